@@ -1,0 +1,123 @@
+//! Symbols that have several spellings: Unicode, ASCII, and the look-alikes that slides and PDFs bring.
+
+/// What the lexer reads a character as, if not as itself. Printed as ASCII, a symbol takes the same spelling.
+pub fn plain(character: char) -> Option<&'static str> {
+    Some(match character {
+        'λ' | '𝜆' | '𝛌' | '𝝀' | '𝝺' | '𝞴' => "\\",
+        '→' | '➔' | '➝' => "->",
+        '⟶' => "-->",
+        '←' => "<-",
+        '⇒' => "=>",
+        '⇓' | '⟹' => "==>",
+        '⇐' => "<==",
+        '↦' | '⟼' => "|->",
+        '⊢' => "|-",
+        '⟨' | '\u{2329}' | '\u{3008}' => "<|",
+        '⟩' | '\u{232a}' | '\u{3009}' => "|>",
+        '≤' | '⩽' => "<=",
+        '≥' | '⩾' => ">=",
+        '≠' => "!=",
+        '≔' => ":=",
+        '∷' => "::",
+        '∧' => "&&",
+        '∨' => "||",
+        '×' | '∗' | '⋅' | '·' => "*",
+        '÷' | '∕' => "/",
+        '−' | '–' | '‐' | '‑' | '‒' => "-",
+        '∣' => "|",
+        '⌜' => "[|",
+        '⌝' => "|]",
+        '…' | '⋯' => "...",
+        '∅' => "{}",
+        '↺' => "{^}",
+        '’' | '′' | '‘' | 'ʹ' | '´' => "'",
+        '″' => "''",
+        '“' | '”' | '„' => "\"",
+        'ﬁ' => "fi",
+        'ﬂ' => "fl",
+        'ﬀ' => "ff",
+        '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => "",
+        _ if !character.is_ascii() && character.is_whitespace() => " ",
+        _ => return None,
+    })
+}
+
+/// The text as the lexer reads it.
+pub fn normalised(text: &str) -> String {
+    respell(text, plain)
+}
+
+/// The text for `--ascii`. Letters with no ASCII spelling, as in a program's own names, stay.
+pub fn ascii(text: &str) -> String {
+    respell(text, |character| plain(character).or_else(|| transliterated(character)))
+}
+
+fn respell(text: &str, spelling: impl Fn(char) -> Option<&'static str>) -> String {
+    let mut result = String::with_capacity(text.len());
+    for character in text.chars() {
+        match spelling(character) {
+            Some(other) => result.push_str(other),
+            None => result.push(character),
+        }
+    }
+    result
+}
+
+fn transliterated(character: char) -> Option<&'static str> {
+    const DIGITS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
+    Some(match character {
+        '₀'..='₉' => DIGITS[character as usize - '₀' as usize],
+        'ₙ' => "n",
+        'ₖ' => "k",
+        'ₘ' => "m",
+        'ⱼ' => "j",
+        'α' => "alpha",
+        'β' => "beta",
+        'γ' => "gamma",
+        'η' => "eta",
+        'θ' => "theta",
+        'κ' => "kappa",
+        'μ' => "mu",
+        'ρ' => "rho",
+        'σ' => "sigma",
+        'τ' => "tau",
+        'Γ' => "Gamma",
+        'Δ' => "Delta",
+        'ℓ' => "loc",
+        '∈' => "isin",
+        '∉' => "notin",
+        '⊕' => "<+>",
+        '⊗' => "<*>",
+        '⊙' => "<.>",
+        '≶' => "<>",
+        '≟' => "=?",
+        '≈' => "~",
+        '⊥' => "_|_",
+        '⋮' => ":",
+        '│' => "%%",
+        '─' => "-",
+        _ => return None,
+    })
+}
+
+/// Digits and index letters, lowered.
+pub fn subscript(text: &str) -> String {
+    let lower = |character: char| match character {
+        '0'..='9' => char::from_u32('₀' as u32 + character as u32 - '0' as u32).unwrap_or(character),
+        'n' => 'ₙ',
+        'k' => 'ₖ',
+        'm' => 'ₘ',
+        'j' => 'ⱼ',
+        _ => character,
+    };
+    text.chars().map(lower).collect()
+}
+
+pub fn is_subscript(character: char) -> bool {
+    matches!(character, '₀'..='₉' | 'ₙ' | 'ₖ' | 'ₘ' | 'ⱼ')
+}
+
+/// Control characters, and those that reorder the text around them.
+pub fn is_control(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

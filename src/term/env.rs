@@ -1,0 +1,95 @@
+//! Environments: chains of bindings that share their tails.
+//!
+//! A recursive binding holds `ITSELF` where its own environment belongs, and a lookup fills that in. So no
+//! reference cycle is ever built.
+
+use super::shape::{BINDING, EMPTY, IN_KNOT, ITSELF, KNOT};
+use super::{Con, Kind, Term};
+
+pub const EMPTY_ENV: Term = Term::Atom(EMPTY);
+
+/// One link of a chain.
+pub struct Binding<'a> {
+    /// The environment whose newest binding this is.
+    pub env: &'a Term,
+    pub name: &'a Term,
+    stored: &'a Term,
+    knot: Option<&'a Term>,
+}
+
+impl Binding<'_> {
+    #[inline]
+    pub fn value(&self) -> Term {
+        match self.knot {
+            Some(knot) => self.stored.map_args(|arg| if arg.is(ITSELF) { knot } else { arg }.clone()),
+            None => self.stored.clone(),
+        }
+    }
+
+    /// The value with `ITSELF` left in it, which is finite to print.
+    pub fn stored(&self) -> &Term {
+        self.stored
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        self.knot.is_some()
+    }
+
+    pub fn parent(&self) -> &Term {
+        &self.env.args()[0]
+    }
+}
+
+#[inline]
+pub fn is_binding(con: Con) -> bool {
+    con.kind == Kind::ENVIRONMENT
+}
+
+/// Newest first, shadowed ones included.
+#[inline]
+pub fn bindings(mut env: &Term) -> impl Iterator<Item = Binding<'_>> {
+    let mut knot = None;
+    std::iter::from_fn(move || {
+        let Term::Node(node) = env else { return None };
+        let [rest, name, stored] = &node.args[..] else { return None };
+        if node.con == KNOT {
+            knot = Some(env);
+        } else if node.con == BINDING {
+            knot = None;
+        } else if node.con != IN_KNOT {
+            return None;
+        }
+        Some(Binding { env: std::mem::replace(&mut env, rest), name, stored, knot })
+    })
+}
+
+/// Oldest first, without the shadowed ones.
+pub fn visible(env: &Term) -> Vec<Binding<'_>> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut found: Vec<Binding<'_>> =
+        bindings(env).filter(|binding| binding.name.as_name().is_none_or(|name| seen.insert(name))).collect();
+    found.reverse();
+    found
+}
+
+#[inline]
+pub fn lookup(env: &Term, key: &Term) -> Option<Term> {
+    let is_key = |name: &Term| match (name, key) {
+        (Term::Name(name, _), Term::Name(key, _)) => name == key,
+        _ => name == key,
+    };
+    bindings(env).find(|binding| is_key(binding.name)).map(|binding| binding.value())
+}
+
+#[inline]
+pub fn extend(env: Term, name: Term, value: Term) -> Term {
+    Term::node(BINDING, [env, name, value].into())
+}
+
+/// Adds bindings whose values may hold `ITSELF` as a direct argument.
+pub fn extend_recursively(env: Term, group: Vec<(Term, Term)>) -> Term {
+    let count = group.len();
+    group.into_iter().enumerate().fold(env, |env, (index, (name, value))| {
+        Term::node(if index + 1 == count { KNOT } else { IN_KNOT }, [env, name, value].into())
+    })
+}

@@ -1,0 +1,182 @@
+//! Free names and capture-avoiding substitution, which renames a binder only when it must.
+
+use smallvec::SmallVec;
+
+use super::{Args, Con, Node, Pos, Role, Symbol, Term, deep};
+
+type Names = SmallVec<[Symbol; 4]>;
+
+/// Replaces the free occurrences of all the names at once. The first pair for a name counts.
+#[inline]
+pub fn substitute(term: &Term, pairs: &[(Symbol, Term)]) -> Term {
+    Substitution::new(pairs, true).apply(term)
+}
+
+/// Substitution as a careless student does it, letting binders capture.
+pub fn substitute_capturing(term: &Term, pairs: &[(Symbol, Term)]) -> Term {
+    Substitution::new(pairs, false).apply(term)
+}
+
+struct Substitution<'a> {
+    pairs: &'a [(Symbol, Term)],
+    replaced: u64,
+    incoming: u64,
+    avoids_capture: bool,
+}
+
+impl<'a> Substitution<'a> {
+    #[inline]
+    fn new(pairs: &'a [(Symbol, Term)], avoids_capture: bool) -> Self {
+        let (replaced, incoming) =
+            pairs.iter().fold((0, 0), |(names, free), (name, value)| (names | name.bit(), free | value.free_bits()));
+        Substitution { pairs, replaced, incoming, avoids_capture }
+    }
+
+    #[inline]
+    fn apply(&self, term: &Term) -> Term {
+        match term {
+            Term::Name(name, _) => self.pairs.iter().find(|pair| pair.0 == *name).map_or(term, |pair| &pair.1).clone(),
+            Term::Node(node) if node.free & self.replaced == 0 => term.clone(),
+            Term::Node(node) if node.size > 64 => deep(|| self.rebuild(node)),
+            Term::Node(node) => self.rebuild(node),
+            _ => term.clone(),
+        }
+    }
+
+    fn rebuild(&self, node: &Node) -> Term {
+        if node.con.plain {
+            let args: Args = match &node.args[..] {
+                [a, b] => Args::from_buf_and_len([self.apply(a), self.apply(b), Term::Absent], 2),
+                [a, b, c] => Args::from_buf([self.apply(a), self.apply(b), self.apply(c)]),
+                args => args.iter().map(|arg| self.apply(arg)).collect(),
+            };
+            return Term::node_at(node.con, args, node.pos);
+        }
+        let bound = bound_in(node.con, &node.args, u32::MAX).iter().fold(0, |bits, name| bits | name.bit());
+        let renamed = (self.avoids_capture && bound & self.incoming != 0).then(|| self.rename_capturing_binders(node));
+        let args = renamed.as_ref().unwrap_or(&node.args);
+        let may_shadow = bound & self.replaced != 0 || renamed.is_some();
+        let replace = |(index, arg): (usize, &Term)| match node.con.role(index) {
+            Role::Operand { binders } if binders != 0 && may_shadow => {
+                let shadowed = bound_in(node.con, args, binders);
+                let pairs: SmallVec<[(Symbol, Term); 2]> =
+                    self.pairs.iter().filter(|pair| !shadowed.contains(&pair.0)).cloned().collect();
+                Substitution::new(&pairs, self.avoids_capture).apply(arg)
+            }
+            Role::Operand { .. } => self.apply(arg),
+            _ => arg.clone(),
+        };
+        Term::node_at(node.con, args.iter().enumerate().map(replace).collect(), node.pos)
+    }
+
+    fn rename_capturing_binders(&self, node: &Node) -> Args {
+        let mut args = node.args.clone();
+        for binder in (0..args.len()).filter(|&index| node.con.role(index) == Role::Binder) {
+            let scope_of = |index: usize| match node.con.role(index) {
+                Role::Operand { binders } if binders >> binder & 1 == 1 => Some(binders),
+                _ => None,
+            };
+            for name in bound_in(node.con, &args, 1 << binder) {
+                let captures = |(index, arg): (usize, &Term)| {
+                    let Some(binders) = scope_of(index) else { return false };
+                    let shadowed = bound_in(node.con, &args, binders);
+                    let arrives = |replaced: Symbol| !shadowed.contains(&replaced) && is_free(replaced, arg);
+                    self.pairs.iter().any(|(replaced, value)| is_free(name, value) && arrives(*replaced))
+                };
+                if !args.iter().enumerate().any(captures) {
+                    continue;
+                }
+                let siblings = bound_in(node.con, &args, u32::MAX);
+                let fresh = variant_of(name, |candidate| {
+                    siblings.contains(&candidate)
+                        || args.iter().any(|arg| is_free(candidate, arg))
+                        || self.pairs.iter().any(|pair| is_free(candidate, &pair.1))
+                });
+                args[binder] = rename_everywhere(&args[binder], name, fresh);
+                for index in (0..args.len()).filter(|&index| scope_of(index).is_some()) {
+                    args[index] = substitute(&args[index], &[(name, Term::Name(fresh, Pos::NONE))]);
+                }
+            }
+        }
+        args
+    }
+}
+
+/// The first of `x'`, `x''`, `x1`, `x2`, ... that is not taken.
+pub fn variant_of(name: Symbol, taken: impl Fn(Symbol) -> bool) -> Symbol {
+    let stem = name.text().trim_end_matches('\'');
+    let spell = |attempt: usize| match attempt {
+        1 | 2 => format!("{stem}{}", "'".repeat(attempt)),
+        _ => format!("{stem}{}", attempt - 2),
+    };
+    (1..).map(|attempt| Symbol::new(&spell(attempt))).find(|&other| other != name && !taken(other)).unwrap_or(name)
+}
+
+fn rename_everywhere(term: &Term, old: Symbol, new: Symbol) -> Term {
+    match term {
+        Term::Name(name, pos) if *name == old => Term::Name(new, *pos),
+        _ => term.map_args(|arg| rename_everywhere(arg, old, new)),
+    }
+}
+
+/// The names bound by the arguments that `binders` has a bit for.
+pub fn bound_in(con: Con, args: &[Term], binders: u32) -> Names {
+    let mut names = Names::new();
+    for (index, (arg, role)) in args.iter().zip(&con.roles).enumerate() {
+        match arg {
+            _ if *role != Role::Binder || binders >> index & 1 == 0 => {}
+            Term::Name(name, _) => names.push(*name),
+            _ => names.extend(arg.subterms().filter_map(Term::as_name)),
+        }
+    }
+    names
+}
+
+pub(super) fn free_bits_under_binders(con: Con, args: &[Term]) -> u64 {
+    let free_in = |(index, arg): (usize, &Term)| match con.role(index) {
+        Role::Operand { binders: 0 } => arg.free_bits(),
+        Role::Operand { binders } => {
+            bound_in(con, args, binders).iter().fold(arg.free_bits(), |bits, name| bits & !name.exact_bit())
+        }
+        _ => 0,
+    };
+    args.iter().enumerate().map(free_in).fold(0, |all, bits| all | bits)
+}
+
+pub fn is_free(name: Symbol, term: &Term) -> bool {
+    match term {
+        Term::Name(other, _) => *other == name,
+        Term::Node(node) if node.free & name.exact_bit() != 0 => true,
+        Term::Node(node) if node.free & name.bit() != 0 => deep(|| {
+            node.args.iter().enumerate().any(|(index, arg)| match node.con.role(index) {
+                Role::Operand { binders } => {
+                    !bound_in(node.con, &node.args, binders).contains(&name) && is_free(name, arg)
+                }
+                _ => false,
+            })
+        }),
+        _ => false,
+    }
+}
+
+/// Each free name once, as it first occurs.
+pub fn free_names(term: &Term) -> Vec<Term> {
+    fn collect(term: &Term, bound: &mut Vec<Symbol>, found: &mut Vec<Term>) {
+        match term {
+            Term::Name(name, _) if !bound.contains(name) && !found.contains(term) => found.push(term.clone()),
+            Term::Node(node) if node.free != 0 => {
+                for (index, arg) in node.args.iter().enumerate() {
+                    let Role::Operand { binders } = node.con.role(index) else { continue };
+                    let outer = bound.len();
+                    bound.extend(bound_in(node.con, &node.args, binders));
+                    deep(|| collect(arg, bound, found));
+                    bound.truncate(outer);
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut found = Vec::new();
+    collect(term, &mut Vec::new(), &mut found);
+    found
+}
