@@ -1,0 +1,227 @@
+//! Rules in the form that the engine runs: patterns and expressions over numbered slots.
+
+use super::{JudgmentId, RuleId};
+use crate::term::number::Arithmetic;
+use crate::term::{Con, SortId, Term};
+
+/// Where a metavariable's value is kept while its rule runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(pub u16);
+
+/// The rules for one judgment and one constructor, as a tree: rules that begin alike share a branch.
+#[derive(Clone, Debug, Default)]
+pub struct RuleTree {
+    pub branches: Vec<Branch>,
+    /// The most slots that one of the rules needs.
+    pub slots: usize,
+}
+
+/// One rule for one constructor.
+#[derive(Clone, Debug)]
+pub struct RuleCode {
+    /// The conclusion's subject as written, with a family's member in place of the family.
+    pub subject: Term,
+    /// Each with the premise that it belongs to.
+    pub actions: Vec<(Action, Option<usize>)>,
+    pub slots: usize,
+}
+
+/// Whether a congruence rule stays the first that applies while the term in its hole keeps stepping.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Resume {
+    Never,
+    WhileSameKind,
+    Always,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub action: Action,
+    /// What follows, in the order of the rules.
+    pub next: Vec<Branch>,
+    /// The rules that pass through, each with the premise that the action belongs to.
+    pub owners: Vec<(RuleId, Option<usize>)>,
+    /// No later sibling can succeed once this action has.
+    pub exclusive: bool,
+    /// The action derives a last premise whose outcome is the conclusion's.
+    pub tail_call: bool,
+    /// The action's failure shows that the program does not end.
+    pub means_loop: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    /// Matches the goal's inputs.
+    Enter {
+        subject: Pattern,
+        context: Pattern,
+    },
+    /// Derives a premise and puts its output in `result`.
+    Derive {
+        judgment: JudgmentId,
+        subject: Expr,
+        context: Expr,
+        result: Slot,
+    },
+    /// Matches a premise's output. Only one that `handles_error` sees an error.
+    Expect {
+        result: Slot,
+        pattern: Pattern,
+        handles_error: bool,
+    },
+    Bind(Pattern, Expr),
+    Unify(Expr, Expr),
+    Test(Condition),
+    ReadStore(Slot),
+    WriteStore(Expr),
+    /// Premises with an ellipsis.
+    ForEach(Repetition, Vec<Action>),
+    Conclude {
+        output: Expr,
+        rule: RuleId,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pattern {
+    Any,
+    Bind(Slot),
+    /// Binds a member of a sort.
+    Member(SortId, Slot),
+    Equal(Expr),
+    Node(Con, Vec<Pattern>),
+    /// A node whose arguments are matched in the given order, so that lengths are known when needed.
+    Ordered(Con, Vec<(usize, Pattern)>),
+    Sequence(Vec<Segment<Pattern>>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Segment<T> {
+    One(T),
+    Many(Repetition, T),
+}
+
+/// How the body of an ellipsis sees sequences: one item at a time, in slots of their own.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Repetition {
+    pub length: Slot,
+    /// An earlier ellipsis with the same index has set `length`.
+    pub length_known: bool,
+    /// `(sequence, item)` for the sequences that the body uses.
+    pub reads: Vec<(Slot, Slot)>,
+    /// `(sequence, item)` for those that it makes.
+    pub writes: Vec<(Slot, Slot)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    Slot(Slot),
+    Constant(Term),
+    Node(Con, Vec<Expr>),
+    Sequence(Vec<Segment<Expr>>),
+    Calculate(Arithmetic, Box<[Expr; 2]>),
+    /// `target[key ↦ value]`.
+    UpdateOne(Box<[Expr; 3]>),
+    /// A target and a sequence of entries; `recursive` when the values mention the result.
+    Update {
+        parts: Box<[Expr; 2]>,
+        recursive: bool,
+    },
+    Lookup(Box<[Expr; 2]>),
+    /// A function's first argument, and the others packed like a judgment's context.
+    Call(JudgmentId, Box<[Expr; 2]>),
+    Primitive(Primitive, Vec<Expr>),
+    Truth(Box<Condition>, [Con; 2]),
+    FreshLocation(char),
+    FreshUnknown,
+    /// A variant of the name that occurs in none of the slots.
+    FreshName(Term, Vec<Slot>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Condition {
+    Compare(Relation, Expr, Expr),
+    Mismatch(Pattern, Expr),
+    Holds(Expr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    In,
+    NotIn,
+}
+
+impl Relation {
+    pub const SPELLINGS: [(&str, Relation); 8] = [
+        ("=", Relation::Equal),
+        ("≠", Relation::Unequal),
+        ("<", Relation::Less),
+        ("≤", Relation::AtMost),
+        (">", Relation::Greater),
+        ("≥", Relation::AtLeast),
+        ("∈", Relation::In),
+        ("∉", Relation::NotIn),
+    ];
+
+    pub fn spelt(text: &str) -> Option<Relation> {
+        Self::SPELLINGS.iter().find(|pair| pair.0 == text).map(|pair| pair.1)
+    }
+
+    pub fn opposite(self) -> Relation {
+        match self {
+            Relation::Equal => Relation::Unequal,
+            Relation::Unequal => Relation::Equal,
+            Relation::Less => Relation::AtLeast,
+            Relation::AtLeast => Relation::Less,
+            Relation::Greater => Relation::AtMost,
+            Relation::AtMost => Relation::Greater,
+            Relation::In => Relation::NotIn,
+            Relation::NotIn => Relation::In,
+        }
+    }
+}
+
+/// Each operator with its level.
+pub const ARITHMETIC: [(&str, Arithmetic, u16); 5] = [
+    ("+", Arithmetic::Plus, 2),
+    ("-", Arithmetic::Minus, 2),
+    ("*", Arithmetic::Times, 3),
+    ("/", Arithmetic::Over, 3),
+    ("%", Arithmetic::Modulo, 3),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    FreeNames,
+    Domain,
+    Names,
+    Distinct,
+    Length,
+    Concat,
+}
+
+impl Primitive {
+    /// Each with its name and its number of arguments.
+    pub const ALL: [(&str, Primitive, usize); 6] = [
+        ("fv", Primitive::FreeNames, 1),
+        ("dom", Primitive::Domain, 1),
+        ("names", Primitive::Names, 1),
+        ("distinct", Primitive::Distinct, 1),
+        ("length", Primitive::Length, 1),
+        ("concat", Primitive::Concat, 2),
+    ];
+}
+
+/// Where a congruence rule's premise steps: the way from the conclusion's subject to the part that changes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Hole {
+    pub field: usize,
+    /// In a sequence: so many items in, plus the lengths in these slots.
+    pub item: Option<(usize, Vec<Slot>)>,
+}

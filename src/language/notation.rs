@@ -1,0 +1,93 @@
+//! The productions that one rule file sees, and the precedence rule that its parser and the printers share.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::grammar::{
+    Brackets, Field, Fixity, Grammar, Item, JUDGMENTS, LOOSEST, Level, MetavariableDecl, ModuleId, Production, Purpose,
+    TOP,
+};
+use crate::term::symbol::Word;
+use crate::term::{Con, SortId};
+
+/// A module's rules are read in its own notation; programs and all output use the outermost file's.
+pub struct Notation {
+    /// By sort.
+    pub productions: Vec<Vec<Rc<Production>>>,
+    pub brackets: Option<Brackets>,
+    visible: Vec<bool>,
+    /// The level of each infix operator by sort and token; `None` is juxtaposition.
+    operators: FxHashMap<(SortId, Option<Word>), Level>,
+}
+
+impl Notation {
+    /// `visible` has a flag for each module.
+    pub fn new(grammar: &Grammar, visible: Vec<bool>) -> Notation {
+        let sees = |module: &ModuleId| visible[module.0];
+        let mut productions = vec![Vec::new(); grammar.sorts.len()];
+        let mut operators = FxHashMap::default();
+        for production in &grammar.productions {
+            if !sees(&production.module) || production.retired_by.borrow().iter().any(sees) {
+                continue;
+            }
+            if production.is_infix() && production.purpose != Purpose::Hidden {
+                let word = if let Some(Item::Token { word, .. }) = production.operator() { Some(*word) } else { None };
+                let level: &mut Level = operators.entry((production.sort, word)).or_default();
+                *level = production.fixity.level().max(*level);
+            }
+            productions[usize::from(production.sort.0)].push(Rc::clone(production));
+        }
+        let declared = grammar.brackets.iter().rfind(|(module, _)| sees(module));
+        let brackets = declared.map_or_else(|| Some(("(".into(), ")".into())), |(_, pair)| pair.clone());
+        Notation { productions, brackets, visible, operators }
+    }
+
+    pub fn of_sort(&self, sort: SortId) -> &[Rc<Production>] {
+        &self.productions[usize::from(sort.0)]
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Rc<Production>> {
+        self.productions.iter().flatten()
+    }
+
+    /// The production that prints a constructor when no sugar fits.
+    pub fn of_constructor(&self, grammar: &Grammar, con: Con) -> Option<&Rc<Production>> {
+        let prints = |production: &&Rc<Production>| {
+            matches!(production.purpose, Purpose::Notation | Purpose::Hidden) && production.builds.con() == Some(con)
+        };
+        self.of_sort(grammar.constructor(con)?.sort).iter().find(prints)
+    }
+
+    pub fn metavariables<'a>(&self, grammar: &'a Grammar) -> Vec<&'a MetavariableDecl> {
+        grammar.metavariables.iter().filter(|declared| self.visible[declared.module.0]).collect()
+    }
+
+    pub fn operator_level(&self, sort: SortId, word: Option<Word>) -> Option<Level> {
+        self.operators.get(&(sort, word)).copied()
+    }
+
+    /// The tightest operator that the text after a field could be taken for.
+    pub fn following_level(&self, field: &Field) -> Option<Level> {
+        field.followers.iter().filter_map(|follower| self.operator_level(field.sort, *follower)).max()
+    }
+
+    /// How tightly a term must bind to stand in a field without brackets.
+    pub fn operand_level(&self, production: &Production, field: &Field) -> Level {
+        if let Some(level) = field.level {
+            return level;
+        }
+        let is_own_sort = field.sort == production.sort;
+        if field.is_first && is_own_sort {
+            return production.fixity.level() + Level::from(!matches!(production.fixity, Fixity::Left(_)));
+        }
+        let own = match production.fixity {
+            _ if production.sort == JUDGMENTS => TOP,
+            Fixity::Top if field.is_last => TOP,
+            Fixity::Right(level) if field.is_last && is_own_sort => level,
+            Fixity::Left(level) | Fixity::Neither(level) if field.is_last && is_own_sort => level + 1,
+            _ => LOOSEST,
+        };
+        self.following_level(field).map_or(own, |level| own.max(level + 1))
+    }
+}

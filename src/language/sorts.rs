@@ -1,0 +1,127 @@
+//! Which terms belong to which sort: the test behind a metavariable such as `v`.
+
+use crate::term::{Con, Kind, SortId, Term, deep};
+
+/// The cache in a node has room for this many subsets.
+pub const MOST_SUBSETS: usize = 32;
+
+#[derive(Default)]
+pub struct SortTests {
+    /// By sort, then by kind.
+    pub tables: Vec<Vec<Membership>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Membership {
+    Never,
+    Always,
+    /// A member if it has one of these shapes. The answer is kept in the node under `bit`.
+    When {
+        shapes: Vec<Shape>,
+        bit: u32,
+    },
+}
+
+/// A pattern that binds nothing.
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Any,
+    Sort(SortId),
+    Exactly(Term),
+    Location(char),
+    Node(Con, Vec<Shape>),
+    /// A sequence: its first items, then any number of `rest`.
+    Each {
+        first: Vec<Shape>,
+        rest: Box<Shape>,
+    },
+}
+
+impl SortTests {
+    #[inline]
+    pub fn membership(&self, sort: SortId, kind: Kind) -> &Membership {
+        &self.tables[usize::from(sort.0)][kind.index()]
+    }
+
+    #[inline]
+    pub fn contains(&self, sort: SortId, term: &Term) -> bool {
+        match self.membership(sort, term.kind()) {
+            Membership::Never => false,
+            Membership::Always => true,
+            Membership::When { shapes, bit } => self.has_one_shape(shapes, *bit, term),
+        }
+    }
+
+    fn has_one_shape(&self, shapes: &[Shape], bit: u32, term: &Term) -> bool {
+        let test = || shapes.iter().any(|shape| self.has_shape(shape, term));
+        let Term::Node(node) = term else { return test() };
+        let (tested, member) = (1 << (2 * bit), 2 << (2 * bit));
+        if node.membership.get() & tested == 0 {
+            let answer = if deep(test) { tested | member } else { tested };
+            node.membership.set(node.membership.get() | answer);
+        }
+        node.membership.get() & member != 0
+    }
+
+    fn has_shape(&self, shape: &Shape, term: &Term) -> bool {
+        let all = |shapes: &[Shape]| shapes.iter().zip(term.args()).all(|(shape, arg)| self.has_shape(shape, arg));
+        match shape {
+            Shape::Any => true,
+            Shape::Sort(sort) => self.contains(*sort, term),
+            Shape::Exactly(constant) => constant == term,
+            Shape::Location(letter) => matches!(term, Term::Loc(other, _) if other == letter),
+            Shape::Node(con, args) => term.is(*con) && term.args().len() == args.len() && all(args),
+            Shape::Each { first, rest } => {
+                let others = term.args().get(first.len()..);
+                all(first) && others.is_some_and(|others| others.iter().all(|item| self.has_shape(rest, item)))
+            }
+        }
+    }
+
+    /// Whether everything of this shape is in `sort`, as far as the declarations show.
+    pub fn covers(&self, sort: SortId, shape: &Shape) -> bool {
+        self.covers_assuming(sort, shape, &mut Vec::new())
+    }
+
+    fn covers_assuming(&self, sort: SortId, shape: &Shape, assumed: &mut Vec<(SortId, SortId)>) -> bool {
+        let kind = match shape {
+            Shape::Any | Shape::Each { .. } => return false,
+            Shape::Exactly(constant) => return self.contains(sort, constant),
+            Shape::Location(letter) => return self.contains(sort, &Term::Loc(*letter, 1)),
+            Shape::Sort(inner) if *inner == sort || assumed.contains(&(sort, *inner)) => return true,
+            Shape::Sort(inner) => {
+                assumed.push((sort, *inner));
+                let rows = self.tables[usize::from(inner.0)].iter().zip(&self.tables[usize::from(sort.0)]);
+                let covered = rows.into_iter().all(|row| match row {
+                    (Membership::Never, _) | (_, Membership::Always) => true,
+                    (Membership::Always, _) => false,
+                    (Membership::When { shapes, .. }, _) => {
+                        shapes.iter().all(|shape| self.covers_assuming(sort, shape, assumed))
+                    }
+                });
+                assumed.pop();
+                return covered;
+            }
+            Shape::Node(con, _) => con.kind,
+        };
+        match self.membership(sort, kind) {
+            Membership::Never => false,
+            Membership::Always => true,
+            Membership::When { shapes, .. } => shapes.iter().any(|wider| self.subsumes(wider, shape, assumed)),
+        }
+    }
+
+    fn subsumes(&self, wider: &Shape, shape: &Shape, assumed: &mut Vec<(SortId, SortId)>) -> bool {
+        match (wider, shape) {
+            (Shape::Any, _) => true,
+            (Shape::Sort(sort), _) => self.covers_assuming(*sort, shape, assumed),
+            (Shape::Node(a, wide), Shape::Node(b, narrow)) if a == b && wide.len() == narrow.len() => {
+                wide.iter().zip(narrow).all(|(wide, narrow)| self.subsumes(wide, narrow, assumed))
+            }
+            (Shape::Each { first, rest: wide }, Shape::Each { first: items, rest }) if first.is_empty() => {
+                items.iter().chain([&**rest]).all(|narrow| self.subsumes(wide, narrow, assumed))
+            }
+            _ => false,
+        }
+    }
+}

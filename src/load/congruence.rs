@@ -1,0 +1,121 @@
+//! Recognising congruence rules, and those that a run can stay inside from one small step to the next.
+
+use super::scope::metavariables;
+use super::sorts;
+use crate::language::code::{Action, Hole, Resume};
+use crate::language::sorts::{Membership, Shape};
+use crate::language::{Judgment, Language, Position, Rule, RuleId};
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::{SortId, Term};
+
+pub fn recognise(language: &mut Language) {
+    for id in language.rule_ids() {
+        let Some(hole) = hole(language, language.rule(id)) else { continue };
+        language.rules[id.0].resume = resume(language, id, &hole);
+        language.rules[id.0].hole = Some(hole);
+    }
+}
+
+/// The rule's last premise steps one argument of the subject, and the conclusion puts the result back.
+fn hole(language: &Language, rule: &Rule) -> Option<Hole> {
+    let judgment = language.judgment(rule.judgment);
+    let premise = &rule.premises.last()?.term;
+    let inner = language.judgment(language.judgment_of(premise)?);
+    judgment.until.and(inner.until)?;
+    let (before, after) = (inner.part(premise, Position::Subject), inner.part(premise, Position::Output));
+    before.as_meta().and(after.as_meta())?;
+    let subject = judgment.part(&rule.conclusion, Position::Subject);
+    let (field, item) = subject.args().iter().enumerate().find_map(|(field, arg)| match arg {
+        _ if *arg == before => Some((field, None)),
+        _ if arg.is(SEQUENCE) => Some((field, Some(arg.args().iter().position(|item| *item == before)?))),
+        _ => None,
+    })?;
+    let path: Vec<usize> = [field].into_iter().chain(item).collect();
+    if subject.replace_at(&path, |_| after) != judgment.part(&rule.conclusion, Position::Output) {
+        return None;
+    }
+    let item = item.map(|item| {
+        let earlier = subject.args()[field].args()[..item].iter().filter(|item| item.is(ELLIPSIS));
+        let letters = earlier.filter_map(|item| metavariables(item).iter().find_map(|meta| meta.index));
+        let lengths: Vec<_> = letters.filter_map(|letter| rule.slot_of(&letter.to_string())).collect();
+        (item - lengths.len(), lengths)
+    });
+    Some(Hole { field, item })
+}
+
+fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
+    let rule = language.rule(id);
+    let judgment = language.judgment(rule.judgment);
+    let [conditions @ .., premise] = &rule.premises[..] else { return Resume::Never };
+    let takes_any_step = |code: &crate::language::code::RuleCode| {
+        matches!(code.actions[..], [.., (Action::Derive { .. }, _), (Action::Conclude { .. }, _)])
+    };
+    let stepped = judgment.part(&premise.term, Position::Subject);
+    let context = judgment.part(&premise.term, Position::Context);
+    let is_simple = language.judgment_of(&premise.term) == Some(rule.judgment)
+        && !conditions.iter().any(|other| other.is_judgment() || shares_variable(&other.term, &stepped))
+        && !shares_variable(&context, &stepped)
+        && !reads_store(rule)
+        && rule.code.iter().all(takes_any_step);
+    if !is_simple {
+        return Resume::Never;
+    }
+    let mut resume = Resume::Always;
+    for subject in rule.code.iter().map(|code| &code.subject) {
+        let Some(known) = subject.con().and_then(|con| language.grammar.constructor(con)) else { return Resume::Never };
+        let sort = known.fields[hole.field].sort;
+        resume = resume.min(steadiness(language, &sorts::shape(&language.grammar, &stepped, Some(sort))));
+        for rival in language.rules[..id.0].iter().filter(|rival| rival.judgment == rule.judgment) {
+            for other in rival.code.iter().map(|code| &code.subject) {
+                let is_catch_all = other.as_meta().is_some_and(|meta| {
+                    !matches!(language.sorts.membership(meta.sort, known.con.kind), Membership::Never)
+                });
+                if is_catch_all {
+                    return Resume::Never;
+                } else if other.is(known.con) {
+                    resume = resume.min(rivalry(language, judgment, rival, &other.args()[hole.field], sort));
+                }
+            }
+        }
+    }
+    resume
+}
+
+/// How long an earlier rule that failed goes on failing, given its pattern for the hole.
+fn rivalry(language: &Language, judgment: &Judgment, rival: &Rule, pattern: &Term, sort: SortId) -> Resume {
+    let finished = [judgment.until, judgment.errors.map(|errors| errors.sort)];
+    let cannot_step = |pattern: &Term| {
+        let shape = sorts::shape(&language.grammar, pattern, Some(sort));
+        finished.iter().flatten().any(|sort| language.sorts.covers(*sort, &shape))
+    };
+    let item_cannot_step = |item: &Term| cannot_step(if item.is(ELLIPSIS) { &item.args()[1] } else { item });
+    if cannot_step(pattern) || (pattern.is(SEQUENCE) && pattern.args().iter().all(item_cannot_step)) {
+        Resume::Always
+    } else if reads_store(rival) || rival.premises.iter().any(|premise| shares_variable(&premise.term, pattern)) {
+        Resume::Never
+    } else {
+        steadiness(language, &sorts::shape(&language.grammar, pattern, Some(sort)))
+    }
+}
+
+/// How long a shape keeps its verdict on a term that is stepping.
+fn steadiness(language: &Language, shape: &Shape) -> Resume {
+    let asks_only_kind = match shape {
+        Shape::Any => return Resume::Always,
+        Shape::Node(con, args) => *con != SEQUENCE && args.iter().all(|arg| matches!(arg, Shape::Any)),
+        Shape::Sort(sort) => {
+            language.sorts.tables[usize::from(sort.0)].iter().all(|row| !matches!(row, Membership::When { .. }))
+        }
+        _ => false,
+    };
+    if asks_only_kind { Resume::WhileSameKind } else { Resume::Never }
+}
+
+fn shares_variable(left: &Term, right: &Term) -> bool {
+    let names = metavariables(right);
+    metavariables(left).iter().any(|meta| names.iter().any(|other| other.name == meta.name))
+}
+
+fn reads_store(rule: &Rule) -> bool {
+    rule.code.iter().flat_map(|code| &code.actions).any(|action| matches!(action.0, Action::ReadStore(_)))
+}

@@ -1,0 +1,370 @@
+//! The declarations of a rule file, and their parser. Terms in them stay text until the notation is known.
+
+use combine::easy;
+use combine::parser::char::{char, spaces};
+use combine::parser::range::{take_while, take_while1};
+use combine::{EasyParser, Parser, attempt, between, choice, eof, many, many1, optional, sep_by1};
+
+use super::outline::RuleText;
+use crate::language::grammar::{Fixity, Level, TIGHTEST};
+use crate::source::{Outcome, Place, listed};
+
+#[rustfmt::skip]
+pub const KEYWORDS: [&str; 32] = [
+    "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
+    "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
+    "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
+    "label",
+];
+
+pub enum Declaration {
+    About(Place),
+    Extensions(Vec<Place>),
+    Use(Vec<Place>),
+    Option {
+        name: Place,
+        values: Vec<Place>,
+    },
+    Refuse(Place),
+    /// `names`, `numbers` and the like; `keyword` says which.
+    Primitive {
+        keyword: Place,
+        names: Vec<Place>,
+        description: Option<Place>,
+        kind: Option<Place>,
+    },
+    Syntax {
+        names: Vec<Place>,
+        description: Option<Place>,
+        has_unknowns: bool,
+        productions: Vec<ProductionText>,
+    },
+    Subset {
+        names: Vec<Place>,
+        parent: Option<Place>,
+        description: Option<Place>,
+        alternatives: Option<Place>,
+    },
+    Notation(Vec<ProductionText>),
+    Family {
+        name: Place,
+        members: Vec<Place>,
+    },
+    Drop(Vec<Place>),
+    Rename(Vec<(Place, RuleName)>),
+    Brackets(Option<(Place, Place)>),
+    Comments(Vec<(Place, Option<Place>)>),
+    Identifiers {
+        start: Option<Place>,
+        rest: Option<Place>,
+    },
+    Substitution(Place),
+    Truth(Place, Place),
+    Judgment {
+        name: Place,
+        description: Option<Place>,
+        template: Place,
+        attributes: Vec<Attribute>,
+    },
+    Trace(Place),
+    Tree(Place),
+    Remark(Place),
+    Start {
+        judgment: Place,
+        body: Place,
+    },
+    /// `define`, `show`, `fold` or `label`.
+    Equation {
+        keyword: Place,
+        body: Place,
+    },
+    Rule(RuleText),
+}
+
+pub enum ProductionText {
+    Injection(Place),
+    Constructor { name: Place, template: Place, attributes: Vec<Attribute> },
+    Sugar { template: Place, meaning: Meaning, attributes: Vec<Attribute> },
+}
+
+/// The right side of `sugar`: a field, or a constructor with arguments.
+pub struct Meaning {
+    pub name: Place,
+    pub args: Vec<Meaning>,
+    pub is_nested: bool,
+}
+
+pub enum Attribute {
+    Fixity(Fixity),
+    Binds { binder: Place, scope: Vec<Place> },
+    Also(Place),
+    AtLeast(usize),
+    Latex(Place, Place),
+    Closed,
+    Hidden,
+    Printed,
+    Output(Vec<Place>),
+    Until(Place),
+    Errors { sort: Place, rule: Place },
+    Stuck(Place),
+}
+
+#[derive(Clone)]
+pub struct RuleName {
+    pub name: Place,
+    pub latex: Option<Place>,
+    pub says: Option<Place>,
+}
+
+/// `option = value | value`.
+#[derive(Clone)]
+pub struct Guard {
+    pub option: Place,
+    pub values: Vec<Place>,
+}
+
+type Input<'a> = easy::Stream<&'a str>;
+type Boxed<'a, T> = Box<dyn Parser<Input<'a>, Output = T, PartialState = ()> + 'a>;
+
+/// Erasing the types of parsers keeps compile times down.
+fn boxed<'a, T>(parser: impl Parser<Input<'a>, Output = T> + 'a) -> Boxed<'a, T> {
+    Box::new(combine::parser::combinator::no_partial(parser))
+}
+
+pub fn read(place: &Place) -> Outcome<Declaration> {
+    let keyword = place.of(place.text().split_whitespace().next().unwrap_or(place.text()));
+    let body = place.part(keyword.range.len()..place.range.len()).trim();
+    run(&body, Words(&body).declaration(keyword))
+}
+
+pub fn guards(place: &Place) -> Outcome<Vec<Guard>> {
+    let words = Words(place);
+    let guard = (words.word("an option"), sign('='), words.separated("a value", '|'));
+    run(
+        place,
+        boxed(
+            words.keyword("when").with(sep_by1(guard.map(|(option, _, values)| Guard { option, values }), sign(','))),
+        ),
+    )
+}
+
+pub fn rule_name(place: &Place) -> Outcome<RuleName> {
+    run(place, Words(place).rule_name())
+}
+
+fn run<'a, T>(place: &'a Place, parser: Boxed<'a, T>) -> Outcome<T> {
+    let text = place.text();
+    parser.skip(eof().expected("the end")).easy_parse(text).map(|(parsed, _)| parsed).map_err(|error| {
+        let at = error.position.translate_position(text);
+        let found = text[at..].split_whitespace().next().unwrap_or("");
+        let mut wanted: Vec<String> = Vec::new();
+        for error in &error.errors {
+            match error {
+                easy::Error::Expected(easy::Info::Static("whitespace" | "whitespaces" | "end of input")) => {}
+                easy::Error::Expected(easy::Info::Token(sign)) => wanted.push(format!("`{sign}`")),
+                easy::Error::Expected(info) => wanted.push(info.to_string()),
+                _ => {}
+            }
+        }
+        let shown = if found.is_empty() { "the end of the declaration".into() } else { format!("`{found}`") };
+        let problem =
+            place.part(at..at + found.len()).problem(format!("expected {}, found {shown}", listed(&wanted, "or")));
+        problem.hint("docs/rule-format.md gives the form of each declaration")
+    })
+}
+
+fn sign<'a>(wanted: char) -> Boxed<'a, ()> {
+    boxed(char(wanted).with(spaces()))
+}
+
+/// Parsers that return places in one source.
+#[derive(Clone, Copy)]
+struct Words<'a>(&'a Place);
+
+impl<'a> Words<'a> {
+    fn declaration(self, keyword: Place) -> Boxed<'a, Declaration> {
+        use Declaration as D;
+        let names = || self.separated("a metavariable", ',');
+        let description = || optional(self.quoted());
+        let judgment = || self.word("a judgment");
+        match keyword.text() {
+            "about" => boxed(self.quoted().map(D::About)),
+            "extensions" => boxed(self.separated("a file extension", ',').map(D::Extensions)),
+            "use" => boxed(self.separated("a rule file's name", ',').map(D::Use)),
+            "option" => {
+                let parts = (self.word("an option's name"), sign('='), self.separated("a value", '|'));
+                boxed(parts.map(|(name, _, values)| D::Option { name, values }))
+            }
+            "refuse" => boxed(self.quoted().map(D::Refuse)),
+            "syntax" => {
+                let unknowns = optional((self.keyword("with"), self.keyword("unknowns")));
+                boxed((names(), description(), unknowns, many(self.production())).map(
+                    |(names, description, unknowns, productions)| D::Syntax {
+                        names,
+                        description,
+                        has_unknowns: unknowns.is_some(),
+                        productions,
+                    },
+                ))
+            }
+            "subset" => {
+                let parent = optional(self.keyword("of").with(self.word("a sort")));
+                boxed((names(), parent, description(), sign('='), optional(self.rest())).map(
+                    |(names, parent, description, _, alternatives)| D::Subset {
+                        names,
+                        parent,
+                        description,
+                        alternatives,
+                    },
+                ))
+            }
+            "notation" => boxed(many1(self.production()).map(D::Notation)),
+            "family" => {
+                let parts = (self.word("a constructor"), sign('='), self.separated("a constructor", '|'));
+                boxed(parts.map(|(name, _, members)| D::Family { name, members }))
+            }
+            "drop" => boxed(self.separated("a rule or a constructor", ',').map(D::Drop)),
+            "rename" => {
+                let pair = (self.word("a rule or a metavariable").skip(self.keyword("as")), self.rule_name());
+                boxed(sep_by1(pair, sign(',')).map(D::Rename))
+            }
+            "brackets" => {
+                let pair = (self.quoted(), self.quoted()).map(Some);
+                boxed(self.keyword("none").map(|()| None).or(pair).map(D::Brackets))
+            }
+            "comments" => {
+                let comment = (self.quoted(), optional(self.keyword("to").with(self.quoted())));
+                boxed(sep_by1(comment, sign(',')).map(D::Comments))
+            }
+            "identifiers" => {
+                let part = |keyword: &'static str| optional(self.keyword(keyword).with(self.quoted()));
+                boxed((part("start"), part("continue")).map(|(start, rest)| D::Identifiers { start, rest }))
+            }
+            "substitution" => boxed(self.quoted().map(D::Substitution)),
+            "truth" => {
+                let parts = (self.word("a constructor"), sign(','), self.word("a constructor"));
+                boxed(parts.map(|(yes, _, no)| D::Truth(yes, no)))
+            }
+            "judgment" => boxed((judgment(), description(), sign('='), self.quoted(), many(self.attribute())).map(
+                |(name, description, _, template, attributes)| D::Judgment { name, description, template, attributes },
+            )),
+            "trace" => boxed(self.keyword("with").with(judgment()).map(D::Trace)),
+            "tree" => boxed(self.keyword("with").with(judgment()).map(D::Tree)),
+            "remark" => boxed(self.keyword("with").with(judgment()).map(D::Remark)),
+            "start" => {
+                let parts = (judgment(), self.keyword("with"), self.rest());
+                boxed(parts.map(|(judgment, _, body)| D::Start { judgment, body }))
+            }
+            "define" | "show" | "fold" | "label" => {
+                boxed(self.rest().map(move |body| D::Equation { keyword: keyword.clone(), body }))
+            }
+            _ => {
+                let kind = optional(self.keyword("as").with(self.word("a kind of number")));
+                boxed((names(), description(), kind).map(move |(names, description, kind)| D::Primitive {
+                    keyword: keyword.clone(),
+                    names,
+                    description,
+                    kind,
+                }))
+            }
+        }
+    }
+
+    fn production(self) -> Boxed<'a, ProductionText> {
+        let sugar = (self.keyword("sugar"), self.quoted(), sign('='), self.meaning(0), many(self.attribute()))
+            .map(|(_, template, _, meaning, attributes)| ProductionText::Sugar { template, meaning, attributes });
+        let notation = optional((sign('='), self.quoted(), many(self.attribute())));
+        let named = (self.word("a constructor"), notation).map(|(name, notation)| match notation {
+            Some((_, template, attributes)) => ProductionText::Constructor { name, template, attributes },
+            None => ProductionText::Injection(name),
+        });
+        boxed(sugar.or(named))
+    }
+
+    fn meaning(self, depth: usize) -> Boxed<'a, Meaning> {
+        const DEEPEST: usize = 32;
+        if depth > DEEPEST {
+            return boxed(combine::unexpected_any("nesting").expected("less deeply nested sugar"));
+        }
+        let inner = combine::parser::combinator::lazy(move || self.meaning(depth + 1));
+        let args = optional(between(sign('('), sign(')'), sep_by1(inner, sign(','))));
+        let dots = optional(take_while1(|c: char| c == '.' || c == '…'));
+        boxed((dots, self.word("a constructor or a field"), args).map(|(dots, name, args)| Meaning {
+            name,
+            args: args.unwrap_or_default(),
+            is_nested: dots.is_some(),
+        }))
+    }
+
+    fn attribute(self) -> Boxed<'a, Attribute> {
+        use Attribute as A;
+        let fields = || self.separated("a field", ',');
+        let fixity = |keyword: &'static str, fixity: fn(Level) -> Fixity| {
+            boxed(self.keyword(keyword).with(self.number(2)).map(move |level| A::Fixity(fixity(level))))
+        };
+        let flag =
+            |keyword: &'static str, attribute: fn() -> A| boxed(self.keyword(keyword).map(move |()| attribute()));
+        let binds = (self.keyword("binds"), self.word("a field"), self.keyword("in"), fields());
+        let errors = (self.keyword("errors"), self.word("a sort"), self.keyword("by"), self.word("a rule's name"));
+        boxed(choice([
+            fixity("left", Fixity::Left),
+            fixity("right", Fixity::Right),
+            fixity("nonassoc", Fixity::Neither),
+            flag("top", || A::Fixity(Fixity::Top)),
+            flag("closed", || A::Closed),
+            flag("hidden", || A::Hidden),
+            flag("printed", || A::Printed),
+            boxed(binds.map(|(_, binder, _, scope)| A::Binds { binder, scope })),
+            boxed(self.keyword("also").with(self.quoted()).map(A::Also)),
+            boxed(
+                (self.keyword("at"), self.keyword("least")).with(self.number(0)).map(|count| A::AtLeast(count.into())),
+            ),
+            boxed(
+                (self.keyword("latex"), self.quoted(), self.keyword("as"), self.quoted()).map(|t| A::Latex(t.1, t.3)),
+            ),
+            boxed(self.keyword("output").with(fields()).map(A::Output)),
+            boxed(self.keyword("until").with(self.word("a sort")).map(A::Until)),
+            boxed(errors.map(|(_, sort, _, rule)| A::Errors { sort, rule })),
+            boxed((self.keyword("stuck"), self.keyword("by")).with(self.word("a rule's name")).map(A::Stuck)),
+        ]))
+    }
+
+    fn rule_name(self) -> Boxed<'a, RuleName> {
+        let part = |keyword: &'static str| optional(self.keyword(keyword).with(self.quoted()));
+        let parts = (self.word("a rule's name"), part("latex"), part("says"));
+        boxed(parts.map(|(name, latex, says)| RuleName { name, latex, says }))
+    }
+
+    fn word(self, what: &'static str) -> Boxed<'a, Place> {
+        let word = take_while1(|c: char| !c.is_whitespace() && !",=|\"()".contains(c));
+        boxed(word.map(move |word: &str| self.0.of(word)).expected(what).skip(spaces()))
+    }
+
+    fn keyword(self, keyword: &'static str) -> Boxed<'a, ()> {
+        let word = combine::parser::range::range(keyword);
+        let ends = combine::not_followed_by(combine::satisfy(|c: char| c.is_alphanumeric() || c == '-'));
+        let label = easy::Info::<char, &str>::Owned(format!("`{keyword}`"));
+        boxed(attempt((word, ends)).silent().expected(combine::error::Format(label)).with(spaces()))
+    }
+
+    fn number(self, least: Level) -> Boxed<'a, Level> {
+        let digits = take_while1(|c: char| c.is_ascii_digit()).and_then(move |digits: &str| {
+            let number = digits.parse().ok().filter(|number| (least..TIGHTEST).contains(number));
+            number.ok_or(easy::Error::Expected(format!("a number from {least} to {}", TIGHTEST - 1).into()))
+        });
+        boxed(digits.expected("a number").skip(spaces()))
+    }
+
+    fn separated(self, what: &'static str, separator: char) -> Boxed<'a, Vec<Place>> {
+        boxed(sep_by1(self.word(what), sign(separator)))
+    }
+
+    fn quoted(self) -> Boxed<'a, Place> {
+        let inside = take_while(|c: char| c != '"' && c != '\n').map(move |inside: &str| self.0.of(inside));
+        boxed(between(char('"').expected("text in quotes"), sign('"'), inside))
+    }
+
+    fn rest(self) -> Boxed<'a, Place> {
+        boxed(take_while1(|_| true).map(move |rest: &str| self.0.of(rest)).expected("a term"))
+    }
+}

@@ -1,0 +1,63 @@
+//! From rule files to a `Language`. Nothing here touches the disk: a `Library` supplies the files.
+
+pub mod bundled;
+mod compile;
+mod congruence;
+mod declaration;
+mod judgments;
+mod modules;
+mod outline;
+mod rules;
+mod scope;
+mod share;
+pub mod sorts;
+mod syntax;
+mod template;
+
+use std::rc::Rc;
+
+use crate::language::{About, Language};
+use crate::source::{Outcome, Problem, Source};
+
+/// Chosen options, as `(name, value)`. A later one wins.
+pub type Settings = [(String, String)];
+
+/// Where `use` looks before it looks among the bundled files.
+pub trait Library {
+    fn beside(&self, file: &Source, name: &str) -> Outcome<Option<Rc<Source>>>;
+}
+
+/// The library of a file that stands alone.
+pub struct OnlyBundled;
+
+impl Library for OnlyBundled {
+    fn beside(&self, _: &Source, _: &str) -> Outcome<Option<Rc<Source>>> {
+        Ok(None)
+    }
+}
+
+pub fn language(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -> Outcome<Language> {
+    let modules = modules::gather(root, library, settings)?;
+    let grammar = syntax::grammar(&modules)?;
+    let mut language = rules::read(&modules, grammar)?;
+    for id in language.rule_ids() {
+        compile::rule(&mut language, id)?;
+    }
+    congruence::recognise(&mut language);
+    share::build_trees(&mut language);
+    Ok(language)
+}
+
+/// A language's summary, extensions and options.
+pub fn about(root: &Rc<Source>, library: &dyn Library) -> Outcome<About> {
+    Ok(modules::gather(root, library, &[])?.about)
+}
+
+pub fn bundled_source(name: &str) -> Outcome<Rc<Source>> {
+    bundled::find(name).ok_or_else(|| {
+        let known: Vec<&str> = bundled::languages().collect();
+        Problem::new(format!("there is no bundled language `{name}`"))
+            .suggest(name, known.iter().copied())
+            .hint(format!("choose one of {}, or give a file whose name ends in .rules", known.join(", ")))
+    })
+}

@@ -1,0 +1,302 @@
+//! Reading rules, equations and subsets, each in the notation of the file that it stands in.
+
+use super::declaration::{Declaration, RuleName};
+use super::modules::Modules;
+use super::outline::{self, PremiseText, RuleText};
+use super::{judgments, sorts, syntax};
+use crate::language::code::Primitive;
+use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId, SortForm};
+use crate::language::notation::Notation;
+use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position, Premise, Rule};
+use crate::parse::{Mode, Reader, lexer};
+use crate::source::{Outcome, Place, Problem};
+use crate::term::env::EMPTY_ENV;
+use crate::term::shape::{CALL, ELLIPSIS, OPERATION};
+use crate::term::{Blob, Con, SortId, Term};
+
+/// The language with its rules read but not compiled.
+pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
+    let notation_of = |module: ModuleId| {
+        Notation::new(
+            &grammar,
+            (0..modules.sees.len()).map(|other| modules.sees[module.0].contains(&ModuleId(other))).collect(),
+        )
+    };
+    let mut parts = Parts::default();
+    for (_, entry) in &modules.entries {
+        if let Declaration::Judgment { name, description, attributes, .. } = &entry.declaration {
+            let judgment =
+                judgments::declare(&grammar, JudgmentId(parts.judgments.len()), name, attributes, &mut parts.rules)?;
+            parts
+                .judgments
+                .push(Judgment { description: description.as_ref().map(|text| text.text().into()), ..judgment });
+        }
+    }
+    for entries in modules.entries.chunk_by(|a, b| a.0 == b.0) {
+        let notation = notation_of(entries[0].0);
+        let reader = Reader::new(&grammar, &notation, Mode::Rule);
+        let mut module = Module { grammar: &grammar, reader, modules, parts: &mut parts };
+        entries.iter().try_for_each(|(_, entry)| module.declaration(&entry.declaration, &entry.place))?;
+    }
+    let Parts { judgments, rules, subsets, display, small, big, remarks, truth } = parts;
+    let (sorts, notation) = (sorts::tests(&grammar, &subsets), notation_of(ModuleId(0)));
+    let about = modules.about.clone();
+    Ok(Language { about, grammar, notation, sorts, subsets, judgments, rules, display, small, big, remarks, truth })
+}
+
+#[derive(Default)]
+struct Parts {
+    judgments: Vec<Judgment>,
+    /// Those for conventions come first, so that dropping a rule leaves their numbers alone.
+    rules: Vec<Rule>,
+    subsets: Vec<(SortId, Vec<Term>)>,
+    display: Display,
+    small: Option<JudgmentId>,
+    big: Option<JudgmentId>,
+    remarks: Vec<JudgmentId>,
+    truth: Option<[Con; 2]>,
+}
+
+struct Module<'a> {
+    grammar: &'a Grammar,
+    reader: Reader<'a>,
+    modules: &'a Modules,
+    parts: &'a mut Parts,
+}
+
+impl Module<'_> {
+    fn declaration(&mut self, declaration: &Declaration, place: &Place) -> Outcome<()> {
+        match declaration {
+            Declaration::Rule(text) => self.rule(text)?,
+            Declaration::Subset { names, alternatives: Some(alternatives), .. } => {
+                self.subset(&names[0], alternatives)?
+            }
+            Declaration::Equation { keyword, body } => drop(self.equation(keyword, body)?),
+            Declaration::Start { judgment, body } => {
+                let (id, function) = (self.judgment(judgment)?, self.equation(&place.part(0.."start".len()), body)?);
+                self.parts.judgments[id.0].start = Some(function);
+            }
+            Declaration::Drop(names) => {
+                for name in names {
+                    self.check_known(name)?;
+                    self.parts.rules.retain(|rule| rule.origin != Origin::Inference || rule.name != name.text());
+                }
+            }
+            Declaration::Rename(pairs) => pairs.iter().try_for_each(|(old, new)| self.rename(old, new))?,
+            Declaration::Trace(name) => {
+                let id = self.judgment(name)?;
+                if self.parts.judgments[id.0].until.is_none() {
+                    let problem = name.problem("a trace needs to know when it has finished");
+                    return Err(problem.hint("add `until v` to the judgment, where `v` is the sort of its values"));
+                }
+                self.parts.small = Some(id);
+            }
+            Declaration::Tree(name) => self.parts.big = Some(self.judgment(name)?),
+            Declaration::Remark(name) => self.parts.remarks.push(self.judgment(name)?),
+            Declaration::Substitution(form) => self.parts.display.substitution = Some(form.text().into()),
+            Declaration::Truth(yes, no) => {
+                let constant = |name: &Place| match syntax::constructor_named(self.grammar, name)? {
+                    known if known.fields.is_empty() => Ok(known.con),
+                    _ => Err(name.problem("a truth value has no fields")),
+                };
+                self.parts.truth = Some([constant(yes)?, constant(no)?]);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn rule(&mut self, text: &RuleText) -> Outcome<()> {
+        let name = &text.name.name;
+        let is_namesake = |rule: &&Rule| rule.name == name.text() && rule.origin == Origin::Inference;
+        if let Some(earlier) = self.parts.rules.iter().find(is_namesake) {
+            return Err(Problem::new(format!("the rule {} is defined twice", name.text()))
+                .at(name.clone(), "here")
+                .at(earlier.place.clone(), "and first here")
+                .hint(format!("choose another name, or replace the first by writing `drop {}` above", name.text())));
+        }
+        if self.grammar.constructors.iter().all(|known| known.sort != JUDGMENTS) {
+            return Err(name
+                .problem("a rule needs a judgment")
+                .hint("declare one, as in `judgment eval = \"e ==> v\" output v`"));
+        }
+        let conclusion = self.with_contexts(&self.reader.term(JUDGMENTS, &text.conclusion)?, None);
+        let Some(judgment) = self.judgment_of(&conclusion) else {
+            return Err(text.conclusion.problem("a conclusion must be a judgment"));
+        };
+        let mut rule = judgments::rule(name, judgment, conclusion);
+        rule.latex = text.name.latex.as_ref().map(|latex| latex.text().into());
+        rule.says = text.name.says.as_ref().map(|says| says.text().into());
+        self.add(rule, &text.premises)
+    }
+
+    fn add(&mut self, mut rule: Rule, premises: &[PremiseText]) -> Outcome<()> {
+        for text in premises {
+            rule.premises.push(Premise {
+                term: self.with_contexts(&self.reader.premise(&text.formula)?, Some(&rule.conclusion)),
+                otherwise: text.otherwise.as_ref().map(|message| message.text().into()),
+                means_loop: text.means_loop,
+                place: text.formula.clone(),
+            });
+        }
+        if !rule.terms().any(|term| self.mentions_dropped(term)) {
+            self.parts.rules.push(rule);
+        }
+        Ok(())
+    }
+
+    /// Puts in the environments that a judgment leaves out: a premise has its conclusion's.
+    fn with_contexts(&self, term: &Term, conclusion: Option<&Term>) -> Term {
+        if term.is(ELLIPSIS) {
+            return term.map_args(|side| self.with_contexts(side, conclusion));
+        }
+        let fields_of = |term: &Term| Some(&self.grammar.constructor(term.con()?)?.fields);
+        let (Some(id), Some(fields)) = (self.judgment_of(term), fields_of(term)) else { return term.clone() };
+        let mut filled = term.clone();
+        for (index, field) in fields.iter().enumerate() {
+            if self.parts.judgments[id.0].positions[index] != Position::Context || !term.args()[index].is_absent() {
+                continue;
+            }
+            let context = match conclusion {
+                None => lexer::metavariable(&field.name, &self.grammar.metavariables.iter().collect::<Vec<_>>(), false)
+                    .map(|meta| Term::blob(Blob::Meta(meta))),
+                Some(conclusion) => fields_of(conclusion)
+                    .and_then(|outer| outer.iter().position(|outer| outer.sort == field.sort))
+                    .map(|at| conclusion.args()[at].clone()),
+            };
+            filled.set_arg(index, context.unwrap_or(EMPTY_ENV));
+        }
+        filled
+    }
+
+    /// `define f(e) = ...`, or `show`, `fold`, `label` and `start`, which are `PATTERN as TERM`.
+    fn equation(&mut self, keyword: &Place, body: &Place) -> Outcome<JudgmentId> {
+        let split = body.range.start + find_word(body.text(), "where").next().unwrap_or(body.range.len());
+        let head = body.source.place(body.range.start..split).trim();
+        let conditions = body.source.place((split + "where".len()).min(body.range.end)..body.range.end);
+        let (name, conclusion) =
+            if keyword.text() == "define" { self.definition(&head)? } else { self.rewrite(keyword, &head)? };
+        let parts = &mut *self.parts;
+        let is_same = |known: &Judgment| known.con.is_none() && known.name == name.text() && keyword.text() != "start";
+        let id = JudgmentId(parts.judgments.iter().position(is_same).unwrap_or(parts.judgments.len()));
+        if id.0 == parts.judgments.len() {
+            parts.judgments.push(judgments::function(&name));
+        }
+        match keyword.text() {
+            "show" => parts.display.show = Some(id),
+            "fold" => parts.display.fold = Some(id),
+            "label" => parts.display.label = Some(id),
+            _ => {}
+        }
+        let origin = if keyword.text() == "define" { Origin::Equation } else { Origin::Display };
+        self.add(Rule { origin, ..judgments::rule(&name, id, conclusion) }, &outline::premises(&conditions)?)?;
+        Ok(id)
+    }
+
+    fn definition(&self, head: &Place) -> Outcome<(Place, Term)> {
+        let name = head.of(head.text().split('(').next().unwrap_or(head.text()).trim());
+        let is_taken = Primitive::ALL.iter().any(|primitive| primitive.0 == name.text())
+            || ["show", "fold", "label", "start"].contains(&name.text())
+            || self.reader.is_keyword(name.text());
+        if is_taken {
+            return Err(name.problem("this name is a keyword or a built-in function").hint("choose another"));
+        }
+        let term = self.reader.premise(head)?;
+        let call = if term.is(OPERATION) && term.args()[0].as_text() == Some("=") { &term.args()[1] } else { &term };
+        if !call.is(CALL) || call.args().len() < 2 {
+            return Err(head.problem("expected an equation").hint("as in `define double(n) = 2 * n`"));
+        }
+        Ok((name, term))
+    }
+
+    fn rewrite(&self, keyword: &Place, head: &Place) -> Outcome<(Place, Term)> {
+        let text = head.text();
+        let Some(at) = find_word(text, "as").last() else {
+            return Err(head.problem("expected `PATTERN as TERM`"));
+        };
+        let (pattern, result) = (head.part(0..at).trim(), head.part(at + 2..text.len()).trim());
+        let result =
+            if keyword.text() == "label" { Term::name(result.text()) } else { self.reader.term(ANY, &result)? };
+        let call = Term::of(CALL, [Term::text(keyword.text()), self.reader.term(ANY, &pattern)?]);
+        Ok((keyword.clone(), Term::of(OPERATION, [Term::text("="), call, result])))
+    }
+
+    fn subset(&mut self, name: &Place, alternatives: &Place) -> Outcome<()> {
+        let sort = sorts::named(self.grammar, name)?;
+        let SortForm::Subset(parent) = self.grammar.form(sort) else { return Ok(()) };
+        let mut terms = Vec::new();
+        for text in alternatives.text().split(" | ").flat_map(|part| part.split("\n")) {
+            let text = text.trim().trim_start_matches("| ").trim_end_matches(" |");
+            if text.is_empty() {
+                continue;
+            }
+            let term = match self.grammar.constructor_named(text) {
+                Some(known) => self.grammar.instance(known),
+                None => self.reader.term(self.grammar.base(parent), &alternatives.of(text))?,
+            };
+            if term.subterms().any(|part| part.is(CALL) || part.is(crate::term::shape::UPDATE)) {
+                return Err(alternatives
+                    .of(text)
+                    .problem("a subset's alternatives are patterns, with no calls or substitution"));
+            }
+            terms.extend(self.grammar.family_members(&term).into_iter().filter(|term| !self.mentions_dropped(term)));
+        }
+        match self.parts.subsets.iter_mut().find(|subset| subset.0 == sort) {
+            Some(subset) => subset.1.extend(terms),
+            None => self.parts.subsets.push((sort, terms)),
+        }
+        Ok(())
+    }
+
+    fn rename(&mut self, old: &Place, new: &RuleName) -> Outcome<()> {
+        if sorts::named(self.grammar, old).is_ok() {
+            self.parts.display.metavariables.push((old.text().into(), new.name.text().into()));
+            return Ok(());
+        }
+        if !self.parts.rules.iter().any(|rule| rule.name == old.text()) {
+            return self.check_known(old);
+        }
+        for rule in self.parts.rules.iter_mut().filter(|rule| rule.name == old.text()) {
+            rule.name = new.name.text().into();
+            rule.latex = new.latex.as_ref().map(|latex| latex.text().into());
+            rule.says = new.says.as_ref().map(|says| says.text().into()).or(rule.says.take());
+        }
+        Ok(())
+    }
+
+    fn check_known(&self, name: &Place) -> Outcome<()> {
+        let known = &self.modules.known_names;
+        if known.iter().any(|known| known == name.text()) {
+            return Ok(());
+        }
+        let problem = name.problem(format!("no rule or constructor `{}` is declared", name.text()));
+        Err(problem.suggest(name.text(), known.iter().map(String::as_str)))
+    }
+
+    fn mentions_dropped(&self, term: &Term) -> bool {
+        term.subterms().filter_map(|part| self.grammar.constructor(part.con()?)).any(|known| known.dropped)
+    }
+
+    fn judgment_of(&self, term: &Term) -> Option<JudgmentId> {
+        let con = term.con()?;
+        self.parts.judgments.iter().position(|known| known.con == Some(con)).map(JudgmentId)
+    }
+
+    fn judgment(&self, name: &Place) -> Outcome<JudgmentId> {
+        let judgments = &self.parts.judgments;
+        judgments.iter().position(|known| known.con.is_some() && known.name == name.text()).map(JudgmentId).ok_or_else(
+            || {
+                let problem = name.problem(format!("no judgment `{}` is declared", name.text()));
+                problem.suggest(name.text(), judgments.iter().map(|known| known.name.as_str()))
+            },
+        )
+    }
+}
+
+/// Where a word stands between blanks.
+fn find_word<'a>(text: &'a str, word: &'a str) -> impl Iterator<Item = usize> + 'a {
+    let stands_alone = |at: &usize| {
+        text[..*at].ends_with(char::is_whitespace) && text[at + word.len()..].starts_with(char::is_whitespace)
+    };
+    text.match_indices(word).map(|found| found.0).filter(stands_alone)
+}

@@ -1,0 +1,227 @@
+//! Declaring sorts and their metavariables, and working out which terms each sort holds.
+
+use super::declaration::Declaration;
+use super::modules::Modules;
+use crate::language::code::Primitive;
+use crate::language::grammar::{Grammar, MetavariableDecl, ModuleId, Sort, SortForm};
+use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests};
+use crate::source::{Outcome, Place};
+use crate::term::number::Numbers;
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::{Kind, SortId, Term};
+
+const MOST_SORTS: usize = 500;
+
+/// A grammar with every sort, metavariable and function name, and no production yet.
+pub fn declare(modules: &Modules) -> Outcome<Grammar> {
+    let built_in = |form: SortForm| Sort { name: String::new(), description: None, form, has_unknowns: false };
+    let mut grammar = Grammar {
+        sorts: vec![built_in(SortForm::Any), built_in(SortForm::Judgments)],
+        functions: Primitive::ALL.iter().map(|primitive| primitive.0.to_string()).collect(),
+        ..Grammar::default()
+    };
+    for (module, entry) in &modules.entries {
+        match &entry.declaration {
+            Declaration::Primitive { keyword, names, description, kind } => {
+                let form = primitive_form(keyword, &names[0])?;
+                if let Some(kind) = kind {
+                    grammar.numbers = numbers(kind, form)?;
+                }
+                add(&mut grammar, *module, names, form, description)?;
+            }
+            Declaration::Syntax { names, description, has_unknowns, .. } => {
+                let sort = add(&mut grammar, *module, names, SortForm::Syntax, description)?;
+                grammar.sorts[usize::from(sort.0)].has_unknowns |= has_unknowns;
+            }
+            Declaration::Subset { names, parent, description, .. } => {
+                let form = match parent {
+                    Some(parent) => SortForm::Subset(named(&grammar, parent)?),
+                    None => match named(&grammar, &names[0]).map(|sort| grammar.form(sort)) {
+                        Ok(form @ SortForm::Subset(_)) => form,
+                        _ => {
+                            return Err(names[0]
+                                .problem("a new subset needs its sort")
+                                .hint("as in `subset v of e = ...`"));
+                        }
+                    },
+                };
+                add(&mut grammar, *module, names, form, description)?;
+            }
+            Declaration::Equation { keyword, body } if keyword.text() == "define" => {
+                let name = body.text().split('(').next().unwrap_or_default().trim().to_string();
+                if !grammar.functions.contains(&name) {
+                    grammar.functions.push(name);
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(grammar)
+}
+
+fn primitive_form(keyword: &Place, name: &Place) -> Outcome<SortForm> {
+    Ok(match keyword.text() {
+        "names" => SortForm::Names,
+        "numbers" => SortForm::Numbers,
+        "strings" => SortForm::Strings,
+        "environments" => SortForm::Environments,
+        "stores" => SortForm::Stores,
+        _ => match name.text().chars().collect::<Vec<_>>()[..] {
+            [letter] => SortForm::Locations(letter),
+            _ => {
+                return Err(name.problem("a location's metavariable is one letter, which its addresses are shown with"));
+            }
+        },
+    })
+}
+
+fn numbers(kind: &Place, form: SortForm) -> Outcome<Numbers> {
+    match kind.text() {
+        _ if form != SortForm::Numbers => Err(kind.problem("only `numbers` has kinds")),
+        "integer" => Ok(Numbers::Integer),
+        "natural" => Ok(Numbers::Natural),
+        "rational" => Ok(Numbers::Rational),
+        "double" => Ok(Numbers::Double),
+        other => Err(kind
+            .problem(format!("`{other}` is not a kind of number"))
+            .hint("the kinds are: integer, natural, rational, double")),
+    }
+}
+
+/// Declares a sort, or adds to the one that the first name already has.
+fn add(
+    grammar: &mut Grammar,
+    module: ModuleId,
+    names: &[Place],
+    form: SortForm,
+    description: &Option<Place>,
+) -> Outcome<SortId> {
+    let sort = named(grammar, &names[0]).unwrap_or(SortId(grammar.sorts.len() as u16));
+    if usize::from(sort.0) == grammar.sorts.len() {
+        let subsets = grammar.sorts.iter().filter(|sort| matches!(sort.form, SortForm::Subset(_))).count();
+        if grammar.sorts.len() > MOST_SORTS || (subsets == MOST_SUBSETS && matches!(form, SortForm::Subset(_))) {
+            return Err(
+                names[0].problem(format!("a language has at most {MOST_SORTS} sorts, {MOST_SUBSETS} of them subsets"))
+            );
+        }
+        grammar.sorts.push(Sort { name: names[0].text().into(), description: None, form, has_unknowns: false });
+    }
+    for name in names {
+        if grammar.form(sort) != form || named(grammar, name).is_ok_and(|other| other != sort) {
+            let problem = name.problem(format!("`{}` is already a metavariable of another sort", name.text()));
+            return Err(problem.hint("choose another letter"));
+        }
+        if !name.text().chars().all(char::is_alphabetic) || name.text().contains('λ') {
+            return Err(name
+                .problem("a metavariable's name is letters only")
+                .hint("digits and primes are added in rules"));
+        }
+        grammar.metavariables.push(MetavariableDecl { name: name.text().into(), sort, module });
+    }
+    if let Some(description) = description {
+        grammar.sorts[usize::from(sort.0)].description = Some(description.text().into());
+    }
+    Ok(sort)
+}
+
+pub fn named(grammar: &Grammar, name: &Place) -> Outcome<SortId> {
+    let found = grammar.metavariables.iter().find(|known| known.name == name.text());
+    found.map(|known| known.sort).ok_or_else(|| {
+        let problem = name.problem(format!("no sort `{}` is declared", name.text()));
+        problem.suggest(name.text(), grammar.metavariables.iter().map(|known| known.name.as_str()))
+    })
+}
+
+/// The membership tables, given each subset's alternatives.
+pub fn tests(grammar: &Grammar, subsets: &[(SortId, Vec<Term>)]) -> SortTests {
+    let mut tables = vec![vec![Membership::Never; grammar.kinds()]; grammar.sorts.len()];
+    let mut builder = Tables { grammar, subsets, open: Vec::new() };
+    let mut bit = 0;
+    for sort in grammar.sort_ids() {
+        let table = &mut tables[usize::from(sort.0)];
+        builder.open.clear();
+        for (kind, shape) in builder.members(sort) {
+            match (&mut table[kind.index()], shape) {
+                (row, Shape::Any) => *row = Membership::Always,
+                (Membership::Always, _) => {}
+                (Membership::When { shapes, .. }, shape) => shapes.push(shape),
+                (row, shape) => *row = Membership::When { shapes: vec![shape], bit },
+            }
+        }
+        bit += u32::from(matches!(grammar.form(sort), SortForm::Subset(_)));
+    }
+    SortTests { tables }
+}
+
+struct Tables<'a> {
+    grammar: &'a Grammar,
+    subsets: &'a [(SortId, Vec<Term>)],
+    /// The sorts already counted.
+    open: Vec<SortId>,
+}
+
+impl Tables<'_> {
+    fn members(&mut self, sort: SortId) -> Vec<(Kind, Shape)> {
+        if self.open.contains(&sort) {
+            return Vec::new();
+        }
+        self.open.push(sort);
+        let grammar = self.grammar;
+        let all = |kind: Kind| vec![(kind, Shape::Any)];
+        match grammar.form(sort) {
+            SortForm::Any => (0..grammar.kinds() as u16).map(|kind| (Kind(kind), Shape::Any)).collect(),
+            SortForm::Names => all(Kind::NAME),
+            SortForm::Numbers => all(Kind::NUMBER),
+            SortForm::Strings => all(Kind::TEXT),
+            SortForm::Environments => all(Kind::ENVIRONMENT),
+            SortForm::Stores => all(Kind::STORE),
+            SortForm::Locations(letter) => vec![(Kind::LOCATION, Shape::Location(letter))],
+            SortForm::Syntax | SortForm::Judgments => {
+                let own = grammar.constructors.iter().filter(|known| known.sort == sort);
+                let mut members: Vec<(Kind, Shape)> = own.map(|known| (known.con.kind, Shape::Any)).collect();
+                members.extend(grammar.sort(sort).has_unknowns.then_some((Kind::UNKNOWN, Shape::Any)));
+                for (_, inner) in grammar.injections.iter().filter(|pair| pair.0 == sort) {
+                    members.extend(self.members(grammar.base(*inner)));
+                }
+                members
+            }
+            SortForm::Subset(_) => {
+                let alternatives = self.subsets.iter().filter(|subset| subset.0 == sort).flat_map(|subset| &subset.1);
+                let members = |alternative: &Term| match (alternative.as_meta(), shape(grammar, alternative, None)) {
+                    (Some(meta), _) => self.members(meta.sort),
+                    (_, Shape::Node(con, args)) if args.iter().all(|arg| matches!(arg, Shape::Any)) => all(con.kind),
+                    (_, shape) => vec![(alternative.kind(), shape)],
+                };
+                alternatives.flat_map(members).collect()
+            }
+        }
+    }
+}
+
+/// What a pattern asks of a term that is known to be of the sort `within`.
+pub fn shape(grammar: &Grammar, pattern: &Term, within: Option<SortId>) -> Shape {
+    if let Some(meta) = pattern.as_meta() {
+        let is_certain = within.is_some_and(|within| grammar.includes(meta.sort, within));
+        return if is_certain { Shape::Any } else { Shape::Sort(meta.sort) };
+    }
+    let args = pattern.args();
+    if pattern.is(SEQUENCE) {
+        let items = |items: &[Term]| items.iter().map(|item| shape(grammar, item, within)).collect();
+        let Some(at) = args.iter().position(|item| item.is(ELLIPSIS)) else {
+            return Shape::Node(SEQUENCE, items(args));
+        };
+        let rest = if at + 1 == args.len() { shape(grammar, &args[at].args()[1], within) } else { Shape::Any };
+        return if at == 0 && matches!(rest, Shape::Any) {
+            rest
+        } else {
+            Shape::Each { first: items(&args[..at]), rest: rest.into() }
+        };
+    }
+    match pattern.con().and_then(|con| grammar.constructor(con)) {
+        Some(known) => {
+            let fields = args.iter().zip(&known.fields);
+            Shape::Node(known.con, fields.map(|(arg, field)| shape(grammar, arg, Some(field.sort))).collect())
+        }
+        None => Shape::Exactly(pattern.clone()),
+    }
+}

@@ -1,0 +1,104 @@
+//! Premises: judgments, side conditions, and the arithmetic in them.
+
+use super::Mode;
+use super::lexer::TokenKind;
+use super::mixfix::{Parsed, Parser};
+use crate::language::code::{ARITHMETIC, Relation};
+use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TOP};
+use crate::source::spelling;
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION};
+use crate::term::{Kind, Term, deep};
+
+impl Parser<'_> {
+    pub fn premise(&mut self) -> Parsed {
+        let (first, end) = self.formula(0)?;
+        let Some(start) = self.dots(end) else { return Some((first, end)) };
+        let (last, end) = self.formula(start)?;
+        Some((Term::of(ELLIPSIS, [first, last]), end))
+    }
+
+    fn formula(&mut self, at: usize) -> Parsed {
+        let is_whole = |parser: &Self, end: usize| parser.is_end(end) || parser.dots(end).is_some();
+        let judgment = self.term(JUDGMENTS, TOP, at);
+        if judgment.as_ref().is_some_and(|parsed| is_whole(self, parsed.1)) {
+            return judgment;
+        }
+        if let (TokenKind::Leaf(leaf), false) = (&self.tokens[at].kind, self.is_end(at))
+            && let Some(end) = self.symbol("fresh", at + 1)
+        {
+            return Some((Term::of(FRESH, [leaf.clone()]), end));
+        }
+        let call = self.placeholder(ANY, at).filter(|(term, end)| term.is(CALL) && is_whole(self, *end));
+        call.or_else(|| self.relation(at)).or(judgment)
+    }
+
+    /// `left = right` and its kin, split at the first relation outside brackets.
+    fn relation(&mut self, at: usize) -> Parsed {
+        let mut depth = 0;
+        for split in at..self.tokens.len() {
+            let Some(word) = self.word_at(split).map(|word| word.text()) else { continue };
+            let is_spelt = |known: &&str| word == *known || word == spelling::ascii(known);
+            match (word, Relation::SPELLINGS.iter().map(|pair| pair.0).find(is_spelt)) {
+                ("(" | "[" | "{" | "<|", _) => depth += 1,
+                (")" | "]" | "}" | "|>", _) if depth == 0 => break,
+                (")" | "]" | "}" | "|>", _) => depth -= 1,
+                (_, Some(relation)) if depth == 0 => {
+                    let left = self.stopping_at(split, |parser| parser.operand(at));
+                    let Some((left, _)) = left.filter(|left| left.1 == split) else { continue };
+                    let (right, end) = self.operand(split + 1)?;
+                    return Some((self.operation(relation, left, right, at), end));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Arithmetic where that reads as far as a term of the language would, and else the term.
+    pub fn operand(&mut self, at: usize) -> Parsed {
+        let term = self.term(ANY, LOOSEST, at);
+        let arithmetic = if self.reader.mode == Mode::Rule { self.arithmetic(0, at, 0) } else { None };
+        let is_calculation = |parsed: &(Term, usize)| parsed.0.is(OPERATION) || term.is_none();
+        super::mixfix::longer(arithmetic.filter(is_calculation), term)
+    }
+
+    fn arithmetic(&mut self, level: u16, at: usize, nesting: usize) -> Parsed {
+        let (mut left, mut end) = deep(|| self.factor(at, nesting))?;
+        while let Some(&(text, _, own)) =
+            ARITHMETIC.iter().find(|(text, _, own)| *own >= level && self.symbol(text, end).is_some())
+        {
+            let (right, next) = self.arithmetic(own + 1, end + 1, nesting)?;
+            (left, end) = (self.operation(text, left, right, at), next);
+        }
+        Some((left, end))
+    }
+
+    fn factor(&mut self, at: usize, nesting: usize) -> Parsed {
+        const MOST_BRACKETS: usize = 8;
+        if let Some(start) = self.symbol("(", at).filter(|_| nesting < MOST_BRACKETS) {
+            let closed = |parser: &Self, (term, end): (Term, usize)| Some((term, parser.symbol(")", end)?));
+            let sum = self.arithmetic(0, start, nesting + 1).and_then(|parsed| closed(self, parsed));
+            // Only a whole side can be a comparison, which also keeps nested brackets from being read many times.
+            let follows_equals = at > 0 && nesting == 0 && self.symbol("=", at - 1).is_some();
+            if sum.is_some() || !follows_equals {
+                return sum;
+            }
+            let comparison = self.relation(start)?;
+            return closed(self, comparison);
+        }
+        let grammar = self.reader.grammar;
+        match &self.tokens[at].kind {
+            TokenKind::Leaf(leaf) if leaf.kind() == Kind::NUMBER => Some((leaf.clone(), at + 1)),
+            TokenKind::Leaf(leaf)
+                if leaf.as_meta().is_some_and(|meta| grammar.form(meta.sort) == SortForm::Numbers) =>
+            {
+                Some((leaf.clone(), at + 1))
+            }
+            _ => self.placeholder(ANY, at).filter(|(term, _)| term.as_meta().is_none()),
+        }
+    }
+
+    fn operation(&self, operator: &str, left: Term, right: Term, at: usize) -> Term {
+        Term::node_at(OPERATION, [Term::text(operator), left, right].into(), self.pos(at))
+    }
+}

@@ -1,0 +1,306 @@
+//! From text to tokens, by the keywords, operators, comments and name characters that a language declares.
+
+use std::ops::Range;
+
+use combine::parser::char::{char, digit, string};
+use combine::parser::range::recognize;
+use combine::{Parser, attempt, choice, not_followed_by, one_of, optional, satisfy, skip_many, skip_many1};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::{Mode, Reader};
+use crate::language::grammar::{MetavariableDecl, SortForm};
+use crate::source::{Outcome, Place, Problem, spelling};
+use crate::term::number::{self, Numbers};
+use crate::term::symbol::Word;
+use crate::term::{Blob, Metavariable, Pos, Symbol, Term};
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: TokenKind,
+    /// In the source's own bytes.
+    pub range: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum TokenKind {
+    Word(Word),
+    /// A name, number, string, location or metavariable.
+    Leaf(Term),
+    /// A short name that the caller has defined.
+    Alias(Term),
+    /// A helper function's or a constructor's name, with its bracket still to come.
+    Function(String),
+    End,
+}
+
+/// The letters that can count a sequence, as in `e1 ... en`.
+pub const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
+
+pub fn tokens(reader: &Reader<'_>, place: &Place) -> Outcome<Vec<Token>> {
+    let lexer = Lexer::new(reader, place);
+    let (mut tokens, mut at): (Vec<Token>, usize) = (Vec::new(), 0);
+    loop {
+        at = lexer.skip_blanks(at)?;
+        if at == lexer.text.len() {
+            let end = tokens.last().map_or(place.range.start, |last| last.range.end);
+            tokens.push(Token { kind: TokenKind::End, range: end..end });
+            return Ok(tokens);
+        }
+        let (kind, length) = lexer.token(at)?;
+        tokens.push(Token { kind, range: lexer.place(at..at + length).range });
+        at += length;
+    }
+}
+
+struct Lexer<'a> {
+    reader: &'a Reader<'a>,
+    place: &'a Place,
+    /// The text with each symbol in its plain spelling.
+    text: String,
+    /// For each byte of `text`, where its character starts in the place. Empty when they are the same.
+    origins: Vec<usize>,
+}
+
+impl<'a> Lexer<'a> {
+    fn new(reader: &'a Reader<'a>, place: &'a Place) -> Self {
+        let (mut text, mut origins) = (String::new(), Vec::new());
+        if place.text().is_ascii() {
+            text.push_str(place.text());
+        } else {
+            for (offset, character) in place.text().char_indices() {
+                text.push_str(spelling::plain(character).unwrap_or(character.encode_utf8(&mut [0; 4])));
+                origins.resize(text.len(), offset);
+            }
+            origins.push(place.range.len());
+        }
+        Lexer { reader, place, text, origins }
+    }
+
+    fn origin(&self, at: usize) -> usize {
+        self.origins.get(at).copied().unwrap_or(at)
+    }
+
+    fn place(&self, range: Range<usize>) -> Place {
+        self.place.part(self.origin(range.start)..self.origin(range.end))
+    }
+
+    fn skip_blanks(&self, mut at: usize) -> Outcome<usize> {
+        loop {
+            let rest = self.text[at..].trim_start_matches([' ', '\t', '\n', '\u{c}']);
+            at = self.text.len() - rest.len();
+            let opens = |open: &str| rest.starts_with(open) && self.word(rest).is_none_or(|word| word.1 <= open.len());
+            let comments = &self.reader.grammar.lexis.comments;
+            match comments.iter().find(|comment| self.reader.mode != Mode::Rule && opens(&comment.0)) {
+                None => return Ok(at),
+                Some((_, None)) => at += rest.find('\n').unwrap_or(rest.len()),
+                Some((open, Some(close))) => match rest[open.len()..].find(close.as_str()) {
+                    Some(length) => at += open.len() + length + close.len(),
+                    None => {
+                        let problem = self.place(at..at + open.len()).problem("this comment is never closed");
+                        return Err(problem.hint(format!("end it with `{close}`")));
+                    }
+                },
+            }
+        }
+    }
+
+    /// The longest token at `at`; a keyword wins over a name of the same length.
+    fn token(&self, at: usize) -> Outcome<(TokenKind, usize)> {
+        let rest = &self.text[at..];
+        if rest.starts_with('"') && self.reader.has_strings {
+            return self.string(at);
+        }
+        if let (Mode::Rule, Some((name, _))) =
+            (self.reader.mode, rest.strip_prefix('`').and_then(|r| r.split_once('`')))
+        {
+            return Ok((TokenKind::Leaf(Term::name(name)), name.len() + 2));
+        }
+        if let Some(location) = self.location(rest) {
+            return Ok(location);
+        }
+        let (word, name) = (self.word(rest), self.name(rest));
+        if let Some(numeral) = self.numeral(rest).filter(|numeral| word.is_none_or(|word| word.1 < numeral.len())) {
+            return self.number(at, numeral);
+        }
+        match (word, name) {
+            (Some((word, length)), _) if length >= name.len() => Ok((TokenKind::Word(word), length)),
+            (_, "") => Err(self.stray_character(at)),
+            _ => Ok((self.named(at, name)?, name.len())),
+        }
+    }
+
+    fn word(&self, rest: &str) -> Option<(Word, usize)> {
+        let ends_cleanly = |text: &str| {
+            !(text.ends_with(char::is_alphanumeric) && rest[text.len()..].starts_with(char::is_alphanumeric))
+        };
+        let first = *rest.as_bytes().first()?;
+        let candidates = &self.reader.words[self.reader.words.partition_point(|word| word.0.as_bytes()[0] < first)..];
+        let candidates = candidates.iter().take_while(|word| word.0.as_bytes()[0] == first);
+        let found = candidates.filter(|word| rest.starts_with(word.0) && ends_cleanly(word.0)).last()?;
+        Some((found.1, found.0.len()))
+    }
+
+    fn name<'t>(&self, rest: &'t str) -> &'t str {
+        let lexis = &self.reader.grammar.lexis;
+        let declared = |extra: &str, character: char| self.reader.mode != Mode::Rule && extra.contains(character);
+        let start = satisfy(|c: char| c.is_alphabetic() || c == '_' || declared(&lexis.name_start, c));
+        let more = satisfy(|c: char| is_name_character(c) || declared(&lexis.name_rest, c));
+        let negative = attempt((char('-'), digit()).map(|_| "a negative number"));
+        recognize((not_followed_by(negative), start, skip_many(more))).parse(rest).map_or("", |(name, _)| name)
+    }
+
+    fn numeral<'t>(&self, rest: &'t str) -> Option<&'t str> {
+        let numbers = self.reader.grammar.numbers;
+        let digits = || skip_many1(digit());
+        let is_fraction_mark = |c: char| match numbers {
+            Numbers::Rational => c == '.' || c == '/',
+            Numbers::Double => c == '.',
+            Numbers::Integer | Numbers::Natural => false,
+        };
+        let fraction = optional(attempt((satisfy(is_fraction_mark), digits())));
+        let exponent_mark = satisfy(|c: char| numbers == Numbers::Double && matches!(c, 'e' | 'E'));
+        let exponent = optional(attempt((exponent_mark, optional(one_of("+-".chars())), digits())));
+        let special = choice((attempt(string("Infinity")), attempt(string("NaN"))));
+        let mut special = recognize((special, not_followed_by(satisfy(is_name_character))));
+        let parsed = match numbers {
+            _ if !self.reader.has_numbers => return None,
+            Numbers::Double if !rest.starts_with(|c: char| c.is_ascii_digit()) => special.parse(rest),
+            _ => recognize((digits(), fraction, exponent)).parse(rest),
+        };
+        parsed.ok().map(|(numeral, _)| numeral)
+    }
+
+    fn number(&self, at: usize, numeral: &str) -> Outcome<(TokenKind, usize)> {
+        let (end, place) = (at + numeral.len(), self.place(at..at + numeral.len()));
+        if self.text[end..].starts_with(char::is_alphabetic) {
+            return Err(place.problem("a letter follows this number directly").hint("put a space or operator between"));
+        }
+        if numeral.len() > super::LONGEST_NUMERAL {
+            return Err(place.problem(format!("this number has more than {} digits", super::LONGEST_NUMERAL)));
+        }
+        let value = number::read(numeral, self.reader.grammar.numbers);
+        Ok((TokenKind::Leaf(value.ok_or_else(|| place.problem("this fraction divides by zero"))?), numeral.len()))
+    }
+
+    /// `ℓ₁`, or `$loc1` in ASCII.
+    fn location(&self, rest: &str) -> Option<(TokenKind, usize)> {
+        self.reader.location_letters.iter().find_map(|&letter| {
+            let (digits, is_digit): (&str, fn(char) -> bool) = match rest.strip_prefix('$') {
+                Some(spelt) => (spelt.strip_prefix(&spelling::ascii(&letter.to_string()))?, |c| c.is_ascii_digit()),
+                None => (rest.strip_prefix(letter)?, spelling::is_subscript),
+            };
+            let after = digits.trim_start_matches(is_digit);
+            let number = spelling::ascii(&digits[..digits.len() - after.len()]).parse().ok()?;
+            Some((TokenKind::Leaf(Term::Loc(letter, number)), rest.len() - after.len()))
+        })
+    }
+
+    /// Read from the original text, so that look-alikes inside it are left alone.
+    fn string(&self, at: usize) -> Outcome<(TokenKind, usize)> {
+        let start = self.origin(at);
+        let mut characters = self.place.text()[start..].char_indices();
+        let is_curly = characters.next().is_some_and(|(_, open)| open != '"');
+        let mut content = String::new();
+        while let Some((offset, character)) = characters.next() {
+            if character == '"' || (is_curly && matches!(character, '”' | '“')) {
+                let end = start + offset + character.len_utf8();
+                let end = if self.origins.is_empty() { end } else { self.origins.partition_point(|at| *at < end) };
+                return Ok((TokenKind::Leaf(Term::text(content)), end - at));
+            }
+            let escaped = characters.clone().next().map(|(_, next)| next).filter(|_| character == '\\');
+            match escaped {
+                _ if character == '\n' => break,
+                Some(next @ ('"' | '\\')) => content.push(next),
+                Some('n') => content.push('\n'),
+                _ if spelling::is_control(character) && character != '\t' => {
+                    return Err(stray(self.place.part(start + offset..start + offset + character.len_utf8())));
+                }
+                _ => {
+                    content.push(character);
+                    continue;
+                }
+            }
+            characters.next();
+        }
+        Err(self.place(at..at + 1).problem("this string is never closed").hint("end it with `\"` on the same line"))
+    }
+
+    fn named(&self, at: usize, name: &str) -> Outcome<TokenKind> {
+        let place = self.place(at..at + name.len());
+        let pos = Pos::at(place.range.start);
+        if let Some(term) = self.reader.aliases.get(name) {
+            return Ok(TokenKind::Alias(term.clone()));
+        }
+        if self.reader.mode != Mode::Rule {
+            let symbol = if name.is_ascii() { Symbol::new(name) } else { Symbol::new(&name.nfc().collect::<String>()) };
+            return Ok(TokenKind::Leaf(Term::Name(symbol, pos)));
+        }
+        let is_call = self.text[at + name.len()..].starts_with('(');
+        let grammar = self.reader.grammar;
+        if is_call && (grammar.functions.iter().any(|known| known == name) || grammar.constructor_named(name).is_some())
+        {
+            return Ok(TokenKind::Function(name.into()));
+        }
+        let meta = metavariable(name, &self.reader.metavariables, true).or_else(|| self.index_letter(name));
+        meta.map(|meta| TokenKind::Leaf(Term::blob(Blob::Meta(Metavariable { pos, ..meta })))).ok_or_else(|| {
+            let declared: Vec<&str> = self.reader.metavariables.iter().map(|known| known.name.as_str()).collect();
+            let words = self.reader.words.iter().map(|word| word.0).filter(|word| word.len() > 2);
+            let functions = self.reader.grammar.functions.iter().map(String::as_str);
+            place
+                .problem(format!("`{name}` is not a metavariable, a keyword or a function"))
+                .suggest(name, words.chain(functions))
+                .hint(format!("a metavariable is one of {}, then digits and primes", declared.join(" ")))
+        })
+    }
+
+    /// The `n` of `e1 ... en` is a number, declared or not.
+    fn index_letter(&self, name: &str) -> Option<Metavariable> {
+        let grammar = self.reader.grammar;
+        let sort = grammar.sort_ids().find(|sort| grammar.form(*sort) == SortForm::Numbers)?;
+        let is_index = name.len() == 1 && name.starts_with(INDEX_LETTERS);
+        is_index.then(|| Metavariable { name: name.into(), base: name.into(), sort, index: None, pos: Pos::NONE })
+    }
+
+    fn stray_character(&self, at: usize) -> Problem {
+        let start = self.origin(at);
+        let length = self.place.text()[start..].chars().next().map_or(0, char::len_utf8);
+        stray(self.place.part(start..start + length))
+    }
+}
+
+fn stray(place: Place) -> Problem {
+    let character = place.text().chars().next().unwrap_or_default();
+    let code = format!("U+{:04X}", u32::from(character));
+    match character {
+        _ if spelling::is_control(character) => {
+            place.problem(format!("unexpected control character {code}")).hint("delete it; is this a text file?")
+        }
+        '—' => {
+            place.problem(format!("unexpected em dash `—` ({code})")).hint("write `-` or `--`, whichever is meant")
+        }
+        _ if character.is_ascii() => place.problem(format!("unexpected character `{character}`")),
+        _ => place.problem(format!("unexpected character `{character}` ({code})")),
+    }
+}
+
+pub fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '\'') || is_combining_mark(character)
+}
+
+/// Reads a word as a declared name followed by primes and digits, or by an index letter where `indexed`.
+pub fn metavariable(word: &str, declared: &[&MetavariableDecl], indexed: bool) -> Option<Metavariable> {
+    let reading = |known: &&MetavariableDecl| {
+        let suffix = spelling::ascii(word.strip_prefix(known.name.as_str())?);
+        let (primes, mark) = (suffix.matches('\'').count(), suffix.trim_matches('\''));
+        let index = mark.chars().next().filter(|letter| indexed && mark.len() == 1 && INDEX_LETTERS.contains(letter));
+        (index.is_some() || mark.chars().all(|c| c.is_ascii_digit())).then(|| Metavariable {
+            name: format!("{}{mark}{}", known.name, "'".repeat(primes)),
+            base: known.name.clone(),
+            sort: known.sort,
+            index,
+            pos: Pos::NONE,
+        })
+    };
+    declared.iter().filter_map(reading).max_by_key(|meta| meta.base.len())
+}

@@ -1,0 +1,119 @@
+//! The notation that every language shares: metavariables, maps, lookups, substitution and function calls.
+
+use super::Mode;
+use super::lexer::TokenKind;
+use super::mixfix::{Parsed, Parser};
+use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm};
+use crate::term::env::{self, EMPTY_ENV};
+use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, UPDATE};
+use crate::term::symbol::Word;
+use crate::term::{Kind, SortId, Store, Term};
+
+impl Parser<'_> {
+    /// Something that stands for a term of the sort: a metavariable, an alias, a lookup or a call.
+    pub fn placeholder(&mut self, sort: SortId, at: usize) -> Parsed {
+        let grammar = self.reader.grammar;
+        match self.tokens[at].kind.clone() {
+            _ if sort == JUDGMENTS => None,
+            TokenKind::Alias(term) => {
+                let fits = match grammar.form(sort) {
+                    SortForm::Environments => term.kind() == Kind::ENVIRONMENT,
+                    SortForm::Stores => term.kind() == Kind::STORE,
+                    form => form == SortForm::Syntax && !matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE),
+                };
+                fits.then_some((term, at + 1))
+            }
+            TokenKind::Function(name) => {
+                let (args, end) = self.list(at + 2, ")", Self::operand)?;
+                let args = args.into_iter().map(|arg| if arg.is(ELLIPSIS) { Term::sequence([arg]) } else { arg });
+                let term = match grammar.constructor_named(&name) {
+                    Some(known) if known.fields.len() != args.len() => return None,
+                    Some(known) => Term::node_at(known.con, args.collect(), self.pos(at)),
+                    None => Term::node_at(CALL, [Term::text(name)].into_iter().chain(args).collect(), self.pos(at)),
+                };
+                Some((term, end))
+            }
+            TokenKind::Leaf(leaf) => {
+                let own = leaf.as_meta()?.sort;
+                let is_map = matches!(grammar.form(own), SortForm::Environments | SortForm::Stores);
+                if is_map && self.touches_next(at) && self.symbol("(", at + 1).is_some() {
+                    let (key, end) = self.term(ANY, LOOSEST, at + 2)?;
+                    let lookup = Term::node_at(LOOKUP, [leaf, key].into_iter().collect(), self.pos(at));
+                    return Some((lookup, self.word(Word::new(")"), end)?));
+                }
+                grammar.includes(sort, own).then_some((leaf, at + 1))
+            }
+            TokenKind::Word(_) | TokenKind::End => None,
+        }
+    }
+
+    /// Any `[x ↦ v]` that follow a term.
+    pub fn updates(&mut self, (mut target, mut at): (Term, usize)) -> (Term, usize) {
+        while self.reader.mode != Mode::Program && self.symbol("[", at).is_some() && self.touches_next(at - 1) {
+            let updated = self.list(at + 1, "]", Self::entry).filter(|(entries, _)| !entries.is_empty());
+            match updated.and_then(|(entries, end)| Some((self.updated(&target, entries)?, end))) {
+                Some(updated) => (target, at) = updated,
+                None => break,
+            }
+        }
+        (target, at)
+    }
+
+    /// `∅`, `{x ↦ v, ...}`, or the `↺` in a recursive closure.
+    pub fn map(&mut self, form: SortForm, at: usize) -> Parsed {
+        if let (Some(end), SortForm::Environments) = (self.symbol("{^}", at), form) {
+            return Some((Term::Atom(ITSELF), end));
+        }
+        let (entries, end) = self.list(self.symbol("{", at)?, "}", Self::entry)?;
+        let empty = if form == SortForm::Stores { Store::default().into_term() } else { EMPTY_ENV };
+        Some((if entries.is_empty() { empty } else { self.updated(&empty, entries)? }, end))
+    }
+
+    /// In a rule an update waits for the engine; elsewhere it is done at once.
+    fn updated(&self, target: &Term, entries: Vec<Term>) -> Option<Term> {
+        if self.reader.mode == Mode::Rule {
+            return Some(Term::node_at(UPDATE, [target.clone()].into_iter().chain(entries).collect(), target.pos()));
+        }
+        entries.iter().try_fold(target.clone(), |map, entry| {
+            let [key, value] = entry.args() else { return None };
+            match map.as_store() {
+                Some(store) => Some(store.with(key, value.clone())?.into_term()),
+                None if map.kind() != Kind::ENVIRONMENT => None,
+                None if value.args().iter().any(|arg| arg.is(ITSELF)) => {
+                    Some(env::extend_recursively(map, vec![(key.clone(), value.clone())]))
+                }
+                None => Some(env::extend(map, key.clone(), value.clone())),
+            }
+        })
+    }
+
+    /// `key ↦ value`, or in a rule a whole map.
+    fn entry(&mut self, at: usize) -> Parsed {
+        let (key, end) = self.term(ANY, LOOSEST, at)?;
+        let grammar = self.reader.grammar;
+        let is_map = key.as_meta().is_some_and(|meta| grammar.form(meta.sort) == SortForm::Environments);
+        if (is_map || key.is(CALL)) && self.symbol("|->", end).is_none() {
+            return Some((key, end));
+        }
+        let start = self.word(Word::new("|->"), end)?;
+        let (value, end) = self.operand(start)?;
+        Some((Term::of(MAPS, [key, value]), end))
+    }
+
+    /// Items between commas up to `close`, where `first, ..., last` is one item.
+    fn list(&mut self, mut at: usize, close: &str, item: fn(&mut Self, usize) -> Parsed) -> Option<(Vec<Term>, usize)> {
+        let mut items: Vec<Term> = Vec::new();
+        while self.symbol(close, at).is_none() {
+            if !items.is_empty() {
+                self.word(Word::new(close), at);
+                at = self.word(Word::new(","), at)?;
+            }
+            let after_dots = self.dots(at).and_then(|next| self.symbol(",", next));
+            let (next, end) = item(self, after_dots.unwrap_or(at))?;
+            let next = if after_dots.is_some() { Term::of(ELLIPSIS, [items.pop()?, next]) } else { next };
+            items.push(next);
+            at = end;
+        }
+        Some((items, at + 1))
+    }
+}

@@ -1,0 +1,314 @@
+//! A precedence-climbing parser over declared productions. It tries every production that can start at a token and
+//! keeps the longest reading; remembering each result keeps that linear.
+
+use rustc_hash::FxHashMap;
+
+use super::lexer::{Token, TokenKind};
+use super::{DEEPEST, Mode, Reader, template};
+use crate::language::grammar::{ANY, Item, LOOSEST, Level, Production, SortForm, TIGHTEST, fields_in};
+use crate::source::{Outcome, Place, clipped, listed, spelling};
+use crate::term::number::{self, Arithmetic, Numbers};
+use crate::term::shape::ELLIPSIS;
+use crate::term::symbol::Word;
+use crate::term::{Kind, Pos, SortId, Term, deep};
+
+/// A term and the index of the token after it.
+pub type Parsed = Option<(Term, usize)>;
+
+pub struct Parser<'a> {
+    pub reader: &'a Reader<'a>,
+    place: &'a Place,
+    pub tokens: Vec<Token>,
+    memo: FxHashMap<(SortId, Level, usize), Parsed>,
+    brackets: Option<(Word, Word)>,
+    minus: Word,
+    /// The furthest token at which something was missing, and what.
+    furthest: usize,
+    expected: Vec<Expected>,
+    depth: usize,
+    too_deep_at: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Expected {
+    Word(Word),
+    Sort(SortId),
+    Phrase(&'static str),
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(reader: &'a Reader<'a>, place: &'a Place, tokens: Vec<Token>) -> Self {
+        let word = |text: &str| Word::new(&spelling::normalised(text));
+        Parser {
+            reader,
+            place,
+            tokens,
+            memo: FxHashMap::default(),
+            brackets: reader.notation.brackets.as_ref().map(|(open, close)| (word(open), word(close))),
+            minus: word("-"),
+            furthest: 0,
+            expected: Vec::new(),
+            depth: 0,
+            too_deep_at: None,
+        }
+    }
+
+    pub fn finish(mut self, parsed: Parsed) -> Outcome<Term> {
+        let place_of = |token: &Token| self.place.source.place(token.range.clone());
+        if let Some(at) = self.too_deep_at {
+            let problem = place_of(&self.tokens[at]).problem(format!("this is nested more than {DEEPEST} deep"));
+            return Err(problem.hint("that limit is fixed; split the text into definitions"));
+        }
+        match parsed {
+            Some((term, end)) if self.is_end(end) => return Ok(term),
+            Some((_, end)) => self.expect(Expected::Phrase("the end"), end),
+            None => {}
+        }
+        let place = self.place.source.place(self.tokens[self.furthest].range.clone());
+        let describe = |expected: &Expected| match expected {
+            Expected::Word(word) => format!("`{}`", word.text()),
+            Expected::Sort(sort) => self.reader.grammar.describe(*sort),
+            Expected::Phrase(phrase) => (*phrase).into(),
+        };
+        let mut wanted: Vec<String> = self.expected.iter().map(describe).collect();
+        wanted.dedup();
+        let found =
+            if self.is_end(self.furthest) { "the end".into() } else { format!("`{}`", clipped(place.text(), 30)) };
+        let problem = place.problem(format!("expected {}, found {found}", listed(&wanted, "or")));
+        let is_keyword = self.word_at(self.furthest).is_some_and(|word| word.text().starts_with(char::is_alphabetic));
+        let wants_name = wanted.iter().any(|wanted| wanted == "a name");
+        Err(if is_keyword && wants_name { problem.hint(format!("{found} is a keyword here")) } else { problem })
+    }
+
+    pub fn term(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
+        let sort = self.reader.grammar.base(sort);
+        if let Some(known) = self.memo.get(&(sort, level, at)) {
+            return known.clone();
+        }
+        if self.depth > DEEPEST || self.too_deep_at.is_some() {
+            self.too_deep_at.get_or_insert(at);
+            return None;
+        }
+        let already_expected = if self.furthest == at { self.expected.len() } else { 0 };
+        let parsed = match self.reader.grammar.form(sort) {
+            SortForm::Syntax | SortForm::Judgments | SortForm::Any => {
+                // Entered first as a failure, so that a cycle through other sorts ends.
+                self.memo.insert((sort, level, at), None);
+                self.depth += 1;
+                let parsed = deep(|| if sort == ANY { self.any(at) } else { self.operators(sort, level, at) });
+                self.depth -= 1;
+                self.memo.insert((sort, level, at), parsed.clone());
+                parsed
+            }
+            _ => self.leaf(sort, at).or_else(|| self.placeholder(sort, at)).map(|leaf| self.updates(leaf)),
+        };
+        if self.furthest == at {
+            self.expected.truncate(already_expected);
+        }
+        if parsed.is_none() {
+            self.expect(Expected::Sort(sort), at);
+        }
+        parsed
+    }
+
+    fn any(&mut self, at: usize) -> Parsed {
+        let sorts = self.reader.grammar.sort_ids().skip(2);
+        sorts.fold(None, |best, sort| longer(best, self.term(sort, LOOSEST, at)))
+    }
+
+    fn operators(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
+        let reader = self.reader;
+        let allowed = || {
+            let productions = reader.notation.of_sort(sort).iter();
+            productions.filter(|known| known.fixity.level() >= level.min(TIGHTEST) && reader.reads(sort, known.purpose))
+        };
+        let mut best = longer(self.placeholder(sort, at), self.bracketed(sort, at));
+        let mut left_level = TIGHTEST;
+        for production in allowed().filter(|production| !production.is_infix()) {
+            if matches!(production.items[0], Item::Token { word, .. } if self.word_at(at) != Some(word)) {
+                continue;
+            }
+            let parsed = self.production(production, None, at, at);
+            if is_longer(&parsed, &best) {
+                (best, left_level) = (parsed, production.fixity.level());
+            }
+        }
+        let mut left = self.updates(best?);
+        loop {
+            let (word, mut best, mut best_level) = (self.word_at(left.1), None, TIGHTEST);
+            let is_operator = word.is_some() && reader.notation.operator_level(sort, word).is_some();
+            let already_expected = if self.furthest == left.1 { self.expected.len() } else { 0 };
+            for production in allowed().filter(|production| production.is_infix()) {
+                let can_start = match production.operator() {
+                    Some(Item::Token { word: operator, .. }) => word == Some(*operator),
+                    _ => !is_operator,
+                };
+                if can_start && left_level >= reader.notation.operand_level(production, &production.fields[0]) {
+                    let parsed = self.production(production, Some(&left.0), at, left.1);
+                    if is_longer(&parsed, &best) {
+                        (best, best_level) = (parsed, production.fixity.level());
+                    }
+                }
+            }
+            if self.furthest == left.1 {
+                // Another operand or operator could always follow; saying so helps nobody.
+                self.expected.truncate(already_expected);
+            }
+            match best {
+                Some(longest) if longest.1 > left.1 => (left, left_level) = (longest, best_level),
+                _ => return Some(left),
+            }
+        }
+    }
+
+    fn bracketed(&mut self, sort: SortId, at: usize) -> Parsed {
+        let (_, close) = self.brackets.filter(|(open, _)| self.word_at(at) == Some(*open))?;
+        let (inner, end) = self.term(sort, LOOSEST, at + 1)?;
+        Some((inner, self.word(close, end)?))
+    }
+
+    fn production(&mut self, production: &Production, left: Option<&Term>, start: usize, at: usize) -> Parsed {
+        let mut fields = vec![Term::Absent; production.fields.len()];
+        if let Some(left) = left {
+            fields[0] = left.clone();
+        }
+        let end = self.items(production, &production.items[usize::from(left.is_some())..], &mut fields, at)?;
+        Some((template::build(&production.builds, production, &fields, self.pos(start))?, end))
+    }
+
+    fn items(&mut self, production: &Production, items: &[Item], fields: &mut [Term], mut at: usize) -> Option<usize> {
+        for item in items {
+            match item {
+                Item::Space { .. } => {}
+                Item::Token { word, .. } => at = self.word(*word, at)?,
+                Item::Field(index) => {
+                    let field = &production.fields[*index];
+                    let level = self.reader.notation.operand_level(production, field);
+                    (fields[*index], at) = self.term(field.sort, level, at)?;
+                }
+                Item::Optional(items) => match self.items(production, items, fields, at) {
+                    Some(end) => at = end,
+                    None => fields_in(items).into_iter().for_each(|index| fields[index] = Term::Absent),
+                },
+                Item::Repeat { element, separator, at_least } => {
+                    at = self.repeat(production, [element, separator], *at_least, fields, at)?;
+                }
+            }
+        }
+        Some(at)
+    }
+
+    fn repeat(
+        &mut self,
+        production: &Production,
+        [element, separator]: [&[Item]; 2],
+        at_least: usize,
+        fields: &mut [Term],
+        mut at: usize,
+    ) -> Option<usize> {
+        let indices = fields_in(element);
+        let mut columns: Vec<Vec<Term>> = vec![Vec::new(); indices.len()];
+        let (mut count, mut has_ellipsis) = (0, false);
+        loop {
+            let mut next = if count == 0 { Some(at) } else { self.items(production, separator, fields, at) };
+            let after_dots = next.and_then(|next| self.dots(next)).filter(|_| count > 0);
+            if let Some(after_dots) = after_dots {
+                next = self.items(production, separator, fields, after_dots);
+            }
+            let Some(end) = next.and_then(|next| self.items(production, element, fields, next)) else { break };
+            for (column, &index) in columns.iter_mut().zip(&indices) {
+                let item = std::mem::take(&mut fields[index]);
+                let item = if after_dots.is_some() { Term::of(ELLIPSIS, [column.pop()?, item]) } else { item };
+                column.push(item);
+            }
+            (at, count, has_ellipsis) = (end, count + 1, has_ellipsis || after_dots.is_some());
+        }
+        for (column, index) in columns.into_iter().zip(indices) {
+            fields[index] = Term::sequence(column);
+        }
+        (count >= at_least || has_ellipsis).then_some(at)
+    }
+
+    fn leaf(&mut self, sort: SortId, at: usize) -> Parsed {
+        let form = self.reader.grammar.form(sort);
+        let fits = |leaf: &Term| match form {
+            SortForm::Names => leaf.kind() == Kind::NAME,
+            SortForm::Numbers => leaf.kind() == Kind::NUMBER,
+            SortForm::Strings => leaf.kind() == Kind::TEXT,
+            SortForm::Locations(letter) => matches!(leaf, Term::Loc(other, _) if *other == letter),
+            _ => false,
+        };
+        match (&self.tokens[at].kind, form) {
+            (TokenKind::Leaf(leaf), _) if fits(leaf) => Some((leaf.clone(), at + 1)),
+            (TokenKind::Word(_), SortForm::Environments | SortForm::Stores) => self.map(form, at),
+            (TokenKind::Word(word), SortForm::Numbers) if *word == self.minus && self.touches_next(at) => {
+                let numbers = self.reader.grammar.numbers;
+                let TokenKind::Leaf(magnitude) = &self.tokens[at + 1].kind else { return None };
+                let negative = number::calculate(Arithmetic::Minus, &Term::Int(0), magnitude, numbers);
+                Some((negative.filter(|_| numbers != Numbers::Natural)?, at + 2))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn dots(&self, at: usize) -> Option<usize> {
+        self.symbol("...", at).filter(|_| self.reader.mode == Mode::Rule)
+    }
+
+    /// The index after a token with this text, without noting it as expected.
+    pub fn symbol(&self, text: &str, at: usize) -> Option<usize> {
+        self.word_at(at).filter(|word| word.text() == text).map(|_| at + 1)
+    }
+
+    pub fn word(&mut self, word: Word, at: usize) -> Option<usize> {
+        if self.word_at(at) == Some(word) {
+            return Some(at + 1);
+        }
+        self.expect(Expected::Word(word), at);
+        None
+    }
+
+    pub fn word_at(&self, at: usize) -> Option<Word> {
+        if let TokenKind::Word(word) = self.tokens[at].kind { Some(word) } else { None }
+    }
+
+    pub fn is_end(&self, at: usize) -> bool {
+        at + 1 == self.tokens.len()
+    }
+
+    pub fn touches_next(&self, at: usize) -> bool {
+        self.tokens.get(at + 1).is_some_and(|next| next.range.start == self.tokens[at].range.end)
+    }
+
+    pub fn pos(&self, at: usize) -> Pos {
+        Pos::at(self.tokens[at].range.start)
+    }
+
+    pub fn expect(&mut self, expected: Expected, at: usize) {
+        if at > self.furthest {
+            self.furthest = at;
+            self.expected.clear();
+        }
+        if at == self.furthest && !self.expected.contains(&expected) {
+            self.expected.push(expected);
+        }
+    }
+
+    /// Runs `read` as if the token at `at` were not an operator of the language.
+    pub fn stopping_at(&mut self, at: usize, read: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let (kind, memo) =
+            (std::mem::replace(&mut self.tokens[at].kind, TokenKind::End), std::mem::take(&mut self.memo));
+        let parsed = read(self);
+        (self.tokens[at].kind, self.memo) = (kind, memo);
+        parsed
+    }
+}
+
+fn is_longer(parsed: &Parsed, best: &Parsed) -> bool {
+    parsed.as_ref().map(|parsed| parsed.1) > best.as_ref().map(|best| best.1)
+}
+
+/// The longer reading, or the first of two that are equally long.
+pub fn longer(best: Parsed, parsed: Parsed) -> Parsed {
+    if is_longer(&parsed, &best) { parsed } else { best }
+}

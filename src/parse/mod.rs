@@ -1,0 +1,149 @@
+//! Reading programs, judgments and rules with the notation that a rule file declares.
+
+mod conditions;
+pub mod lexer;
+mod maps;
+mod mixfix;
+mod template;
+
+use rustc_hash::FxHashMap;
+
+use crate::language::grammar::{Grammar, JUDGMENTS, MetavariableDecl, Purpose, SortForm, TOP};
+use crate::language::notation::Notation;
+use crate::language::{JudgmentId, Language};
+use crate::source::{Outcome, Place, Problem, spelling};
+use crate::term::number::Numbers;
+use crate::term::symbol::Word;
+use crate::term::{SortId, Term};
+use mixfix::Parser;
+
+/// The most levels of nesting in one input.
+pub const DEEPEST: usize = 50_000;
+const LONGEST_NUMERAL: usize = 100_000;
+
+/// Reads a program for a judgment to run.
+pub fn program(language: &Language, judgment: JudgmentId, place: &Place) -> Outcome<Term> {
+    Reader::of(language, Mode::Program).term(language.program_sort(judgment), place)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// What users write, and what a trace shows.
+    Program,
+    /// Also judgments and stores, as derivations show them.
+    Judgment,
+    /// Metavariables, substitution, function calls and ellipses.
+    Rule,
+}
+
+/// A notation made ready for reading.
+pub struct Reader<'a> {
+    grammar: &'a Grammar,
+    notation: &'a Notation,
+    mode: Mode,
+    /// Sorted by text.
+    words: Vec<(&'static str, Word)>,
+    metavariables: Vec<&'a MetavariableDecl>,
+    location_letters: Vec<char>,
+    has_strings: bool,
+    has_numbers: bool,
+    /// Short names, such as `ρ₁`, and what they stand for.
+    pub aliases: FxHashMap<String, Term>,
+}
+
+const MAP_WORDS: [&str; 5] = ["{", "}", "|->", ",", "{^}"];
+const RULE_WORDS: [&str; 21] = [
+    "[", "]", "(", ")", "...", "=", "!=", "<", "<=", ">", ">=", "∈", "∉", "isin", "notin", "fresh", "+", "-", "*", "/",
+    "%",
+];
+
+impl<'a> Reader<'a> {
+    pub fn of(language: &'a Language, mode: Mode) -> Reader<'a> {
+        Reader::new(&language.grammar, &language.notation, mode)
+    }
+
+    pub fn new(grammar: &'a Grammar, notation: &'a Notation, mode: Mode) -> Reader<'a> {
+        let forms = || grammar.sorts.iter().map(|sort| sort.form);
+        let has = |form: SortForm| forms().any(|other| other == form);
+        let has_numbers = grammar
+            .productions
+            .iter()
+            .flat_map(|production| &production.fields)
+            .any(|field| grammar.form(field.sort) == SortForm::Numbers);
+        let mut reader = Reader {
+            grammar,
+            notation,
+            mode,
+            words: Vec::new(),
+            metavariables: if mode == Mode::Rule { notation.metavariables(grammar) } else { Vec::new() },
+            location_letters: forms()
+                .filter_map(|form| if let SortForm::Locations(letter) = form { Some(letter) } else { None })
+                .filter(|_| mode != Mode::Rule)
+                .collect(),
+            has_strings: has(SortForm::Strings),
+            has_numbers: has_numbers || mode == Mode::Rule,
+            aliases: FxHashMap::default(),
+        };
+        let readable = notation.all().filter(|production| reader.reads(production.sort, production.purpose));
+        let mut words: Vec<Word> = readable.flat_map(|production| production.tokens()).map(|token| token.1).collect();
+        let mut add = |texts: &[&str]| words.extend(texts.iter().map(|text| Word::new(&spelling::normalised(text))));
+        if let Some((open, close)) = &notation.brackets {
+            add(&[open, close]);
+        }
+        if has_numbers && grammar.numbers != Numbers::Natural {
+            add(&["-"]);
+        }
+        if has(SortForm::Environments) || mode != Mode::Program {
+            add(&MAP_WORDS);
+        }
+        match mode {
+            Mode::Program => {}
+            Mode::Judgment => add(&["[", "]"]),
+            Mode::Rule => add(&RULE_WORDS),
+        }
+        reader.words = words.into_iter().map(|word| (word.text(), word)).collect();
+        reader.words.sort_unstable();
+        reader.words.dedup();
+        reader
+    }
+
+    fn reads(&self, sort: SortId, purpose: Purpose) -> bool {
+        match self.mode {
+            Mode::Program => sort != JUDGMENTS && purpose != Purpose::Hidden,
+            Mode::Judgment => purpose != Purpose::Hidden,
+            Mode::Rule => true,
+        }
+    }
+
+    /// Reads the whole place as one term of the sort.
+    pub fn term(&self, sort: SortId, place: &Place) -> Outcome<Term> {
+        let mut parser = self.parser(place)?;
+        let parsed = parser.term(sort, TOP, 0);
+        parser.finish(parsed)
+    }
+
+    /// Reads a judgment, a side condition, or `first ... last` of either.
+    pub fn premise(&self, place: &Place) -> Outcome<Term> {
+        let mut parser = self.parser(place)?;
+        let parsed = parser.premise();
+        parser.finish(parsed)
+    }
+
+    /// Whether the text has nothing but blanks and comments.
+    pub fn is_blank(&self, place: &Place) -> bool {
+        lexer::tokens(self, place).is_ok_and(|tokens| tokens.len() == 1)
+    }
+
+    pub fn is_keyword(&self, text: &str) -> bool {
+        self.words.iter().any(|word| word.0 == text)
+    }
+
+    fn parser<'r>(&'r self, place: &'r Place) -> Outcome<Parser<'r>> {
+        let tokens = lexer::tokens(self, place)?;
+        if tokens.len() == 1 && self.mode == Mode::Program {
+            let problem = Problem::new(format!("there is no program in {}", place.source.name));
+            return Err(problem.hint("give a file, `-e TEXT`, or `-` for standard input"));
+        }
+        Ok(Parser::new(self, place, tokens))
+    }
+}
