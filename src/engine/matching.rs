@@ -1,0 +1,129 @@
+//! Matching patterns against terms, and running the body of an ellipsis.
+
+use super::search::{Machine, Recording};
+use super::{Ending, Limit};
+use crate::language::code::{Expr, Pattern, Repetition, Segment, Slot};
+use crate::term::shape::SEQUENCE;
+use crate::term::{Args, Term};
+
+impl Machine<'_> {
+    #[inline]
+    pub fn get(&self, slot: Slot) -> &Term {
+        &self.slots[self.base + usize::from(slot.0)]
+    }
+
+    #[inline]
+    pub fn set(&mut self, slot: Slot, term: Term) {
+        self.slots[self.base + usize::from(slot.0)] = term;
+    }
+
+    #[inline]
+    pub fn matches(&mut self, pattern: &Pattern, term: &Term) -> bool {
+        match pattern {
+            Pattern::Any => true,
+            Pattern::Member(sort, _) if !self.language.sorts.contains(*sort, term) => false,
+            Pattern::Bind(slot) | Pattern::Member(_, slot) => {
+                self.set(*slot, term.clone());
+                true
+            }
+            _ => self.matches_structure(pattern, term),
+        }
+    }
+
+    fn matches_structure(&mut self, pattern: &Pattern, term: &Term) -> bool {
+        match pattern {
+            Pattern::Node(con, args) => {
+                term.is(*con) && args.iter().zip(term.args()).all(|(pattern, arg)| self.matches(pattern, arg))
+            }
+            Pattern::Ordered(con, args) => {
+                term.is(*con) && args.iter().all(|(index, pattern)| self.matches(pattern, &term.args()[*index]))
+            }
+            Pattern::Equal(value) => self.evaluate(value).is_some_and(|value| value == *term),
+            Pattern::Sequence(segments) => term.is(SEQUENCE) && self.matches_items(segments, term.args()),
+            Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) => self.matches(pattern, term),
+        }
+    }
+
+    /// An ellipsis of unknown length takes as many items as lets the rest match.
+    fn matches_items(&mut self, segments: &[Segment<Pattern>], items: &[Term]) -> bool {
+        match segments {
+            [] => items.is_empty(),
+            [Segment::One(pattern), rest @ ..] => {
+                !items.is_empty() && self.matches(pattern, &items[0]) && self.matches_items(rest, &items[1..])
+            }
+            [Segment::Many(repetition, pattern), rest @ ..] => {
+                let lengths = match pattern {
+                    _ if repetition.length_known => self.length(repetition)..=self.length(repetition),
+                    _ if rest.is_empty() => items.len()..=items.len(),
+                    Pattern::Member(sort, _) => {
+                        0..=items.iter().take_while(|item| self.language.sorts.contains(*sort, item)).count()
+                    }
+                    _ => 0..=items.len(),
+                };
+                lengths.rev().filter(|length| *length <= items.len()).any(|length| {
+                    self.set(repetition.length, Term::Int(length as i64));
+                    self.limits.watch.stopped().is_none()
+                        && self.repeat(repetition, length, |machine, index| machine.matches(pattern, &items[index]))
+                        && self.matches_items(rest, &items[length..])
+                })
+            }
+        }
+    }
+
+    pub fn length(&self, repetition: &Repetition) -> usize {
+        if let Term::Int(length) = self.get(repetition.length) { usize::try_from(*length).unwrap_or(0) } else { 0 }
+    }
+
+    /// Runs `body` for each index while it holds, and collects the sequences that it makes.
+    pub fn repeat(
+        &mut self,
+        repetition: &Repetition,
+        length: usize,
+        mut body: impl FnMut(&mut Self, usize) -> bool,
+    ) -> bool {
+        if length > self.limits.size as usize {
+            self.halt(Ending::Limit(Limit::Size));
+            return false;
+        }
+        let mut made: smallvec::SmallVec<[Args; 2]> = repetition.writes.iter().map(|_| Args::new()).collect();
+        for index in 0..length {
+            for (sequence, item) in &repetition.reads {
+                let Some(current) = self.get(*sequence).args().get(index).cloned() else { return false };
+                self.set(*item, current);
+            }
+            if !body(self, index) {
+                return false;
+            }
+            made.iter_mut().zip(&repetition.writes).for_each(|(items, (_, item))| items.push(self.get(*item).clone()));
+        }
+        for (items, (sequence, _)) in made.into_iter().zip(&repetition.writes) {
+            self.set(*sequence, Term::node(SEQUENCE, items));
+        }
+        true
+    }
+
+    #[inline]
+    pub fn expect(&mut self, result: Slot, pattern: &Pattern) -> bool {
+        let output = self.get(result).clone();
+        let held = self.matches(pattern, &output);
+        if !held && self.recording != Recording::Nothing {
+            self.clash = (Some(output), None);
+        }
+        held
+    }
+
+    /// A failed unification changes nothing, so that its message shows both sides as they were.
+    pub fn unify(&mut self, got: &Expr, wanted: &Expr) -> bool {
+        let Some((got, wanted)) = self.evaluate(got).zip(self.evaluate(wanted)) else { return false };
+        let (before, mut fuel) = (self.state.clone(), self.limits.size);
+        let held = self.state.unify(&got, &wanted, &mut fuel);
+        if fuel == 0 {
+            self.halt(Ending::Limit(Limit::Size));
+        }
+        if !held {
+            self.state = before;
+            self.clash = (Some(got), Some(wanted));
+        }
+        held
+    }
+}

@@ -1,0 +1,161 @@
+//! From the end of a search to its result: solved unknowns put in, and the rule file's `show` equations applied.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::search::{Machine, Recording};
+use super::state::State;
+use super::{Derivation, Ending, Goal, Limit, Limits, Run};
+use crate::language::{JudgmentId, Language, Position};
+use crate::term::subst::substitute;
+use crate::term::{Kind, Pos, Symbol, Term, deep};
+
+impl Machine<'_> {
+    /// For a machine that records failures at least.
+    pub fn run(self, goal: &Goal) -> Run {
+        let store = self.state.store();
+        self.try_run(goal).unwrap_or(Run {
+            ending: Ending::Limit(Limit::Interrupted),
+            steps: 0,
+            derivation: None,
+            store,
+        })
+    }
+
+    /// `None` if the goal failed with no record of why.
+    pub fn try_run(mut self, goal: &Goal) -> Option<Run> {
+        let mut output = self.solve(goal.clone());
+        let mut derivation = self.nodes.pop();
+        if self.state.has_unknowns() {
+            let mut solver = Solver { state: &self.state, solved: FxHashMap::default(), unsolved: Vec::new() };
+            output = output.map(|output| solver.apply(&output));
+            derivation = derivation.map(|root| Rc::new(root.map_terms(&mut |term| solver.apply(term))));
+        }
+        let ending = match (self.stop.take(), output) {
+            (Some(ending), _) => ending,
+            (None, Some(output)) => self.ending(goal.judgment, output),
+            (None, None) => Ending::Stuck(derivation.clone()?),
+        };
+        let derivation = derivation.filter(|_| self.recording == Recording::Tree);
+        Some(Run { ending, steps: self.goals, derivation, store: self.state.store() })
+    }
+
+    /// The ending of a run whose judgment gave this output.
+    pub fn ending(&mut self, id: JudgmentId, output: Term) -> Ending {
+        let judgment = self.language.judgment(id);
+        if self.is_error(judgment, &output) {
+            return Ending::Error(self.cause.clone());
+        }
+        let gives_only_store = output.is_absent() && judgment.has_position(Position::StoreOut);
+        let output = if gives_only_store { self.state.store().into_term() } else { output };
+        let mut showing = Showing { open: Vec::new(), pending: Vec::new(), fuel: self.limits.size };
+        let shown = if output.size() > showing.fuel { output } else { self.show_apart(&output, &mut showing) };
+        let is_too_large = showing.fuel == 0 || shown.size() > self.limits.size;
+        self.stop.take().unwrap_or(if is_too_large { Ending::Limit(Limit::Size) } else { Ending::Value(shown) })
+    }
+
+    /// Rewrites from the outside in. A location met again inside its own contents stays as it is.
+    fn show(&mut self, term: &Term, showing: &mut Showing) -> Term {
+        let Some(show) = self.language.display.show else { return term.clone() };
+        let is_location = term.kind() == Kind::LOCATION;
+        showing.fuel = showing.fuel.saturating_sub(1);
+        if showing.fuel == 0 || term.kind() == Kind::ENVIRONMENT || (is_location && showing.open.contains(term)) {
+            return term.clone();
+        }
+        let Some(rewritten) = self.call(show, term.clone(), Term::Absent) else {
+            return term.map_args(|arg| self.show(arg, showing));
+        };
+        let outer = showing.open.len();
+        showing.open.extend(is_location.then(|| term.clone()));
+        let shown = deep(|| self.show_apart(&rewritten, showing));
+        showing.open.truncate(outer);
+        if shown.free_bits() & !term.free_bits() == 0 {
+            return shown;
+        }
+        // Names that were hidden in a closure or a cell must not be captured by the binders around it.
+        let placeholder = Symbol::new(&format!("#{}", showing.pending.len()));
+        showing.pending.push((placeholder, shown));
+        Term::Name(placeholder, Pos::NONE)
+    }
+
+    fn show_apart(&mut self, term: &Term, showing: &mut Showing) -> Term {
+        let outer = std::mem::take(&mut showing.pending);
+        let shown = self.show(term, showing);
+        substitute(&shown, &std::mem::replace(&mut showing.pending, outer))
+    }
+}
+
+struct Showing {
+    /// The locations whose contents are being shown.
+    open: Vec<Term>,
+    /// Shown parts still to be substituted for their placeholders.
+    pending: Vec<(Symbol, Term)>,
+    fuel: u32,
+}
+
+/// Puts the solution into terms, and numbers what is still unknown in the order that it is met.
+struct Solver<'a> {
+    state: &'a State,
+    /// By the address of a node, which the key term keeps alive.
+    solved: FxHashMap<usize, (Term, Term)>,
+    unsolved: Vec<u32>,
+}
+
+impl Solver<'_> {
+    fn apply(&mut self, term: &Term) -> Term {
+        let term = self.state.head(term);
+        match (&term, term.address()) {
+            (Term::Unknown(unknown), _) => {
+                let known = self.unsolved.iter().position(|known| known == unknown);
+                self.unsolved.extend(known.is_none().then_some(*unknown));
+                Term::Unknown(known.unwrap_or(self.unsolved.len() - 1) as u32)
+            }
+            (Term::Node(_), Some(address)) => {
+                if let Some((_, solved)) = self.solved.get(&address) {
+                    return solved.clone();
+                }
+                let solved = term.map_args(|arg| self.apply(arg));
+                self.solved.insert(address, (term, solved.clone()));
+                solved
+            }
+            _ => term,
+        }
+    }
+}
+
+/// Answers which terms the rule file gives short names to.
+pub struct Namer<'l>(Machine<'l>);
+
+impl<'l> Namer<'l> {
+    pub fn new(language: &'l Language) -> Self {
+        Namer(Machine::new(language, &Limits::default(), Recording::Nothing))
+    }
+
+    /// The name that a `fold` declaration shows the term under.
+    pub fn folded(&mut self, term: &Term) -> Option<&'static str> {
+        self.ask(self.0.language.display.fold?, term)
+    }
+
+    /// The letter that a `label` declaration numbers the term with.
+    pub fn labelled(&mut self, term: &Term) -> Option<&'static str> {
+        self.ask(self.0.language.display.label?, term)
+    }
+
+    fn ask(&mut self, function: JudgmentId, term: &Term) -> Option<&'static str> {
+        let has_equations = !self.0.language.judgment(function).trees[term.kind().index()].branches.is_empty();
+        self.0.stop = None;
+        Some(has_equations.then(|| self.0.call(function, term.clone(), Term::Absent))??.as_name()?.text())
+    }
+}
+
+/// The derivations of the language's `remark` judgments that hold of a program and its result.
+pub fn remarks(language: &Language, program: &Term, result: &Term, limits: &Limits) -> Vec<Rc<Derivation>> {
+    let limits = Limits { steps: 100_000, ..limits.clone() };
+    let remark = |&judgment: &JudgmentId| {
+        let run =
+            super::derive(language, &Goal { judgment, subject: result.clone(), context: program.clone() }, &limits);
+        run.derivation.filter(|_| run.ending.value().is_some())
+    };
+    language.remarks.iter().filter_map(remark).collect()
+}
