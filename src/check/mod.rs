@@ -1,0 +1,1 @@
+//! Checking what students write against the rules.

@@ -1,0 +1,10 @@
+use crate::cli::Finish;
+use crate::source::Problem;
+
+/// Check a hand-written trace or derivation
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: &Args) -> Finish {
+    Err(Problem::new("this command is not built yet").into())
+}

@@ -1,0 +1,54 @@
+//! Shell completions and the manual page, made from the same definitions as `--help`.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use crate::cli::output::{OutputArgs, Sink};
+use crate::cli::{Cli, Exit, Finish};
+use crate::source::Problem;
+
+/// Print a shell's completion script
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree completions bash > ~/.local/share/bash-completion/completions/steptree")]
+pub struct CompletionsArgs {
+    shell: Shell,
+}
+
+pub fn completions(args: &CompletionsArgs) -> Finish {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "steptree", &mut script);
+    print(&script)
+}
+
+/// One page, with a section for each command.
+pub fn page() -> Finish {
+    let mut command = Cli::command().disable_help_subcommand(true);
+    command.build();
+    let mut page = Vec::new();
+    let mut render = || -> std::io::Result<()> {
+        let whole = Man::new(command.clone());
+        for section in
+            [Man::render_title, Man::render_name_section, Man::render_synopsis_section, Man::render_description_section]
+        {
+            section(&whole, &mut page)?;
+        }
+        for subcommand in command.get_subcommands() {
+            let (own, mut text) = (Man::new(subcommand.clone()), Vec::new());
+            for section in [Man::render_synopsis_section, Man::render_description_section, Man::render_options_section]
+            {
+                section(&own, &mut text)?;
+            }
+            let text = String::from_utf8_lossy(&text).replace(".SH ", ".SS ");
+            page.extend(format!(".SH \"STEPTREE {}\"\n{text}", subcommand.get_name().to_uppercase()).into_bytes());
+        }
+        Ok(())
+    };
+    render().map_err(|error| Problem::new(format!("cannot make the manual page: {error}")))?;
+    print(&page)
+}
+
+fn print(text: &[u8]) -> Finish {
+    Sink::new(&OutputArgs::default(), usize::MAX).text(&String::from_utf8_lossy(text))?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,93 @@
+//! Reading programs and rule files.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+use std::rc::Rc;
+
+use super::args::ProgramArgs;
+use crate::load::{self, Library, bundled};
+use crate::source::{Outcome, Problem, Source, decode};
+
+const LARGEST_INPUT: u64 = 4 << 20;
+
+pub fn program(args: &ProgramArgs) -> Outcome<Rc<Source>> {
+    match (&args.expression, &args.file) {
+        (Some(text), _) => Ok(Source::new("<expression>", text)),
+        (None, Some(path)) => file(path),
+        (None, None) if !io::stdin().is_terminal() => file(Path::new("-")),
+        (None, None) => {
+            Err(Problem::new("no program was given").hint("give a file, `-e TEXT`, or `-` for standard input"))
+        }
+    }
+}
+
+/// A text file in any common encoding, or standard input for `-`.
+pub fn file(path: &Path) -> Outcome<Rc<Source>> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "<stdin>".into() } else { path.display().to_string() };
+    let mut bytes = Vec::new();
+    let opened: io::Result<Box<dyn Read>> =
+        if is_stdin { Ok(Box::new(io::stdin())) } else { File::open(path).map(|file| Box::new(file) as _) };
+    opened.and_then(|reader| reader.take(LARGEST_INPUT + 1).read_to_end(&mut bytes)).map_err(|error| {
+        let problem = Problem::new(format!("cannot read {name}: {}", reason(&error)));
+        let looks_like_code = error.kind() == io::ErrorKind::NotFound
+            && name.contains([' ', '(', '+', '\\'])
+            && path.extension().is_none_or(|extension| !extension.to_string_lossy().chars().all(char::is_alphanumeric));
+        problem.hint(if looks_like_code {
+            "to run a program from the command line, put -e before it"
+        } else {
+            "check the file's name"
+        })
+    })?;
+    if bytes.len() as u64 > LARGEST_INPUT {
+        let problem = Problem::new(format!("{name} is larger than {} MiB", LARGEST_INPUT >> 20));
+        return Err(problem.hint("that limit is fixed; is this the file that you meant?"));
+    }
+    Ok(Source::new(name, &decode::decode(&bytes)))
+}
+
+/// An error's message without its number.
+pub fn reason(error: &io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+/// The rule file that `--lang` names, or else the bundled one for the program's extension.
+pub fn rule_file(lang: Option<&str>, program: Option<&Path>) -> Outcome<Rc<Source>> {
+    match (lang, program.and_then(Path::extension)) {
+        (Some(lang), _) if lang.ends_with(".rules") || Path::new(lang).is_file() && bundled::text(lang).is_none() => {
+            file(Path::new(lang))
+        }
+        (Some(lang), _) => load::bundled_source(lang),
+        (None, Some(extension)) => {
+            let extension = extension.to_string_lossy().to_lowercase();
+            let claims = |source: &Rc<Source>| {
+                load::about(source, &Disk).is_ok_and(|about| about.extensions.contains(&extension))
+            };
+            bundled::languages()
+                .filter_map(bundled::find)
+                .find(claims)
+                .map_or_else(|| load::bundled_source(bundled::DEFAULT), Ok)
+        }
+        (None, None) => load::bundled_source(bundled::DEFAULT),
+    }
+}
+
+/// Looks beside a rule file, and then one folder up, where the parts of a language name each other from.
+pub struct Disk;
+
+impl Library for Disk {
+    fn beside(&self, user: &Source, name: &str) -> Outcome<Option<Rc<Source>>> {
+        let folder = Path::new(&user.name).parent().unwrap_or(Path::new(""));
+        let above = name.contains('/').then(|| {
+            folder.parent().filter(|_| folder.file_name().is_some()).map_or(folder.join(".."), Path::to_path_buf)
+        });
+        let file_name = format!("{}.rules", name.trim_end_matches(".rules"));
+        let found = [folder.to_path_buf()]
+            .into_iter()
+            .chain(above)
+            .map(|folder| folder.join(&file_name))
+            .find(|path| path.is_file());
+        found.map(|path| file(&path)).transpose()
+    }
+}

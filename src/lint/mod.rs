@@ -1,0 +1,1 @@
+//! Faults that reading a rule file can find.

@@ -1,0 +1,260 @@
+//! Saying how a run ended, and why, in the program's own terms.
+
+use super::legend::Legend;
+use super::span::Phrase;
+use super::view::instance::{Bindings, message};
+use crate::engine::{Attempt, Derivation, Ending, Limit, Limits, Repeat};
+use crate::language::grammar::SortForm;
+use crate::language::sorts::Membership;
+use crate::language::{Language, Origin, Position, RuleId};
+use crate::load::sorts::shape;
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::{Kind, Pos, SortId, Term};
+
+/// An ending in words.
+#[derive(Clone, Default)]
+pub struct Verdict {
+    /// The first says how the run ended; any others say why.
+    pub sentences: Vec<Phrase>,
+    /// Where in the program it went wrong.
+    pub pos: Pos,
+}
+
+/// `steps` is the count of small steps, for a run that took them.
+pub fn verdict(
+    language: &Language,
+    legend: &mut Legend<'_>,
+    ending: &Ending,
+    steps: Option<u64>,
+    limits: &Limits,
+) -> Verdict {
+    let after = steps.map(|steps| format!(" after {}", counted(steps, "step"))).unwrap_or_default();
+    let mut explainer = Explainer { language, legend };
+    let (sentences, culprit) = match ending {
+        Ending::Value(value) => (vec![Phrase::new("value ").term(explainer.brief(value)).words(after)], None),
+        Ending::Error(cause) => {
+            let reasons = cause.as_ref().map(|cause| explainer.cause(cause)).unwrap_or_default();
+            (headed(Phrase::new(format!("error{after}")), reasons), cause.as_deref())
+        }
+        Ending::Stuck(root) => {
+            let culprit = root.culprit();
+            let is_typing = language
+                .sorts_at(root.goal.judgment, Position::Output)
+                .iter()
+                .any(|sort| language.grammar.sort(*sort).has_unknowns);
+            let word = if is_typing { "ill-typed" } else { "stuck" };
+            let head = Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject));
+            ([head].into_iter().chain(explainer.reasons(culprit)).collect(), Some(culprit))
+        }
+        Ending::Loop(repeat) => (headed(Phrase::new(format!("loop{after}")), vec![explainer.repeat(repeat)]), None),
+        Ending::Limit(limit) => {
+            (vec![Phrase::new(format!("no result{after}: {}", limit_message(*limit, limits)))], None)
+        }
+    };
+    Verdict { sentences, pos: culprit.map_or(Pos::NONE, |culprit| culprit.goal.subject.pos()) }
+}
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn limit_message(limit: Limit, limits: &Limits) -> String {
+    let (what, flag) = match limit {
+        Limit::Steps => (format!("the limit of {} was reached", counted(limits.steps, "step")), "--max-steps"),
+        Limit::Depth => (format!("the run went more than {} levels deep", limits.depth), "--max-depth"),
+        Limit::Size => (format!("a term grew past {} nodes", limits.size), "--max-size"),
+        Limit::Digits => (format!("a number grew past {} digits", limits.digits), "--max-digits"),
+        Limit::Time => ("the time limit was reached".into(), "--max-seconds"),
+        Limit::Memory => ("the memory limit was reached".into(), "--max-memory"),
+        Limit::Output => ("the output limit was reached".into(), "--max-output"),
+        Limit::Interrupted => return "interrupted".into(),
+    };
+    format!("{what}; {flag} N raises it, and 0 lifts it")
+}
+
+/// What the deepest rule with something to say says.
+pub fn remark(language: &Language, derivation: &Derivation) -> Option<Phrase> {
+    let says = |node: &Derivation| {
+        let rule = language.rule(node.rule()?);
+        Some(message(rule.says.as_ref()?, &Bindings::all(rule, &node.bindings), &mut Term::clone))
+    };
+    derivation.nodes().filter_map(says).last()
+}
+
+/// `head: first reason`, and then the others.
+fn headed(head: Phrase, mut reasons: Vec<Phrase>) -> Vec<Phrase> {
+    if reasons.is_empty() {
+        return vec![head];
+    }
+    reasons[0] = head.words(": ").then(reasons[0].clone());
+    reasons
+}
+
+struct Explainer<'a, 'l> {
+    language: &'a Language,
+    legend: &'a mut Legend<'l>,
+}
+
+impl Explainer<'_, '_> {
+    fn cause(&mut self, cause: &Derivation) -> Vec<Phrase> {
+        let Some(id) = cause.rule() else { return Vec::new() };
+        let rule = self.language.rule(id);
+        match &rule.says {
+            _ if rule.origin == Origin::Convention => self.reasons(cause),
+            Some(says) => vec![message(says, &Bindings::all(rule, &cause.bindings), &mut |term| self.brief(term))],
+            None => vec![Phrase::new("raised by ").rule(id).words(" at ").term(self.brief(&cause.goal.subject))],
+        }
+    }
+
+    fn repeat(&mut self, repeat: &Repeat) -> Phrase {
+        match repeat {
+            Repeat::Term { first_seen: 0 } => Phrase::new("this is the first term again"),
+            Repeat::Term { first_seen } => Phrase::new(format!("this is the term of step {first_seen} again")),
+            Repeat::Goal(goal) => Phrase::default().term(self.brief(&goal.subject)).words(" needs its own result"),
+            Repeat::Declared(attempt) => self.declared(attempt).unwrap_or_default(),
+        }
+    }
+
+    /// Why no rule applies, going by the rules that got furthest.
+    fn reasons(&mut self, node: &Derivation) -> Vec<Phrase> {
+        let language = self.language;
+        let does_work = |attempt: &&Attempt| language.rule(attempt.rule).hole.is_none();
+        let progress = |attempt: &Attempt| attempt.premise.map_or(0, |premise| premise + 1);
+        let furthest = node.attempts.iter().filter(does_work).map(progress).max();
+        let attempts: Vec<&Attempt> =
+            node.attempts.iter().filter(does_work).filter(|attempt| Some(progress(attempt)) == furthest).collect();
+        if let Some(declared) = attempts.iter().find_map(|attempt| self.declared(attempt)) {
+            return vec![declared];
+        }
+        if node.goal.subject.kind() == Kind::NAME {
+            return vec![Phrase::default().term(node.goal.subject.clone()).words(" is not bound")];
+        }
+        let mut clashes: Vec<(Term, Vec<RuleId>, Vec<Term>)> = Vec::new();
+        let mut sentences = Vec::new();
+        for attempt in attempts {
+            match self.clash(node, attempt) {
+                Some((got, wanted)) => {
+                    let index = clashes.iter().position(|clash| clash.0 == got).unwrap_or(clashes.len());
+                    clashes.extend((index == clashes.len()).then(|| (got, Vec::new(), Vec::new())));
+                    clashes[index].1.push(attempt.rule);
+                    clashes[index].2.push(wanted);
+                }
+                None => sentences.extend(self.unmet(node, attempt)),
+            }
+        }
+        for (got, mut rules, wanted) in clashes {
+            rules.dedup();
+            let verb = if rules.len() == 1 { " needs " } else { " need " };
+            let names = Phrase::list(rules.into_iter().map(|rule| Phrase::default().rule(rule)).collect(), "and");
+            sentences
+                .push(names.words(verb).then(self.described(node, &wanted)).words(", but got ").term(self.brief(&got)));
+        }
+        if sentences.is_empty() {
+            sentences.push(Phrase::new("no rule applies to it"));
+        }
+        sentences
+    }
+
+    /// The premise's own `else` message.
+    fn declared(&mut self, attempt: &Attempt) -> Option<Phrase> {
+        let (rule, premise) = (self.language.rule(attempt.rule), attempt.premise?);
+        let bindings = Bindings::before(self.language, rule, premise, &attempt.bindings);
+        Some(message(rule.premises[premise].otherwise.as_ref()?, &bindings, &mut |term| self.brief(term)))
+    }
+
+    /// The part that did not match a pattern, and that part of the pattern.
+    fn clash(&self, node: &Derivation, attempt: &Attempt) -> Option<(Term, Term)> {
+        let (language, rule) = (self.language, self.language.rule(attempt.rule));
+        let Some(premise) = attempt.premise else {
+            let mut subjects = rule.code.iter().map(|code| &code.subject);
+            return self
+                .mismatch(subjects.find(|subject| subject.con() == node.goal.subject.con())?, &node.goal.subject);
+        };
+        let premise = &rule.premises[premise].term;
+        let premise = if premise.is(ELLIPSIS) { &premise.args()[1] } else { premise };
+        let wanted = language.judgment(language.judgment_of(premise)?).part(premise, Position::Output);
+        let got = attempt.got.as_ref().filter(|_| attempt.wanted.is_none())?;
+        Some(self.mismatch(&wanted, got).unwrap_or((got.clone(), wanted)))
+    }
+
+    fn mismatch(&self, pattern: &Term, term: &Term) -> Option<(Term, Term)> {
+        let whole = || Some((term.clone(), pattern.clone()));
+        match (pattern.as_meta(), pattern.args()) {
+            (Some(meta), _) => whole().filter(|_| !self.language.sorts.contains(meta.sort, term)),
+            (_, items) if pattern.is(SEQUENCE) && items.iter().any(|item| item.is(ELLIPSIS)) => {
+                let repeated = &items.iter().find(|item| item.is(ELLIPSIS))?.args()[1];
+                term.args().iter().find_map(|item| self.mismatch(repeated, item))
+            }
+            (_, args) if pattern.con() != term.con() || args.len() != term.args().len() => whole(),
+            (_, []) => whole().filter(|_| pattern != term),
+            (_, args) => args.iter().zip(term.args()).find_map(|(pattern, arg)| self.mismatch(pattern, arg)),
+        }
+    }
+
+    /// A side condition that is false, or two types that differ.
+    fn unmet(&mut self, node: &Derivation, attempt: &Attempt) -> Option<Phrase> {
+        let (rule, index) = (self.language.rule(attempt.rule), attempt.premise?);
+        let needs = Phrase::default().rule(attempt.rule).words(" needs ");
+        let Some((got, wanted)) = attempt.got.as_ref().zip(attempt.wanted.as_ref()) else {
+            let bindings = Bindings::before(self.language, rule, index, &attempt.bindings);
+            return Some(needs.term(self.brief(&bindings.fill(&rule.premises[index].term))));
+        };
+        let mut sentence = needs.term(self.brief(wanted));
+        if let Some(premise) = node.premises.last().filter(|_| rule.premises[index].is_judgment()) {
+            sentence = sentence.words(" for ").term(self.brief(&premise.goal.subject));
+        }
+        let contains = |outer: &Term, inner: &Term| {
+            matches!(inner, Term::Unknown(_)) && outer.size() < 1000 && outer.subterms().any(|part| part == inner)
+        };
+        let why = if contains(got, wanted) || contains(wanted, got) { ", and nothing can contain itself" } else { "" };
+        Some(sentence.words(", but got ").term(self.brief(got)).words(why))
+    }
+
+    /// The description of the narrowest sort that holds all the patterns, or else the patterns.
+    fn described(&self, node: &Derivation, patterns: &[Term]) -> Phrase {
+        let (language, grammar) = (self.language, &self.language.grammar);
+        let too_wide: Vec<SortId> = [Position::Subject, Position::Output]
+            .iter()
+            .flat_map(|at| language.sorts_at(node.goal.judgment, *at))
+            .collect();
+        let breadth = |sort: &SortId| {
+            language.sorts.tables[usize::from(sort.0)].iter().filter(|row| !matches!(row, Membership::Never)).count()
+        };
+        let describe = |pattern: &Term| {
+            let holds = |sort: &SortId| language.sorts.covers(*sort, &shape(grammar, pattern, None));
+            let is_described =
+                |sort: &SortId| grammar.sort(*sort).description.is_some() || grammar.form(*sort) == SortForm::Numbers;
+            let is_narrow = |sort: &SortId| {
+                !too_wide.iter().any(|wide| language.sorts.covers(*sort, &crate::language::sorts::Shape::Sort(*wide)))
+            };
+            let narrowest = grammar.sort_ids().filter(is_described).filter(is_narrow).filter(holds).min_by_key(breadth);
+            pattern
+                .as_meta()
+                .map(|meta| meta.sort)
+                .or(narrowest)
+                .map(|sort| grammar.describe(sort))
+                .ok_or(pattern.clone())
+        };
+        let mut descriptions: Vec<Result<String, Term>> = Vec::new();
+        for description in patterns.iter().map(describe) {
+            descriptions.extend((!descriptions.contains(&description)).then_some(description));
+        }
+        let phrase = |description: Result<String, Term>| {
+            description.map_or_else(|pattern| Phrase::default().term(pattern), Phrase::new)
+        };
+        Phrase::list(descriptions.into_iter().map(phrase).collect(), "or")
+    }
+
+    /// Shortened, and cut off where it is too large for a sentence.
+    fn brief(&mut self, term: &Term) -> Term {
+        fn cut(term: &Term, room: &mut usize) -> Term {
+            *room = room.saturating_sub(1);
+            if *room == 0 && !term.args().is_empty() && !term.is(SEQUENCE) && term.kind() != Kind::ENVIRONMENT {
+                return super::legend::alias("…");
+            }
+            if term.kind() == Kind::ENVIRONMENT { term.clone() } else { term.map_args(|arg| cut(arg, room)) }
+        }
+        const ROOM: usize = 400;
+        self.legend.shorten(&if term.size() as usize > ROOM { cut(term, &mut { ROOM }) } else { term.clone() })
+    }
+}

@@ -1,0 +1,243 @@
+//! Short names for environments, closures, stores and recursive functions, each defined once.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::Namer;
+use crate::language::Language;
+use crate::source::spelling::subscript;
+use crate::term::shape::{ALIAS, ENTRIES, MAPS, OPERATION, PRODUCED, REDEX, UPDATE};
+use crate::term::{Blob, Kind, Role, Store, Symbol, Term, deep, env, number, subst};
+
+/// `alias = meaning`.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub alias: Term,
+    pub meaning: Term,
+}
+
+impl Definition {
+    pub fn equation(&self) -> Term {
+        Term::of(OPERATION, [Term::text("="), self.alias.clone(), self.meaning.clone()])
+    }
+}
+
+pub fn alias(label: impl Into<String>) -> Term {
+    Term::of(ALIAS, [Term::text(label)])
+}
+
+pub struct Legend<'l> {
+    language: &'l Language,
+    namer: Namer<'l>,
+    /// Nothing is shortened.
+    unfolded: bool,
+    identities: Identities,
+    aliases: FxHashMap<Identity, Term>,
+    /// How many aliases each letter or name has.
+    counts: FxHashMap<&'static str, usize>,
+    stores: Vec<(Store, Term)>,
+    new: Vec<Definition>,
+    /// The names bound around the current subterm.
+    bound: Vec<Symbol>,
+    /// The letter that environments are named with.
+    pub environment_letter: &'static str,
+}
+
+impl<'l> Legend<'l> {
+    pub fn new(language: &'l Language, unfolded: bool) -> Self {
+        Legend {
+            language,
+            namer: Namer::new(language),
+            unfolded,
+            identities: Identities::default(),
+            aliases: FxHashMap::default(),
+            counts: FxHashMap::default(),
+            stores: Vec::new(),
+            new: Vec::new(),
+            bound: Vec::new(),
+            environment_letter: "ρ",
+        }
+    }
+
+    /// The definitions made since the last call.
+    pub fn take_definitions(&mut self) -> Vec<Definition> {
+        std::mem::take(&mut self.new)
+    }
+
+    pub fn shorten(&mut self, term: &Term) -> Term {
+        if let (Some(store), false) = (term.as_store(), self.unfolded) {
+            return self.store(store);
+        }
+        let Term::Node(node) = term else { return term.clone() };
+        if self.unfolded {
+            term.clone()
+        } else if term.kind() == Kind::ENVIRONMENT {
+            self.environment(term)
+        } else if let Some(letter) = self.namer.labelled(term) {
+            self.named(term, |legend| legend.numbered(letter), |legend| Some(legend.inside(term)))
+        } else if let Some(name) = self.namer.folded(term).filter(|name| self.may_fold(name, term)) {
+            // A term that carries its name as a label was defined in the program, and needs no entry.
+            let needs_entry = !node.con.roles.contains(&Role::Inert);
+            self.named(term, |legend| legend.primed(name), |legend| needs_entry.then(|| legend.inside(term)))
+        } else {
+            self.inside(term)
+        }
+    }
+
+    /// Highlights the part at `path` of a shortened term, or the short name that it lies in.
+    pub fn mark(term: &Term, path: &[usize], is_redex: bool) -> Term {
+        let mark = |part: &Term| Term::of(if is_redex { REDEX } else { PRODUCED }, [part.clone()]);
+        match path {
+            _ if term.is(REDEX) || term.is(PRODUCED) => term.map_args(|inner| Legend::mark(inner, path, is_redex)),
+            [index, rest @ ..] if !term.is(ALIAS) => {
+                term.replace_at(&[*index], |arg| Legend::mark(arg, rest, is_redex))
+            }
+            _ => mark(term),
+        }
+    }
+
+    fn inside(&mut self, term: &Term) -> Term {
+        let outer = self.bound.len();
+        self.bound.extend(term.con().into_iter().flat_map(|con| subst::bound_in(con, term.args(), u32::MAX)));
+        let shortened = term.map_args(|arg| self.shorten(arg));
+        self.bound.truncate(outer);
+        shortened
+    }
+
+    /// Not where the name would be read as a bound one, or would hide a bound one.
+    fn may_fold(&self, name: &str, term: &Term) -> bool {
+        !self.bound.iter().any(|bound| bound.text() == name || subst::is_free(*bound, term))
+    }
+
+    fn named(
+        &mut self,
+        term: &Term,
+        name: impl FnOnce(&mut Self) -> Term,
+        meaning: impl FnOnce(&mut Self) -> Option<Term>,
+    ) -> Term {
+        let identity = self.identities.of(term);
+        if let Some(known) = self.aliases.get(&identity) {
+            return known.clone();
+        }
+        let alias = name(self);
+        self.aliases.insert(identity, alias.clone());
+        let (position, bound) = (self.new.len(), std::mem::take(&mut self.bound));
+        if let Some(meaning) = deep(|| meaning(self)) {
+            self.new.insert(position, Definition { alias: alias.clone(), meaning });
+        }
+        self.bound = bound;
+        alias
+    }
+
+    /// An environment is defined by what it adds to the nearest one that has a name.
+    fn environment(&mut self, whole: &Term) -> Term {
+        let letter = self.environment_letter;
+        let meaning = |legend: &mut Self| {
+            let (mut added, mut base) = (Vec::new(), None);
+            for binding in env::bindings(whole) {
+                let identity = legend.identities.of(binding.env);
+                base = legend.aliases.get(&identity).filter(|_| !added.is_empty()).cloned();
+                if base.is_some() {
+                    break;
+                }
+                added.push(binding);
+            }
+            let entry =
+                |binding: &env::Binding<'_>| Term::of(MAPS, [binding.name.clone(), legend.shorten(&binding.value())]);
+            let entries: Vec<Term> = added.iter().rev().map(entry).collect();
+            Some(extension(base, entries))
+        };
+        self.named(whole, |legend| legend.numbered(letter), meaning)
+    }
+
+    /// A store is defined by how it differs from the last one.
+    fn store(&mut self, store: &Store) -> Term {
+        if store.is_empty() {
+            return store.clone().into_term();
+        }
+        if let Some((_, known)) = self.stores.iter().rfind(|known| known.0.is_same_version(store)) {
+            return known.clone();
+        }
+        let base = self.stores.last().filter(|last| last.0.cells().all(|(key, _)| store.get(&key).is_some())).cloned();
+        let changes = store.changes_since(&base.as_ref().map(|base| base.0.clone()).unwrap_or_default());
+        if let (Some((_, same)), true) = (&base, changes.is_empty()) {
+            return same.clone();
+        }
+        let alias = self.numbered("σ");
+        self.stores.push((store.clone(), alias.clone()));
+        let entries = changes.into_iter().map(|(key, value)| Term::of(MAPS, [key, self.shorten(&value)])).collect();
+        self.new.push(Definition { alias: alias.clone(), meaning: extension(base.map(|base| base.1), entries) });
+        alias
+    }
+
+    fn numbered(&mut self, letter: &'static str) -> Term {
+        alias(format!("{letter}{}", subscript(&self.count(letter).to_string())))
+    }
+
+    fn primed(&mut self, name: &'static str) -> Term {
+        let suffix = match self.count(name) {
+            count @ 1..=3 => "'".repeat(count - 1),
+            count => format!("'{count}"),
+        };
+        Term::of(ALIAS, [Term::name(&format!("{name}{suffix}"))])
+    }
+
+    fn count(&mut self, key: &'static str) -> usize {
+        let count = self.counts.entry(key).or_default();
+        *count += 1;
+        *count
+    }
+
+    /// Names environments with the letter of the judgment's own: Γ in a typing derivation.
+    pub fn for_judgment(mut self, judgment: crate::language::JudgmentId) -> Self {
+        let grammar = &self.language.grammar;
+        let sorts = self.language.sorts_at(judgment, crate::language::Position::Context);
+        let own =
+            sorts.into_iter().find(|sort| grammar.form(*sort) == crate::language::grammar::SortForm::Environments);
+        if let Some(sort) = own {
+            self.environment_letter = crate::term::symbol::Word::new(&grammar.sort(sort).name).text();
+        }
+        self
+    }
+}
+
+fn extension(base: Option<Term>, entries: Vec<Term>) -> Term {
+    match base {
+        Some(base) => Term::of(UPDATE, [base].into_iter().chain(entries)),
+        None => Term::of(ENTRIES, entries),
+    }
+}
+
+/// Terms that are spelt the same have the same identity.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Identity(usize);
+
+#[derive(Default)]
+pub struct Identities {
+    by_content: FxHashMap<(String, Vec<Identity>), Identity>,
+    /// Each term is held, so that its address is not used again.
+    by_address: FxHashMap<usize, (Term, Identity)>,
+}
+
+impl Identities {
+    pub fn of(&mut self, term: &Term) -> Identity {
+        /// The table of addresses only saves time, and a long trace must not fill the memory with it.
+        const MOST_HELD: usize = 20_000;
+        if self.by_address.len() > MOST_HELD.max(4 * self.by_content.len()) {
+            self.by_address.clear();
+        }
+        if let Some((_, known)) = term.address().and_then(|address| self.by_address.get(&address)) {
+            return *known;
+        }
+        let head = match (term, term.as_blob()) {
+            (Term::Node(_) | Term::Atom(_), _) => term.con().map(|con| format!("{}(", con.name)).unwrap_or_default(),
+            (_, Some(Blob::Meta(meta))) => meta.name.clone(),
+            (Term::Name(name, _), _) => format!("`{}", name.text()),
+            _ => number::spell(term).unwrap_or_else(|| format!("{term:?}")),
+        };
+        let key = (head, deep(|| term.args().iter().map(|arg| self.of(arg)).collect()));
+        let next = Identity(self.by_content.len());
+        let identity = *self.by_content.entry(key).or_insert(next);
+        self.by_address.extend(term.address().map(|address| (address, (term.clone(), identity))));
+        identity
+    }
+}

@@ -1,0 +1,16 @@
+//! From runs to output. `view` decides what is shown, `print` and `layout` where it goes, and a module for each
+//! format how it is spelt. Nothing here runs a program.
+
+pub mod diagram;
+pub mod explain;
+pub mod graph;
+pub mod html;
+pub mod json;
+pub mod layout;
+pub mod legend;
+pub mod print;
+pub mod span;
+pub mod text;
+pub mod typeset;
+pub mod view;
+mod wrap;

@@ -1,0 +1,181 @@
+//! Printing what every language shares: leaves, maps, and the notation of side conditions.
+
+use super::{Context, Output};
+use crate::language::code::ARITHMETIC;
+use crate::language::grammar::{LOOSEST, SortForm, TIGHTEST};
+use crate::render::span::{Span, Style};
+use crate::render::wrap::Event;
+use crate::source::spelling::{self, subscript};
+use crate::term::shape::{
+    ALIAS, CALL, ELLIPSIS, ENTRIES, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, PRODUCED, REDEX, UPDATE,
+};
+use crate::term::{Blob, Kind, Metavariable, Term, env, number};
+
+const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
+const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), after_operand: false };
+
+impl Output<'_> {
+    pub(super) fn built_in(&mut self, term: &Term, context: Context) {
+        let Some(con) = term.con() else { return self.leaf(term, context) };
+        match term.args() {
+            _ if con == ITSELF => self.symbol("↺"),
+            _ if con.kind == Kind::ENVIRONMENT => {
+                let entry =
+                    |binding: &env::Binding<'_>| Term::of(MAPS, [binding.name.clone(), binding.stored().clone()]);
+                self.map(&env::visible(term).iter().map(entry).collect::<Vec<_>>());
+            }
+            entries if con == ENTRIES => self.map(entries),
+            [key, value] if con == MAPS => self.relation(key, "↦", value),
+            [target, entries @ ..] if con == UPDATE => self.update(target, entries, context),
+            [map, key] if con == LOOKUP => {
+                self.term(map, TARGET);
+                self.list(["(", ")"], std::slice::from_ref(key));
+            }
+            [name, args @ ..] if con == CALL => {
+                self.token(name.as_text().unwrap_or_default(), Style::Keyword);
+                self.list(["(", ")"], args);
+            }
+            [_, _, _] if con == OPERATION => self.operation(term, 0),
+            [name] if con == FRESH => {
+                self.term(name, INSIDE);
+                self.space();
+                self.token("fresh", Style::Keyword);
+            }
+            [first, last] if con == ELLIPSIS => self.relation(first, "…", last),
+            [label] if con == ALIAS => match label.as_name() {
+                Some(name) => self.push(Span::new(name.text(), Style::Name)),
+                None => self.token(label.as_text().unwrap_or_default(), Style::Alias),
+            },
+            [inner] if con == REDEX || con == PRODUCED => {
+                let marks = (self.is_redex, self.is_produced);
+                (self.is_redex, self.is_produced) = (marks.0 || con == REDEX, marks.1 || con == PRODUCED);
+                self.term(inner, context);
+                (self.is_redex, self.is_produced) = marks;
+            }
+            items => self.items(items),
+        }
+    }
+
+    fn leaf(&mut self, term: &Term, context: Context) {
+        match (term, term.as_blob()) {
+            (Term::Name(name, _), _) => self.push(Span::new(name.text(), Style::Name)),
+            (Term::Loc(letter, number), _) => {
+                let sigil = if self.printer.ascii { "$" } else { "" };
+                self.token(&format!("{sigil}{letter}{}", subscript(&number.to_string())), Style::Alias);
+            }
+            (Term::Unknown(number), _) => {
+                let round = if *number < 3 { String::new() } else { subscript(&(number / 3).to_string()) };
+                self.token(&format!("{}{round}", ['α', 'β', 'γ'][*number as usize % 3]), Style::Alias);
+            }
+            (_, Some(Blob::Meta(meta))) => self.metavariable(meta),
+            (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text), Style::Text)),
+            (_, Some(Blob::Store(store))) => {
+                self.map(&store.cells().map(|(key, value)| Term::of(MAPS, [key, value.clone()])).collect::<Vec<_>>());
+            }
+            _ => {
+                let Some(numeral) = number::spell(term) else { return };
+                let reads_as_subtraction = numeral.starts_with('-') && context.after_operand;
+                self.bracketed(reads_as_subtraction, context, |out, _| out.token(&numeral, Style::Number));
+            }
+        }
+    }
+
+    fn metavariable(&mut self, meta: &Metavariable) {
+        let renamed = self.printer.language.display.metavariables.iter().rfind(|pair| pair.0 == meta.base);
+        let suffix = subscript(meta.name.strip_prefix(&meta.base).unwrap_or_default());
+        self.token(&format!("{}{suffix}", renamed.map_or(&meta.base, |pair| &pair.1)), Style::Metavariable);
+    }
+
+    fn map(&mut self, entries: &[Term]) {
+        if entries.is_empty() { self.symbol("∅") } else { self.list(["{", "}"], entries) }
+    }
+
+    /// Substitution is written as the language says; a map is always extended with `[x ↦ v]`.
+    fn update(&mut self, target: &Term, entries: &[Term], context: Context) {
+        let language = self.printer.language;
+        let mut root = target;
+        while root.is(UPDATE) {
+            root = &root.args()[0];
+        }
+        let is_map = match root.as_meta() {
+            Some(meta) => matches!(language.grammar.form(meta.sort), SortForm::Environments | SortForm::Stores),
+            None => matches!(root.kind(), Kind::ENVIRONMENT | Kind::STORE) || root.is(ALIAS) || root.is(ENTRIES),
+        };
+        let (Some(form), false, [entry]) = (&language.display.substitution, is_map, entries) else {
+            self.term(target, TARGET);
+            return self.list(["[", "]"], entries);
+        };
+        if !entry.is(MAPS) {
+            self.term(target, TARGET);
+            return self.list(["[", "]"], entries);
+        }
+        self.bracketed(context.after_operand && !form.starts_with('e'), context, |out, _| {
+            for character in form.chars() {
+                match character {
+                    'e' => out.term(target, TARGET),
+                    'x' => out.term(&entry.args()[0], INSIDE),
+                    'v' => out.term(&entry.args()[1], if form.contains('/') { TARGET } else { INSIDE }),
+                    ' ' => out.space(),
+                    other => out.symbol(&other.to_string()),
+                }
+            }
+        });
+    }
+
+    /// Arithmetic has its levels; a relation has level 1, so one inside another is bracketed.
+    fn operation(&mut self, term: &Term, least: u16) {
+        let ([operator, left, right], true) = (term.args(), term.is(OPERATION)) else {
+            return self.term(term, Context { after_operand: least > 2, ..INSIDE });
+        };
+        let operator = operator.as_text().unwrap_or_default();
+        let arithmetic = ARITHMETIC.iter().find(|known| known.0 == operator).map(|known| known.2);
+        let level = arithmetic.unwrap_or(1);
+        if level < least {
+            self.symbol("(");
+        }
+        self.within(Event::Open(0), |out| {
+            out.operation(left, level + u16::from(arithmetic.is_none()));
+            out.space();
+            out.symbol(operator);
+            out.hanging(|out| out.operation(right, level + 1));
+        });
+        if level < least {
+            self.symbol(")");
+        }
+    }
+
+    fn relation(&mut self, left: &Term, symbol: &str, right: &Term) {
+        self.term(left, INSIDE);
+        self.space();
+        self.symbol(symbol);
+        self.hanging(|out| out.term(right, INSIDE));
+    }
+
+    pub(super) fn list(&mut self, [open, close]: [&str; 2], items: &[Term]) {
+        self.symbol(open);
+        self.items(items);
+        self.symbol(close);
+    }
+
+    fn items(&mut self, items: &[Term]) {
+        let dots = Term::of(ALIAS, [Term::text("…")]);
+        let spelt_out = items.iter().flat_map(|item| match item.args() {
+            [first, last] if item.is(ELLIPSIS) => vec![first, &dots, last],
+            _ => vec![item],
+        });
+        for (index, item) in spelt_out.enumerate() {
+            if index == 0 {
+                self.term(item, INSIDE);
+            } else {
+                self.symbol(",");
+                self.hanging(|out| out.term(item, INSIDE));
+            }
+        }
+    }
+}
+
+fn quoted(text: &str) -> String {
+    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+    let visible = |character: char| if spelling::is_control(character) { ' ' } else { character };
+    format!("\"{}\"", escaped.chars().map(visible).collect::<String>())
+}

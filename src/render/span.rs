@@ -1,0 +1,132 @@
+//! Styled pieces of text: what every format is handed, and how it says how wide they are.
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::language::RuleId;
+use crate::term::Term;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Span {
+    pub text: String,
+    pub style: Style,
+    pub is_redex: bool,
+    pub is_produced: bool,
+    /// The LaTeX that the rule file gives for this token or rule name.
+    pub latex: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Keyword,
+    /// An operator, a bracket or other punctuation.
+    Symbol,
+    Name,
+    Number,
+    /// A string literal, with its quotes.
+    Text,
+    Metavariable,
+    /// A short name that a legend defines, or a location or an unknown.
+    Alias,
+    Rule(RuleId),
+    /// Words of a message.
+    Prose,
+    Space,
+}
+
+impl Span {
+    pub fn new(text: impl Into<String>, style: Style) -> Span {
+        Span { text: text.into(), style, is_redex: false, is_produced: false, latex: None }
+    }
+
+    pub fn prose(text: impl Into<String>) -> Span {
+        Span::new(text, Style::Prose)
+    }
+}
+
+/// One line of a laid-out term. Its lengths are in the units of the measure.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Line {
+    pub indent: usize,
+    pub spans: Vec<Span>,
+    /// With the indent.
+    pub width: usize,
+}
+
+impl Line {
+    /// Without the indent.
+    pub fn text(&self) -> String {
+        self.spans.iter().map(|span| span.text.as_str()).collect()
+    }
+}
+
+pub fn widest(lines: &[Line]) -> usize {
+    lines.iter().map(|line| line.width).max().unwrap_or(0)
+}
+
+/// A format's idea of width.
+pub trait Measure {
+    fn width(&self, span: &Span) -> usize;
+
+    /// One step of indentation.
+    fn indent(&self) -> usize;
+}
+
+/// Terminal columns.
+pub struct Columns;
+
+impl Measure for Columns {
+    fn width(&self, span: &Span) -> usize {
+        span.text.width()
+    }
+
+    fn indent(&self) -> usize {
+        2
+    }
+}
+
+/// A sentence with terms and rule names in it.
+#[derive(Clone, Debug, Default)]
+pub struct Phrase(pub Vec<Part>);
+
+#[derive(Clone, Debug)]
+pub enum Part {
+    Prose(String),
+    Term(Term),
+    Rule(RuleId),
+}
+
+impl Phrase {
+    pub fn new(words: impl Into<String>) -> Phrase {
+        Phrase::default().words(words)
+    }
+
+    pub fn words(mut self, words: impl Into<String>) -> Phrase {
+        self.0.push(Part::Prose(words.into()));
+        self
+    }
+
+    pub fn term(mut self, term: Term) -> Phrase {
+        self.0.push(Part::Term(term));
+        self
+    }
+
+    pub fn rule(mut self, rule: RuleId) -> Phrase {
+        self.0.push(Part::Rule(rule));
+        self
+    }
+
+    pub fn then(mut self, more: Phrase) -> Phrase {
+        self.0.extend(more.0);
+        self
+    }
+
+    /// `a, b and c`, with the given last word.
+    pub fn list(items: Vec<Phrase>, last_word: &str) -> Phrase {
+        let count = items.len();
+        items.into_iter().enumerate().fold(Phrase::default(), |list, (index, item)| match index {
+            0 => item,
+            _ if index + 1 == count => list.words(format!(" {last_word} ")).then(item),
+            _ => list.words(", ").then(item),
+        })
+    }
+}

@@ -1,0 +1,107 @@
+//! Derivations in the terminal: drawn with bars, or as an indented outline.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Row, legend, note, phrase};
+use crate::render::layout::{self, Content, Frame, Node};
+use crate::render::print::Printer;
+use crate::render::span::{Phrase, Span};
+use crate::render::view::tree::{Inference, Premise, Tree};
+use crate::term::deep;
+
+pub fn tree(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
+    let mut rows = tree.root.as_ref().map(|root| drawn(printer, root, width)).unwrap_or_default();
+    let verdict = tree.verdict.sentences.iter().flat_map(|sentence| phrase(printer, sentence, 0, width)).collect();
+    for part in [legend(printer, &tree.definitions, width), verdict] {
+        rows.extend((!part.is_empty() && !rows.is_empty()).then(Row::default));
+        rows.extend(part);
+    }
+    rows
+}
+
+/// The main figure, then each named one.
+pub fn drawn(printer: &Printer<'_>, root: &Inference, width: usize) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for figure in layout::figures(printer, root, &Frame { width, gap: 3, label_gap: 1 }) {
+        if let Some(name) = figure.name {
+            rows.extend([Row::default(), Row::default().with(name).with(Span::prose(":"))]);
+        }
+        let mut upward = Vec::new();
+        draw(printer, &figure.root, 0, 0, &mut upward);
+        rows.extend(upward.into_iter().rev());
+    }
+    rows
+}
+
+/// Draws a node whose lowest row is `level`, into rows that run upward. Returns the level above it.
+fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows: &mut Vec<Row>) -> usize {
+    fn row(rows: &mut Vec<Row>, level: usize) -> &mut Row {
+        rows.resize_with(rows.len().max(level + 1), Row::default);
+        &mut rows[level]
+    }
+    for line in node.lines.iter().rev() {
+        row(rows, level).place(left + node.text_at, line);
+        level += 1;
+    }
+    match &node.content {
+        Content::Stated => level,
+        Content::Reference { name, .. } => {
+            let centred = left + node.width.saturating_sub(name.text.width()) / 2;
+            row(rows, level).append(centred, Row::default().with(name.clone()));
+            level + 1
+        }
+        Content::Inference(bar) => {
+            let line = Row::prose(printer.spelt(&"─".repeat(bar.end - bar.start)) + " ").with(bar.label.clone());
+            row(rows, level).append(left + bar.start, line);
+            bar.rows.iter().rev().fold(level + 1, |level, premises| {
+                let tops =
+                    premises.iter().map(|(start, premise)| deep(|| draw(printer, premise, left + start, level, rows)));
+                tops.max().unwrap_or(level)
+            })
+        }
+    }
+}
+
+/// Each conclusion on a line that starts with `-`, its rule in a note, and its premises indented under it.
+pub fn outline(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
+    let mut rows = Vec::new();
+    if let Some(root) = &tree.root {
+        outline_node(printer, root, 0, width, &mut rows);
+    }
+    let definitions = tree.definitions.iter().map(|definition| Phrase::new("where ").term(definition.equation()));
+    for sentence in definitions.chain(tree.verdict.sentences.iter().cloned()) {
+        rows.extend(note(printer, &sentence, 0, width));
+    }
+    rows
+}
+
+fn outline_node(printer: &Printer<'_>, inference: &Inference, indent: usize, width: usize, rows: &mut Vec<Row>) {
+    // The indentation is the structure, so a deep tree runs past the width rather than lose it.
+    let width = width.max(indent + 40);
+    for (index, line) in printer.lines(&inference.conclusion, width - indent - 2).iter().enumerate() {
+        let mut row = Row::default();
+        row.append(indent, if index == 0 { Row::prose("-") } else { Row::default() });
+        row.place(indent + 2, line);
+        rows.push(row);
+    }
+    let label = Row::prose(printer.spelt(super::NOTE_MARK) + " ").with(layout::label(printer, inference.label));
+    match rows.last_mut().filter(|last| last.width + 2 + label.width <= width) {
+        Some(last) => last.append(last.width + 2, label),
+        None => {
+            let mut row = Row::default();
+            row.append(indent + 2, label);
+            rows.push(row);
+        }
+    }
+    for premise in &inference.premises {
+        match premise {
+            Premise::Derived(inner) => deep(|| outline_node(printer, inner, indent + 2, width, rows)),
+            Premise::Stated(term) => {
+                rows.extend(note(printer, &Phrase::new("if ").term(term.clone()), indent + 2, width))
+            }
+        }
+    }
+    if inference.is_cut {
+        rows.extend(note(printer, &Phrase::new("⋮ (premises not shown)"), indent + 2, width));
+    }
+}

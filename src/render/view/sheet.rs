@@ -1,0 +1,158 @@
+//! A language's grammar and rules, as a handout has them.
+
+use super::tree::{Inference, Label, Premise};
+use crate::language::grammar::{Constructor, Field, JUDGMENTS, Purpose, SortForm};
+use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId};
+use crate::render::span::Phrase;
+use crate::term::{Blob, Metavariable, Pos, SortId, Term};
+
+pub struct Sheet {
+    /// The language's name and the options in force.
+    pub title: String,
+    pub grammar: Vec<GrammarRow>,
+    pub sections: Vec<Section>,
+    pub equations: Vec<Phrase>,
+}
+
+/// `name ::= alternative | ...`.
+pub struct GrammarRow {
+    pub name: Term,
+    pub description: Option<String>,
+    pub alternatives: Vec<Term>,
+}
+
+/// One judgment.
+pub struct Section {
+    pub title: String,
+    pub form: Term,
+    pub rules: Vec<Inference>,
+    /// The conventions that its rules rely on.
+    pub notes: Vec<Phrase>,
+}
+
+/// The sheet of one judgment, or of all.
+pub fn sheet(language: &Language, only: Option<JudgmentId>) -> Sheet {
+    let is_shown = |id: JudgmentId| only.is_none_or(|only| only == id);
+    let rules: Vec<&Rule> =
+        language.rules.iter().filter(|rule| is_shown(rule.judgment) && !rule.code.is_empty()).collect();
+    let equations = rules.iter().filter(|rule| rule.origin == Origin::Equation).map(|rule| {
+        let conditions = rule.premises.iter().map(|premise| Phrase::default().term(premise.term.clone())).collect();
+        let equation = Phrase::default().term(rule.conclusion.clone());
+        if rule.premises.is_empty() {
+            equation
+        } else {
+            equation.words(" where ").then(Phrase::list(conditions, "and"))
+        }
+    });
+    let options: Vec<String> =
+        language.about.options.iter().map(|option| format!("{} = {}", option.name, option.chosen)).collect();
+    Sheet {
+        title: if options.is_empty() {
+            language.about.name.clone()
+        } else {
+            format!("{} ({})", language.about.name, options.join(", "))
+        },
+        grammar: grammar(language, &rules),
+        sections: language.judgment_ids().filter(|id| is_shown(*id)).filter_map(|id| section(language, id)).collect(),
+        equations: equations.collect(),
+    }
+}
+
+/// A rule as it is written.
+pub fn schema(language: &Language, id: RuleId) -> Inference {
+    let rule = language.rule(id);
+    let premises = rule.premises.iter().map(|premise| Premise::Stated(premise.term.clone())).collect();
+    Inference { conclusion: rule.conclusion.clone(), label: Label::Rule(id), premises, is_cut: false }
+}
+
+fn section(language: &Language, id: JudgmentId) -> Option<Section> {
+    let judgment = language.judgment(id);
+    let is_own = |rule: &RuleId| language.rule(*rule).judgment == id && !language.rule(*rule).code.is_empty();
+    let rules: Vec<Inference> = language.rule_ids().filter(is_own).map(|rule| schema(language, rule)).collect();
+    let mentions_store = rules.iter().any(|rule| !judgment.part(&rule.conclusion, Position::StoreIn).is_absent());
+    let mut form = language.grammar.instance(language.grammar.constructor(judgment.con?)?);
+    let mut notes = Vec::new();
+    if !mentions_store {
+        let stores = judgment
+            .positions
+            .iter()
+            .enumerate()
+            .filter(|pair| matches!(pair.1, Position::StoreIn | Position::StoreOut));
+        stores.for_each(|(index, _)| form.set_arg(index, Term::Absent));
+    } else if rules.iter().any(|rule| judgment.part(&rule.conclusion, Position::StoreIn).is_absent()) {
+        notes.push(Phrase::new("A rule that shows no store passes it through its premises from left to right."));
+    }
+    if let Some(errors) = judgment.errors.filter(|errors| language.plain_member(errors.sort).is_some()) {
+        let place = if judgment.until.is_some() { "where a premise would take a step" } else { "from a premise" };
+        let sentence = format!(": an error {place} is the conclusion's result, unless a rule handles it.");
+        notes.push(Phrase::default().rule(errors.propagate).words(sentence));
+        notes.extend(
+            errors
+                .stuck
+                .map(|rule| Phrase::default().rule(rule).words(": a term to which no rule applies gives an error.")),
+        );
+    }
+    let title = judgment.description.clone().unwrap_or_else(|| judgment.name.clone());
+    (!rules.is_empty()).then_some(Section { title, form, rules, notes })
+}
+
+fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
+    let grammar = &language.grammar;
+    let parts = || {
+        rules
+            .iter()
+            .filter(|rule| rule.origin != Origin::Display)
+            .flat_map(|rule| rule.terms())
+            .flat_map(Term::subterms)
+    };
+    let is_mentioned = |sort: SortId| parts().filter_map(Term::as_meta).any(|meta| meta.sort == sort);
+    let is_live = |known: &&Constructor| !known.dropped && known.sort != JUDGMENTS;
+    let mut rows = Vec::new();
+    for sort in grammar.sort_ids() {
+        let alternatives: Vec<Term> = match grammar.form(sort) {
+            SortForm::Syntax => {
+                let injected = language.notation.of_sort(sort).iter().filter(|known| known.is_injection());
+                let is_written = |known: &&Constructor| {
+                    let production = language.notation.of_constructor(grammar, known.con);
+                    production.is_some_and(|production| {
+                        production.purpose != Purpose::Hidden
+                            || (known.members.is_empty() && parts().any(|part| part.is(known.con)))
+                    })
+                };
+                let own =
+                    grammar.constructors.iter().filter(is_live).filter(|known| known.sort == sort).filter(is_written);
+                injected
+                    .map(|known| Field::as_term(&known.fields[0]))
+                    .chain(own.map(|known| grammar.instance(known)))
+                    .collect()
+            }
+            SortForm::Subset(_) if is_mentioned(sort) => alternatives(language, sort, &is_mentioned),
+            _ => Vec::new(),
+        };
+        let (base, description) = (grammar.sort(sort).name.clone(), grammar.sort(sort).description.clone());
+        let name = Term::blob(Blob::Meta(Metavariable { name: base.clone(), base, sort, index: None, pos: Pos::NONE }));
+        rows.extend((!alternatives.is_empty()).then_some(GrammarRow { name, description, alternatives }));
+    }
+    for family in
+        grammar.constructors.iter().filter(|known| !known.members.is_empty() && parts().any(|part| part.is(known.con)))
+    {
+        let name = grammar.instance(family);
+        let alternatives = grammar.family_members(&name);
+        rows.extend((!alternatives.is_empty()).then_some(GrammarRow { name, description: None, alternatives }));
+    }
+    rows
+}
+
+/// A subset that no rule mentions is spelt out where another one includes it.
+fn alternatives(language: &Language, sort: SortId, is_mentioned: &dyn Fn(SortId) -> bool) -> Vec<Term> {
+    let own = |sort: SortId| {
+        language.subsets.iter().filter(move |subset| subset.0 == sort).flat_map(|subset| subset.1.iter().cloned())
+    };
+    let spelt_out = |term: Term| match term.as_meta().map(|meta| meta.sort) {
+        Some(inner) if matches!(language.grammar.form(inner), SortForm::Subset(_)) && !is_mentioned(inner) => {
+            own(inner).collect()
+        }
+        _ => vec![term],
+    };
+    own(sort).flat_map(spelt_out).collect()
+}

@@ -1,0 +1,128 @@
+//! A derivation as it is drawn.
+
+use super::instance::Bindings;
+use crate::engine::Derivation;
+use crate::language::{Language, Origin, Position, RuleId};
+use crate::render::explain::Verdict;
+use crate::render::legend::{Definition, Legend, alias};
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::{Term, deep};
+
+pub struct Tree {
+    /// `None` when a limit ended the run before its first inference.
+    pub root: Option<Inference>,
+    pub definitions: Vec<Definition>,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Debug)]
+pub struct Inference {
+    pub conclusion: Term,
+    pub label: Label,
+    pub premises: Vec<Premise>,
+    /// `--depth` hides its premises.
+    pub is_cut: bool,
+}
+
+/// What stands beside the bar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Label {
+    Rule(RuleId),
+    /// No rule derives the conclusion.
+    Failed,
+    /// Left for a student to fill in.
+    Blank,
+}
+
+#[derive(Clone, Debug)]
+pub enum Premise {
+    Derived(Inference),
+    /// A side condition, or on a rule sheet any premise. It has no bar.
+    Stated(Term),
+}
+
+impl Drop for Inference {
+    fn drop(&mut self) {
+        deep(|| self.premises.clear());
+    }
+}
+
+/// Stands for the output of a goal that failed.
+pub fn unknown_output() -> Term {
+    alias("?")
+}
+
+/// `depth` is the most levels to show.
+pub fn inference(language: &Language, legend: &mut Legend<'_>, root: &Derivation, depth: Option<usize>) -> Inference {
+    Builder { language, legend, with_store: root.uses_store() }.inference(root, depth.unwrap_or(usize::MAX))
+}
+
+/// Whether a judgment's store is shown: when the program uses one, or the notation cannot do without.
+pub fn shows_store(language: &Language, node: &Derivation, is_used: bool) -> bool {
+    let judgment = language.judgment(node.goal.judgment);
+    let is_optional = |index: usize| {
+        let production = judgment.con.and_then(|con| language.notation.of_constructor(&language.grammar, con));
+        let name =
+            judgment.con.and_then(|con| language.grammar.constructor(con)).map(|known| &known.fields[index].name);
+        production.is_some_and(|production| {
+            let is_required = |item: &crate::language::grammar::Item| {
+                matches!(item, crate::language::grammar::Item::Field(at) if Some(&production.fields[*at].name) == name)
+            };
+            !production.items.iter().any(is_required)
+        })
+    };
+    is_used
+        || judgment.positions.iter().position(|at| *at == Position::StoreIn).is_some_and(|index| !is_optional(index))
+}
+
+/// An inference's side conditions with their values, each with whether it comes before every judgment premise.
+pub fn conditions(language: &Language, node: &Derivation) -> Vec<(Term, bool)> {
+    let Some(rule) = node.rule().map(|id| language.rule(id)).filter(|rule| rule.origin != Origin::Convention) else {
+        return Vec::new();
+    };
+    let bindings = Bindings::all(rule, &node.bindings);
+    let leading = rule.premises.iter().take_while(|premise| !premise.is_judgment()).count();
+    let mut conditions = Vec::new();
+    for (index, premise) in rule.premises.iter().enumerate().filter(|(_, premise)| !premise.is_judgment()) {
+        let filled = bindings.fill(&premise.term);
+        let each = if premise.term.is(ELLIPSIS) && filled.is(SEQUENCE) { filled.args().to_vec() } else { vec![filled] };
+        conditions.extend(each.into_iter().map(|condition| (condition, index < leading)));
+    }
+    conditions
+}
+
+struct Builder<'a, 'l> {
+    language: &'a Language,
+    legend: &'a mut Legend<'l>,
+    with_store: bool,
+}
+
+impl Builder<'_, '_> {
+    fn inference(&mut self, node: &Derivation, depth: usize) -> Inference {
+        let with_store = shows_store(self.language, node, self.with_store);
+        let conclusion = node.conclusion(self.language, with_store, &unknown_output());
+        // Inputs are named before the premises and outputs after them, so that names count up as the run goes.
+        let positions = &self.language.judgment(node.goal.judgment).positions;
+        for (field, _) in conclusion
+            .args()
+            .iter()
+            .zip(positions)
+            .filter(|pair| !matches!(pair.1, Position::Output | Position::StoreOut))
+        {
+            self.legend.shorten(field);
+        }
+        let conditions = conditions(self.language, node);
+        let is_cut = depth <= 1 && !(node.premises.is_empty() && conditions.is_empty());
+        let mut premises = Vec::new();
+        if !is_cut {
+            let (leading, others): (Vec<_>, Vec<_>) = conditions.into_iter().partition(|condition| condition.1);
+            premises.extend(leading.iter().map(|condition| Premise::Stated(self.legend.shorten(&condition.0))));
+            premises.extend(
+                node.premises.iter().map(|premise| Premise::Derived(deep(|| self.inference(premise, depth - 1)))),
+            );
+            premises.extend(others.iter().map(|condition| Premise::Stated(self.legend.shorten(&condition.0))));
+        }
+        let label = node.rule().map_or(Label::Failed, Label::Rule);
+        Inference { conclusion: self.legend.shorten(&conclusion), label, premises, is_cut }
+    }
+}

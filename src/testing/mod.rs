@@ -1,0 +1,1 @@
+//! Faults that random programs can find.
