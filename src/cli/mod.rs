@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod goal;
 mod input;
 mod limits;
 mod output;
@@ -107,6 +108,8 @@ enum Failure {
     Input(Problem),
     /// A limit that was reached outside the engine, with its message.
     Limit(String),
+    /// The goal that the user typed does not hold.
+    Refuted(Problem),
     ClosedPipe,
 }
 
@@ -126,6 +129,10 @@ impl Failure {
             Failure::Limit(message) => {
                 output::complain("stopped", &Problem::new(message));
                 Exit::NoResult
+            }
+            Failure::Refuted(problem) => {
+                output::complain("error", &problem);
+                Exit::WentWrong
             }
             Failure::ClosedPipe => Exit::Success,
         }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::args::{Format, LanguageArgs, RunArgs};
 use super::input::{self, Disk};
 use super::output::{self, OutputArgs, Sink};
-use super::{Exit, Failure, Finish};
-use crate::engine::{self, Ending, Goal, Limits};
+use super::{Exit, Failure, Finish, goal};
+use crate::engine::{self, Ending, Goal, Limits, Run};
 use crate::language::{JudgmentId, Language};
 use crate::load::{self, Settings, bundled};
 use crate::parse;
@@ -28,6 +28,8 @@ pub struct Program {
     pub source: Rc<Source>,
     pub term: Term,
     pub goal: Goal,
+    /// Of a goal that the user typed; `Absent` where it is to be found.
+    written_output: Term,
 }
 
 impl Program {
@@ -39,10 +41,37 @@ impl Program {
     }
 
     pub fn parse(language: Language, judgment: JudgmentId, source: Rc<Source>) -> Outcome<Program> {
-        let term = parse::program(&language, judgment, &source.whole())
-            .map_err(|problem| with_other_notation(problem, &language, &source))?;
-        let goal = Goal::start(&language, judgment, &term);
-        Ok(Program { language, source, term, goal })
+        let program =
+            (!goal::is_needed(&language, judgment)).then(|| parse::program(&language, judgment, &source.whole()));
+        let (term, goal, written_output) = match program {
+            Some(Ok(term)) => (term.clone(), Goal::start(&language, judgment, &term), Term::Absent),
+            failed => {
+                let takes_steps = |id: JudgmentId| language.judgment(id).until.is_some();
+                match (goal::read(&language, judgment, &source), failed) {
+                    (Ok((goal, output)), None) => (goal.subject.clone(), goal, output),
+                    (Ok((goal, output)), _) if !takes_steps(goal.judgment) && !takes_steps(judgment) => {
+                        (goal.subject.clone(), goal, output)
+                    }
+                    (_, Some(Err(problem))) => return Err(with_other_notation(problem, &language, &source)),
+                    (read, _) => return Err(read.err().unwrap_or_else(|| Problem::new("this is not a program"))),
+                }
+            }
+        };
+        Ok(Program { language, source, term, goal, written_output })
+    }
+
+    /// Fails if the user typed a goal with an output, and the rules give another.
+    pub fn confirm(&self, run: &Run) -> Result<(), Failure> {
+        let outputs = || run.derivation.iter().filter_map(|root| root.output()).chain(run.ending.value());
+        match run.ending.value() {
+            Some(value) if !outputs().any(|output| goal::confirms(output, &self.written_output)) => {
+                let message =
+                    format!("this does not hold: the rules give {}", Printer::plain(&self.language).text(value));
+                let problem = self.source.whole().trim().problem(message);
+                Err(Failure::Refuted(problem.hint("write `?` for the output to see its derivation")))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub fn printer(&self, output: &OutputArgs) -> Printer<'_> {

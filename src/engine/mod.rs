@@ -1,5 +1,6 @@
 //! Running rules. The engine returns data and never prints.
 
+mod claims;
 mod derivation;
 mod evaluate;
 mod limits;
@@ -12,6 +13,7 @@ mod steps;
 
 use std::rc::Rc;
 
+pub use claims::{Claim, Refusal, infer};
 pub use derivation::{Attempt, Derivation};
 pub use limits::{Limit, Limits, Watch};
 pub use results::{Namer, remarks};

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::claims::Given;
 use super::derivation::{Attempt, Derivation};
 use super::loops::Ancestors;
 use super::state::State;
@@ -48,6 +49,8 @@ pub struct Machine<'l> {
     pub skip: usize,
     /// What the last failed action got and wanted.
     pub clash: (Option<Term>, Option<Term>),
+    /// Set while one inference is checked against claims.
+    pub given: Option<Box<Given>>,
     nesting: usize,
     /// Like `nesting`, but tail calls count.
     depth: u64,
@@ -113,6 +116,7 @@ impl<'l> Machine<'l> {
             stop: None,
             skip: 0,
             clash: (None, None),
+            given: None,
             nesting: 0,
             depth: 0,
             ancestors: Ancestors::new(),
@@ -121,6 +125,9 @@ impl<'l> Machine<'l> {
 
     /// A goal's output. After `None`, `stop` tells a failure from the end of the run.
     pub fn solve(&mut self, mut goal: Goal) -> Option<Term> {
+        if self.recording == Recording::Tree && self.given.is_some() && self.nesting > 0 {
+            return self.assume(goal);
+        }
         let depth = self.depth;
         self.nesting += 1;
         let output = loop {
@@ -349,6 +356,9 @@ impl<'l> Machine<'l> {
         let output = self.evaluate(output)?;
         if output.size() > self.limits.size {
             self.halt(Ending::Limit(Limit::Size));
+            return None;
+        }
+        if self.recording == Recording::Tree && !self.accepts(rule, &output, self.nodes.len()) {
             return None;
         }
         if self.is_error(activation.judgment, &output) {

@@ -40,6 +40,7 @@ pub fn run(args: &Args) -> Finish {
     })?;
     let (limits, _watchdog) = args.run.limits.start(Limits::default().steps);
     let run = engine::evaluate(&program.language, &program.goal, &limits);
+    program.confirm(&run)?;
     let printer = program.printer(&args.run.output);
     let result = match format {
         Format::Json => Some(json::ended(&printer, &run.ending, json!({"steps": run.steps})).to_string()),

@@ -78,6 +78,7 @@ pub fn run(Args { step, judgment, shape }: &Args) -> Finish {
         Some(step) => small_step(&program, step, &limits)?,
         None => {
             let run = engine::derive(&program.language, &program.goal, &limits);
+            program.confirm(&run)?;
             (run.derivation, run.ending)
         }
     };
