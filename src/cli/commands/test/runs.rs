@@ -1,0 +1,72 @@
+//! A program that `steptree test` has found, as a comparison.
+
+use std::rc::Rc;
+
+use crate::cli::commands::compare;
+use crate::cli::input::Disk;
+use crate::cli::session::Program;
+use crate::engine::{self, Derivation, Limits};
+use crate::language::{Language, RuleId};
+use crate::load;
+use crate::render::view::comparison::{Column, Comparison};
+use crate::render::view::trace::{Selection, Trace, Tracer};
+use crate::source::{Outcome, Source};
+use crate::testing::{NODES_TO_A_STEP, Style};
+
+type Settings = Vec<(String, String)>;
+
+/// Each with the settings that tell it from the others.
+pub struct Runs(Vec<(Program, Settings)>);
+
+impl Runs {
+    pub fn load(rule_file: &Rc<Source>, languages: &[Language], runs: &[(usize, Style)], text: &str) -> Outcome<Runs> {
+        let settings = |&(index, style): &(usize, Style)| -> Settings {
+            let options =
+                languages[index].about.options.iter().map(|option| (option.name.clone(), option.chosen.clone()));
+            let steps = if style == Style::Small { "small" } else { "big" };
+            [("steps".into(), steps.into())].into_iter().chain(options).collect()
+        };
+        let all: Vec<Settings> = runs.iter().map(settings).collect();
+        let load = |(run, settings): (&(usize, Style), &Settings)| {
+            let language = load::language(rule_file, &Disk, &settings[1..])?;
+            let small = language.small.filter(|_| run.1 == Style::Small);
+            let judgment = small.map_or_else(|| language.big_steps(), Ok)?;
+            let own = settings.iter().filter(|setting| all.iter().any(|other| !other.contains(setting)));
+            Ok((Program::parse(language, judgment, Source::new("<found>", text))?, own.cloned().collect()))
+        };
+        runs.iter().zip(&all).map(load).collect::<Outcome<_>>().map(Runs)
+    }
+
+    pub fn comparison(&self, limits: &Limits) -> Comparison<'_> {
+        let takes_steps = |program: &Program| program.language.judgment(program.goal.judgment).until.is_some();
+        let columns = self.0.iter().map(|(program, options)| {
+            if takes_steps(program) {
+                compare::column(program, options.clone(), &Selection::default(), limits)
+            } else {
+                in_one_step(program, options.clone(), limits)
+            }
+        });
+        let mut comparison = Comparison::new(columns.collect());
+        comparison.first_difference.take_if(|_| !self.0.iter().all(|run| takes_steps(&run.0)));
+        comparison
+    }
+}
+
+/// A big-step run: the program, its verdict, and the rules of its derivation.
+fn in_one_step<'l>(program: &'l Program, options: Settings, limits: &Limits) -> Column<'l> {
+    let Program { language, goal, .. } = program;
+    let limits = Limits { steps: limits.steps * NODES_TO_A_STEP, ..limits.clone() };
+    let run = engine::derive(language, goal, &limits);
+    let mut counts: Vec<(RuleId, u64)> = Vec::new();
+    for rule in run.derivation.iter().flat_map(|root| root.nodes()).filter_map(Derivation::rule) {
+        match counts.iter_mut().find(|count| count.0 == rule) {
+            Some(count) => count.1 += 1,
+            None => counts.push((rule, 1)),
+        }
+    }
+    let mut tracer = Tracer::new(language, goal.judgment, &goal.subject, &Selection::default());
+    let lines = tracer.line(None).into_iter().collect();
+    let verdict = program.verdict(&mut tracer.legend, &run.ending, None, &limits);
+    let trace = Trace { lines, definitions: tracer.legend.take_definitions(), verdict };
+    Column { language, options, trace, ending: run.ending, steps: run.steps, counts }
+}

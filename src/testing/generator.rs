@@ -1,0 +1,318 @@
+//! Random programs that do some work.
+//!
+//! A term drawn blindly from a grammar is nearly always stuck at once. So a program is grown: each one is a small
+//! change to the last, and the language's own rules say whether the change is worth keeping.
+
+use fastrand::Rng;
+
+use super::forms::{Form, Forms, Site, binds, globals};
+use super::soundness::typing;
+use crate::engine::{self, Ending, Goal, Limits};
+use crate::language::{JudgmentId, Language};
+use crate::parse::{Mode, Reader};
+use crate::term::number::{self, Arithmetic, Numbers};
+use crate::term::{Kind, Pos, Role, SortId, Symbol, Term};
+
+/// An endless stream of programs, which depends only on the language and the seed. The first ones are the smallest.
+pub struct Generator<'l> {
+    forms: Forms<'l>,
+    judgment: JudgmentId,
+    typing: Option<JudgmentId>,
+    limits: Limits,
+    random: Rng,
+    /// Few, so that they often shadow each other.
+    names: Vec<Symbol>,
+    /// By form.
+    about_names: Vec<bool>,
+    /// By form: how often it is drawn for the program that is growing.
+    weights: Vec<usize>,
+    /// By form: small instances that have been seen to run.
+    examples: Vec<Vec<Term>>,
+    growing: Option<Growing>,
+}
+
+#[derive(Clone)]
+struct Growing {
+    program: Term,
+    steps: u64,
+    changes_left: usize,
+    stays_typed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    /// A subterm gives way to an instance that has not been tried.
+    Invent,
+    Replace,
+    /// It gives way to another part of the program.
+    Copy,
+    Leaf,
+    Variable,
+    Surround,
+}
+
+const CHANGES: [Change; 9] = {
+    use Change::{Copy, Invent, Leaf, Replace, Surround, Variable};
+    [Invent, Replace, Copy, Leaf, Variable, Surround, Surround, Surround, Surround]
+};
+
+/// Until a program takes this many, a change should add to its steps, or it would mostly add dead code.
+const ENOUGH_STEPS: u64 = 12;
+const LARGEST_PROGRAM: u32 = 45;
+const LARGEST_EXAMPLE: u32 = 9;
+const EXAMPLES_OF_A_FORM: usize = 8;
+const TRIES_OF_A_CHANGE: usize = 8;
+const TRIES_OF_A_NEW_FORM: usize = 80;
+/// One rejected program in so many is given out all the same, as the rules that reject it may be the faulty ones.
+const REJECTS_FOR_ONE_KEPT: usize = 3;
+
+impl<'l> Generator<'l> {
+    /// Programs for `judgment` to run. The stream is empty if the grammar has no finite program.
+    pub fn new(language: &'l Language, judgment: JudgmentId, seed: u64) -> Self {
+        let forms = Forms::new(language, language.program_sort(judgment));
+        let reader = Reader::of(language, Mode::Program);
+        let names = ["x", "y", "f", "a", "b", "x1", "x2", "x3"].into_iter().filter(|name| !reader.is_keyword(name));
+        Generator {
+            judgment,
+            typing: typing(language),
+            limits: super::limits(super::DEFAULT_STEPS),
+            random: Rng::with_seed(seed),
+            names: names.take(3).map(Symbol::new).collect(),
+            about_names: forms.all.iter().map(|form| is_about_names(language, form)).collect(),
+            weights: vec![1; forms.all.len()],
+            examples: vec![Vec::new(); forms.all.len()],
+            growing: None,
+            forms,
+        }
+    }
+
+    pub fn within(self, limits: &Limits) -> Self {
+        Generator { limits: limits.clone(), ..self }
+    }
+
+    /// The program in the scope of one more name.
+    pub fn under_a_binder(&mut self, program: &Term) -> Option<Term> {
+        let forms: Vec<usize> = (0..self.about_names.len()).filter(|&form| self.about_names[form]).collect();
+        let form = self.random.choice(forms)?;
+        let outer = self.instance(form, 1).map(|outer| self.closed(outer))?;
+        let is_body = |site: &Site| site.is_operand() && !site.scope.is_empty();
+        let body = self.forms.sites(&outer).into_iter().find(is_body)?;
+        Some(body.filled(&outer, program.clone())).filter(|whole| self.forms.is_program(whole))
+    }
+
+    /// A program that is worth giving out, if a few tries at one kind of change find one.
+    fn grow(&mut self) -> Option<Term> {
+        let parent = match self.growing.take().filter(|parent| parent.changes_left > 0) {
+            Some(parent) => Growing { changes_left: parent.changes_left - 1, ..parent },
+            None => self.sow(),
+        };
+        let is_new = parent.program.is_absent();
+        self.growing = (!is_new).then(|| parent.clone());
+        let sites = self.forms.sites(&parent.program);
+        let site = &sites[if self.random.usize(..5) == 0 { 0 } else { self.random.usize(..sites.len()) }];
+        let form = self.form(site.sort, usize::MAX);
+        let change = if is_new { Change::Invent } else { self.random.choice(CHANGES)? };
+        let is_unknown = change == Change::Invent && form.is_some_and(|form| self.examples[form].is_empty());
+        let mut rejected = None;
+        for _ in 0..if is_unknown { TRIES_OF_A_NEW_FORM } else { TRIES_OF_A_CHANGE } {
+            let changed = self.changed(&parent.program, site, change, form)?;
+            let program = self.closed(changed);
+            if program.size() > LARGEST_PROGRAM || program == parent.program || !self.forms.is_program(&program) {
+                continue;
+            }
+            let run = self.run(self.judgment, &program);
+            let does_more = run.steps > parent.steps.min(ENOUGH_STEPS);
+            let works = match run.ending {
+                Ending::Value(_) => does_more || (run.steps == parent.steps && self.random.usize(..4) == 0),
+                Ending::Error(_) => run.steps > 0 && self.random.usize(..6) == 0,
+                Ending::Loop(_) => self.random.bool(),
+                Ending::Stuck(_) | Ending::Limit(_) => false,
+            };
+            let is_typed = || self.typing.map(|id| self.run(id, &program).ending.value().is_some());
+            if works && !(parent.stays_typed && is_typed() == Some(false)) {
+                if let Some(form) = form.filter(|_| change == Change::Invent && run.ending.value().is_some()) {
+                    self.remember(form, site.term(&program));
+                }
+                self.growing = Some(Growing { program: program.clone(), steps: run.steps, ..parent });
+                return (run.steps > 1 || self.random.usize(..4) == 0).then_some(program);
+            } else if matches!(run.ending, Ending::Stuck(_)) && is_typed() == Some(true) {
+                return Some(program);
+            }
+            rejected = Some(program);
+        }
+        rejected.filter(|_| self.random.usize(..REJECTS_FOR_ONE_KEPT) == 0)
+    }
+
+    /// Starts anew. A program that keeps to a few forms combines them in more ways, and most faults are about names.
+    fn sow(&mut self) -> Growing {
+        let share = self.random.choice([0, 1, 1, 8]).unwrap_or(0);
+        for (weight, &is_about_names) in self.weights.iter_mut().zip(&self.about_names) {
+            let is_chosen =
+                if is_about_names { share < 8 && self.random.usize(..3) > 0 } else { self.random.usize(..8) < share };
+            *weight = if is_chosen { 60 } else { 1 };
+        }
+        Growing {
+            program: Term::Absent,
+            steps: 0,
+            changes_left: self.random.usize(4..20),
+            stays_typed: self.random.bool(),
+        }
+    }
+
+    fn changed(&mut self, whole: &Term, site: &Site, change: Change, form: Option<usize>) -> Option<Term> {
+        let part = match (change, form) {
+            (Change::Variable, _) => return Some(self.with_a_variable(whole)),
+            (Change::Copy, _) => self.random.choice(whole.subterms().collect::<Vec<_>>())?.clone(),
+            (Change::Invent, Some(form)) => self.new_instance(form, 1)?,
+            (Change::Replace | Change::Surround, Some(form)) => self.instance(form, 1)?,
+            _ => self.term(site.sort, 0)?,
+        };
+        let part = if change == Change::Surround { self.around(&part, site.sort, site.term(whole)) } else { part };
+        let changed = site.filled(whole, part);
+        Some(if self.random.usize(..3) == 0 { self.with_a_variable(&changed) } else { changed })
+    }
+
+    fn run(&self, judgment: JudgmentId, program: &Term) -> engine::Run {
+        let language = self.forms.language;
+        engine::evaluate(language, &Goal::start(language, judgment, program), &self.limits)
+    }
+
+    fn remember(&mut self, form: usize, example: &Term) {
+        let examples = &mut self.examples[form];
+        if example.size() <= LARGEST_EXAMPLE && example.is(self.forms.all[form].con) {
+            if examples.len() == EXAMPLES_OF_A_FORM {
+                examples.swap_remove(self.random.usize(..EXAMPLES_OF_A_FORM));
+            }
+            examples.push(example.clone());
+        }
+    }
+
+    /// `inner` put somewhere in `outer`. If that is under a binder, a part of `inner` may move out and be named by it.
+    fn around(&mut self, outer: &Term, sort: SortId, inner: &Term) -> Term {
+        let fits = |site: &Site, term: &Term| site.is_operand() && self.forms.admits(site.sort, term.kind());
+        let holes: Vec<Site> = self.forms.sites(outer).into_iter().filter(|site| !site.path.is_empty()).collect();
+        let (bound, unbound): (Vec<&Site>, Vec<&Site>) = holes.iter().partition(|site| !site.scope.is_empty());
+        let parts = self.forms.sites_from(inner, sort);
+        let random = &mut self.random;
+        let mut pick = |sites: Vec<&Site>| random.choice(sites).cloned();
+        let body = pick(bound.into_iter().filter(|site| fits(site, inner)).collect());
+        let part = pick(parts.iter().filter(|site| site.is_operand()).collect());
+        let anywhere = pick(holes.iter().filter(|site| fits(site, inner)).collect());
+        if let Some((body, part)) = body.zip(part) {
+            let is_apart = |site: &&Site| !body.path.starts_with(&site.path) && fits(site, part.term(inner));
+            let definition = pick(unbound.into_iter().filter(is_apart).collect());
+            if let Some(definition) = definition.filter(|_| self.random.usize(..4) > 0) {
+                let name = Term::Name(body.scope[self.random.usize(..body.scope.len())], Pos::NONE);
+                return definition.filled(&body.filled(outer, part.filled(inner, name)), part.term(inner).clone());
+            }
+        }
+        anywhere.map_or(outer.clone(), |hole| hole.filled(outer, inner.clone()))
+    }
+
+    /// One leaf exchanged for a name, which may be a binder's.
+    fn with_a_variable(&mut self, program: &Term) -> Term {
+        let is_leaf = |site: &Site| site.term(program).args().is_empty() && self.forms.admits(site.sort, Kind::NAME);
+        let leaves: Vec<Site> = self.forms.sites(program).into_iter().filter(is_leaf).collect();
+        let site = self.random.choice(leaves);
+        site.zip(self.leaf(Kind::NAME)).map_or(program.clone(), |(site, name)| site.filled(program, name))
+    }
+
+    /// Mends the variables that nothing binds, but for a rare one.
+    fn closed(&mut self, mut program: Term) -> Term {
+        for _ in 0..4 {
+            if self.forms.is_closed(&program) || self.random.usize(..60) == 0 {
+                break;
+            }
+            let globals = globals(&program);
+            for site in self.forms.sites(&program).iter().filter(|site| site.is_operand()) {
+                let known = [&site.scope[..], &globals].concat();
+                if site.term(&program).as_name().is_some_and(|name| !known.contains(&name)) {
+                    let name = self.random.choice(known).map(|name| Term::Name(name, Pos::NONE));
+                    let mended = name.or_else(|| self.constant(site.sort)).or_else(|| self.term(site.sort, 1));
+                    program = mended.map_or(program.clone(), |term| site.filled(&program, term));
+                }
+            }
+        }
+        program
+    }
+
+    fn term(&mut self, sort: SortId, depth: usize) -> Option<Term> {
+        let form = if depth > 0 && self.random.bool() { self.form(sort, usize::MAX) } else { None };
+        if let Some(form) = form {
+            return self.instance(form, depth - 1);
+        }
+        let admits_name = self.forms.admits(sort, Kind::NAME);
+        let constant = if admits_name && self.random.usize(..5) < 2 { None } else { self.constant(sort) };
+        constant.or_else(|| self.leaf(Kind::NAME).filter(|_| admits_name)).or_else(|| {
+            let lowest = self.forms.of_sort(sort).map(|(_, form)| form.height).min()?;
+            let form = self.form(sort, lowest)?;
+            self.instance(form, 0)
+        })
+    }
+
+    fn constant(&mut self, sort: SortId) -> Option<Term> {
+        let has = |kind| self.forms.admits(sort, kind);
+        let (has_numbers, has_strings) = (has(Kind::NUMBER), has(Kind::TEXT));
+        match self.form(sort, 0) {
+            _ if has_strings && self.random.usize(..12) == 0 => self.leaf(Kind::TEXT),
+            Some(form) if !has_numbers || self.random.usize(..5) < 2 => Some(Term::Atom(self.forms.all[form].con)),
+            _ if has_numbers => self.leaf(Kind::NUMBER),
+            _ => self.leaf(Kind::TEXT).filter(|_| has_strings),
+        }
+    }
+
+    fn leaf(&mut self, kind: Kind) -> Option<Term> {
+        let numbers = self.forms.language.grammar.numbers;
+        let read = |number: u8| number::read(&number.to_string(), numbers);
+        match kind {
+            Kind::NAME => self.random.choice(&self.names).map(|name| Term::Name(*name, Pos::NONE)),
+            Kind::TEXT => self.random.choice(["", "a", "b c"]).map(Term::text),
+            _ if numbers != Numbers::Natural && self.random.usize(..16) == 0 => {
+                number::calculate(Arithmetic::Minus, &read(0)?, &read(self.random.u8(1..3))?, numbers)
+            }
+            _ => read(self.random.choice([0, 0, 1, 1, 2, 2, 3, 5])?),
+        }
+    }
+
+    fn form(&mut self, sort: SortId, tallest: usize) -> Option<usize> {
+        let forms = || self.forms.of_sort(sort).filter(|(_, form)| form.height <= tallest).map(|(index, _)| index);
+        let total: usize = forms().map(|index| self.weights[index]).sum();
+        let mut ticket = self.random.choice(0..total)?;
+        forms().find(|&index| ticket.checked_sub(self.weights[index]).map(|rest| ticket = rest).is_none())
+    }
+
+    fn instance(&mut self, index: usize, depth: usize) -> Option<Term> {
+        if !self.examples[index].is_empty() && self.random.usize(..4) > 0 {
+            return self.random.choice(&self.examples[index]).cloned();
+        }
+        self.new_instance(index, depth)
+    }
+
+    fn new_instance(&mut self, index: usize, depth: usize) -> Option<Term> {
+        let form = &self.forms.all[index];
+        let (con, sorts, mut lengths) = (form.con, form.fields.clone(), vec![None; form.fields.len()]);
+        for repeat in &form.repeats {
+            let length = self.random.choice([0, 1, 1, 1, 1, 2, 2, 3])?.max(repeat.at_least);
+            repeat.fields.iter().for_each(|&field| lengths[field] = Some(length));
+        }
+        let field = |(sort, length): (SortId, Option<usize>)| match length {
+            Some(length) => (0..length).map(|_| self.term(sort, depth)).collect::<Option<Vec<_>>>().map(Term::sequence),
+            None => self.term(sort, depth),
+        };
+        Some(Term::of(con, sorts.into_iter().zip(lengths).map(field).collect::<Option<Vec<_>>>()?))
+    }
+}
+
+impl Iterator for Generator<'_> {
+    type Item = Term;
+
+    fn next(&mut self) -> Option<Term> {
+        (0..1_000).find_map(|_| self.grow())
+    }
+}
+
+/// A binder, or a form whose rules take one apart.
+fn is_about_names(language: &Language, form: &Form) -> bool {
+    let mut rules = language.rules.iter().filter(|rule| rule.code.iter().any(|code| code.subject.is(form.con)));
+    form.con.roles.contains(&Role::Binder) || rules.any(|rule| rule.terms().flat_map(Term::subterms).any(binds))
+}

@@ -1,0 +1,148 @@
+//! The properties that every bundled language has, under each of its options.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::agreement::{Likeness, likeness};
+use super::variant::Variant;
+use super::{DEFAULT_STEPS, Generator, Plan, Property, check, limits};
+use crate::language::Language;
+use crate::load::{self, OnlyBundled, bundled};
+use crate::term::{Kind, Term};
+
+const PROGRAMS: usize = 25;
+
+#[test]
+fn printing_parses_back() {
+    holds(Property::Printing);
+}
+
+#[test]
+fn small_and_big_steps_agree() {
+    holds(Property::Styles);
+}
+
+#[test]
+fn substitution_and_environments_agree() {
+    holds(Property::Semantics);
+}
+
+#[test]
+fn well_typed_programs_never_get_stuck() {
+    holds(Property::Progress);
+}
+
+#[test]
+fn the_fast_run_agrees_with_the_recorded_one() {
+    for_every_setting(|languages, seed| {
+        let mut cases = 0;
+        for variant in languages.iter().filter(|language| language.small.is_some()).map(variant) {
+            for program in programs(&variant, seed) {
+                let (fast, recorded) = (variant.evaluate(&program), variant.walk(variant.judgment, &program));
+                let text = variant.text(&program);
+                // The two look for loops and for the limit on size at different steps.
+                if [&fast.ending, &recorded.ending].iter().all(|ending| ending.outcome() != "limit") {
+                    prop_assert_eq!(fast.ending.outcome(), recorded.ending.outcome(), "{}", text);
+                    prop_assert_eq!(fast.ending.value(), recorded.ending.value(), "{}", text);
+                    prop_assert_eq!(fast.steps, recorded.steps.len() as u64, "{}", text);
+                    cases += 1;
+                }
+            }
+        }
+        Ok(cases)
+    });
+}
+
+#[test]
+fn by_need_and_by_name_agree_on_pure_programs() {
+    for_every_setting(|languages, seed| {
+        let mut cases = 0;
+        for by_name in languages.iter().filter(|language| is_set(language, "strategy", "name")) {
+            let Some(by_need) = with(by_name, "strategy", "need").filter(|_| !is_set(by_name, "scope", "dynamic"))
+            else {
+                continue;
+            };
+            let (by_name, by_need) = (variant(by_name), variant(&by_need));
+            for program in programs(&by_name, seed) {
+                let name = by_name.evaluate(&program);
+                let has_cells = name.store.cells().any(|cell| cell.0.kind() == Kind::LOCATION);
+                let Some(adopted) = by_need.adopt(&by_name, &program).filter(|_| !has_cells) else { continue };
+                let found = likeness([&by_name, &by_need], [&name.ending, &by_need.evaluate(&adopted).ending]);
+                prop_assert_ne!(found, Likeness::Differs, "{}", by_name.text(&program));
+                cases += 1;
+            }
+        }
+        Ok(cases)
+    });
+}
+
+fn holds(property: Property) {
+    for_every_setting(|languages, seed| {
+        // Types say nothing of a variable that is looked up where the function is called.
+        if property == Property::Progress && is_set(&languages[0], "scope", "dynamic") {
+            return Ok(0);
+        }
+        let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
+        let verdicts = check(languages, &[property], &plan).unwrap().verdicts;
+        let fault = verdicts.iter().find_map(|verdict| verdict.fault.as_ref());
+        prop_assert!(fault.is_none(), "{:#?}", fault);
+        Ok(verdicts.iter().map(|verdict| verdict.cases).sum())
+    });
+}
+
+/// Gives `test` each language, under each semantics, with one other option changed at a time. It counts its cases.
+/// `PROPTEST_CASES` sets the number of seeds.
+fn for_every_setting(test: impl Fn(&[Language], u64) -> Result<usize, TestCaseError>) {
+    let seeds = std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok()).unwrap_or(1);
+    let cases = std::cell::Cell::new(0);
+    let mut failures = Vec::new();
+    for (index, languages) in every_setting().iter().enumerate() {
+        let rng_seed = RngSeed::Fixed(index as u64);
+        let config =
+            Config { cases: seeds, rng_seed, max_shrink_iters: 0, failure_persistence: None, ..Config::default() };
+        let counting = |seed| test(languages, seed).map(|count| cases.set(cases.get() + count));
+        if let Err(failure) = TestRunner::new(config).run(&any::<u64>(), counting) {
+            let about = &languages[0].about;
+            let chosen: Vec<&str> = about.options.iter().map(|option| option.chosen.as_str()).collect();
+            failures.push(format!("{} {chosen:?}: {failure}", about.name));
+        }
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    assert!(cases.get() >= PROGRAMS, "only {} programs were cases of the property", cases.get());
+}
+
+fn every_setting() -> Vec<Vec<Language>> {
+    let examples = bundled::names().filter(|name| name.starts_with("examples/"));
+    let mut all = Vec::new();
+    for name in bundled::languages().chain(examples) {
+        let load = |settings: &[(String, String)]| load::language(&bundled::find(name)?, &OnlyBundled, settings).ok();
+        let default = load(&[]).unwrap();
+        let others = default.about.options.iter().filter(|option| option.name != "semantics");
+        let changes =
+            others.flat_map(|option| option.values[1..].iter().map(|value| vec![(option.name.clone(), value.clone())]));
+        for settings in [Vec::new()].into_iter().chain(changes) {
+            let with_environments = [&settings[..], &[("semantics".into(), "env".into())]].concat();
+            all.push([load(&settings), load(&with_environments)].into_iter().flatten().collect::<Vec<_>>());
+        }
+    }
+    all.retain(|languages| languages.first().is_some_and(|first| Variant::new(first, &limits(1)).is_ok()));
+    all
+}
+
+fn with(language: &Language, name: &str, value: &str) -> Option<Language> {
+    let chosen = language.about.options.iter().map(|option| (option.name.clone(), option.chosen.clone()));
+    let settings: Vec<_> = chosen.chain([(name.into(), value.into())]).collect();
+    load::language(&bundled::find(&language.about.name)?, &OnlyBundled, &settings).ok()
+}
+
+fn is_set(language: &Language, name: &str, value: &str) -> bool {
+    language.option(name).is_some_and(|option| option.chosen == value)
+}
+
+fn variant(language: &Language) -> Variant<'_> {
+    Variant::new(language, &limits(DEFAULT_STEPS)).unwrap()
+}
+
+fn programs(variant: &Variant<'_>, seed: u64) -> Vec<Term> {
+    Generator::new(variant.language, variant.judgment, seed).take(PROGRAMS).collect()
+}

@@ -1,0 +1,67 @@
+//! Progress and preservation.
+
+use super::checks::Evidence;
+use super::variant::{Variant, Walk, takes_a_program};
+use crate::engine::Ending;
+use crate::language::{JudgmentId, Language};
+use crate::term::Term;
+
+/// The judgment that `steptree type` derives.
+pub fn typing(language: &Language) -> Option<JudgmentId> {
+    language.judgment_named("type").ok().filter(|id| takes_a_program(language, *id))
+}
+
+/// What shows that a program of this type got stuck.
+pub fn progress(variant: &Variant<'_>, given: &Term, walk: &Walk) -> Option<Evidence> {
+    let stuck_rule = variant.language.judgment(variant.judgment).errors.and_then(|errors| errors.stuck);
+    let mut nodes = walk.steps.iter().flat_map(|step| step.spine(variant.language));
+    let ending = match (&walk.ending, nodes.find(|node| node.rule() == stuck_rule)) {
+        (_, Some(node)) => format!("no rule applies to {}", variant.text(&node.goal.subject)),
+        (Ending::Stuck(_), None) => variant.describe(&walk.ending),
+        _ => return None,
+    };
+    Some(vec![("type".into(), variant.text(given)), ("run".into(), ending)])
+}
+
+/// What shows that a step lost the program's type. Terms that only a run can make, such as locations, have none.
+pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, walk: &Walk) -> Option<Evidence> {
+    const STEPS_CHECKED: usize = 25;
+    let language = variant.language;
+    let errors = language.judgment(variant.judgment).errors;
+    let is_error = |term: &Term| errors.is_some_and(|errors| language.sorts.contains(errors.sort, term));
+    for step in walk.steps.iter().take(STEPS_CHECKED) {
+        let term = step.output()?;
+        let has_new_error = || term.subterms().any(is_error) && !step.goal.subject.subterms().any(is_error);
+        if !step.stores[1].is_empty() || !variant.forms.is_program(term) || !variant.runs(typing, term) {
+            return None;
+        }
+        let after = match variant.derive(typing, term).ending {
+            Ending::Value(found) if is_instance(given, &found, &mut Vec::new()) => continue,
+            Ending::Value(found) => variant.text(&found),
+            Ending::Stuck(_) | Ending::Error(_) if !has_new_error() => "none".into(),
+            _ => return None,
+        };
+        return Some(vec![
+            ("type".into(), variant.text(given)),
+            (format!("after {}", variant.rule_of(step)), variant.text(term)),
+            ("its type".into(), after),
+        ]);
+    }
+    None
+}
+
+/// A step may leave a type more general, as when it drops the branch that had settled an unknown.
+fn is_instance<'t>(term: &'t Term, general: &Term, solved: &mut Vec<(u32, &'t Term)>) -> bool {
+    match general {
+        Term::Unknown(unknown) => {
+            solved.push((*unknown, term));
+            solved.iter().all(|known| known.0 != *unknown || known.1 == term)
+        }
+        Term::Node(node) => {
+            term.is(node.con)
+                && term.args().len() == node.args.len()
+                && term.args().iter().zip(&node.args).all(|(term, general)| is_instance(term, general, solved))
+        }
+        _ => term == general,
+    }
+}
