@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::search::{Machine, Recording};
+use super::recording::Recording;
+use super::search::Machine;
 use super::state::State;
 use super::{Derivation, Goal, Limits};
 use crate::language::{Language, RuleId};
@@ -46,7 +47,7 @@ pub fn infer(
         rule_name: rule_name.map(String::from),
         refusal: Refusal::default(),
     }));
-    machine.solve(conclusion.goal.clone());
+    machine.solve(conclusion.goal.inputs());
     let node = machine.nodes.pop();
     // The conventions on errors conclude without a rule's code, so their inferences are checked here.
     if let Some((node, (rule, output))) = node.as_ref().and_then(|node| Some((node, node.by.as_ref()?)))

@@ -1,8 +1,10 @@
 //! Evaluating a rule's expressions and side conditions: the primitives of the rule format.
 
+use std::cmp::Ordering;
+
 use smallvec::SmallVec;
 
-use super::search::Machine;
+use super::search::{Inputs, Machine};
 use super::{Ending, Limit};
 use crate::language::code::{Condition, Expr, Primitive, Relation, Segment};
 use crate::term::shape::{MAPS, SEQUENCE};
@@ -10,62 +12,108 @@ use crate::term::{Args, Kind, Pos, Symbol, Term, env, number, subst};
 
 impl Machine<'_> {
     /// `None` where the expression has no value, which fails the premise.
-    #[inline]
-    pub fn evaluate(&mut self, expr: &Expr) -> Option<Term> {
-        match expr {
-            Expr::Slot(slot) => Some(self.get(*slot).clone()),
-            Expr::Constant(term) => Some(term.clone()),
-            _ => self.compute(expr),
+    #[inline(always)]
+    pub fn evaluate(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+        match self.peek(expr, inputs) {
+            Some(term) => Some(term.clone()),
+            None => self.compute(expr, inputs),
         }
     }
 
-    fn compute(&mut self, expr: &Expr) -> Option<Term> {
+    /// The value of an expression that needs no computing.
+    #[inline(always)]
+    pub fn peek<'a>(&'a self, expr: &'a Expr, inputs: Inputs<'a>) -> Option<&'a Term> {
         match expr {
-            Expr::Node(con, args) => {
-                let mut values = Args::new();
-                for arg in args {
-                    values.push(self.evaluate(arg)?);
-                }
-                Some(Term::node(*con, values))
-            }
-            Expr::Calculate(operator, operands) => {
-                let (left, right) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
-                let result = number::calculate(*operator, &left, &right, self.language.grammar.numbers)?;
-                if number::digits(&result) > self.limits.digits {
-                    self.halt(Ending::Limit(Limit::Digits));
-                    return None;
-                }
-                Some(result)
-            }
-            Expr::UpdateOne(parts) => {
-                let (target, key, value) =
-                    (self.evaluate(&parts[0])?, self.evaluate(&parts[1])?, self.evaluate(&parts[2])?);
-                match target.kind() {
-                    Kind::ENVIRONMENT => Some(env::extend(target, key, value)),
-                    Kind::STORE => Some(target.as_store()?.with(&key, value)?.into_term()),
-                    _ => Some(subst::substitute(&target, &[(key.as_name()?, value)])),
-                }
-            }
-            Expr::Lookup(parts) => {
-                let (map, key) = (self.evaluate(&parts[0])?, self.evaluate(&parts[1])?);
-                lookup(&map, &key)
-            }
-            Expr::Truth(condition, [yes, no]) => Some(Term::Atom(if self.holds(condition)? { *yes } else { *no })),
-            _ => self.compute_rare(expr),
+            Expr::Part(path) => Some(self.fetch(path, inputs)),
+            Expr::Slot(slot) => Some(self.get(*slot)),
+            Expr::Constant(term) => Some(term),
+            _ => None,
+        }
+    }
+
+    /// Applies `operation` to two values, which are copied only if they have to be computed.
+    #[inline(always)]
+    fn with_both<T>(
+        &mut self,
+        [left, right]: [&Expr; 2],
+        inputs: Inputs<'_>,
+        operation: impl Fn(&Term, &Term) -> Option<T>,
+    ) -> Option<T> {
+        match (self.peek(left, inputs), self.peek(right, inputs)) {
+            (Some(left), Some(right)) => operation(left, right),
+            _ => self.evaluate_both([left, right], inputs).and_then(|[left, right]| operation(&left, &right)),
         }
     }
 
     #[inline(never)]
-    fn compute_rare(&mut self, expr: &Expr) -> Option<Term> {
+    pub fn evaluate_both(&mut self, [left, right]: [&Expr; 2], inputs: Inputs<'_>) -> Option<[Term; 2]> {
+        Some([self.evaluate(left, inputs)?, self.evaluate(right, inputs)?])
+    }
+
+    fn compute(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+        match expr {
+            Expr::Lookup(parts) => match (inputs.part(&parts[0]), inputs.part(&parts[1])) {
+                (Some(env), Some(name)) if env.kind() == Kind::ENVIRONMENT => {
+                    Some(self.recent.value(&env::find(env, name)?))
+                }
+                _ => self.with_both([&parts[0], &parts[1]], inputs, lookup),
+            },
+            Expr::Calculate(operator, parts) => {
+                let numbers = self.language.grammar.numbers;
+                let result = self.with_both([&parts[0], &parts[1]], inputs, |left, right| {
+                    number::calculate(*operator, left, right, numbers)
+                })?;
+                if number::digits(&result) > self.limits.digits {
+                    self.halt(Ending::Limit(Limit::Digits))
+                } else {
+                    Some(result)
+                }
+            }
+            Expr::Truth(condition, [yes, no]) => {
+                Some(Term::Atom(if self.holds(condition, inputs)? { *yes } else { *no }))
+            }
+            _ => {
+                let built = self.build(expr, inputs)?;
+                if built.size() > self.limits.size { self.halt(Ending::Limit(Limit::Size)) } else { Some(built) }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn build(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+        match expr {
+            Expr::Node(con, args) => {
+                let mut values = Args::new();
+                for arg in args {
+                    values.push(self.evaluate(arg, inputs)?);
+                }
+                Some(Term::node(*con, values))
+            }
+            Expr::UpdateOne(parts) => {
+                let (target, key) = (self.evaluate(&parts[0], inputs)?, self.evaluate(&parts[1], inputs)?);
+                let value = self.evaluate(&parts[2], inputs)?;
+                match target.kind() {
+                    Kind::ENVIRONMENT => Some(env::extend(target, key, value)),
+                    Kind::STORE => Some(target.as_store()?.with(&key, value)?.into_term()),
+                    _ => Some(self.recent.substitute(target, key.as_name()?, value)),
+                }
+            }
+            _ => self.compute_rare(expr, inputs),
+        }
+    }
+
+    #[inline(never)]
+    fn compute_rare(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
         match expr {
             Expr::Sequence(segments) => {
                 let mut items = Args::new();
                 for segment in segments {
                     match segment {
-                        Segment::One(item) => items.push(self.evaluate(item)?),
+                        Segment::One(item) => items.push(self.evaluate(item, inputs)?),
                         Segment::Many(repetition, item) => {
-                            let add =
-                                |machine: &mut Self, _| machine.evaluate(item).map(|item| items.push(item)).is_some();
+                            let add = |machine: &mut Self, _| {
+                                machine.evaluate(item, inputs).map(|item| items.push(item)).is_some()
+                            };
                             self.repeat(repetition, self.length(repetition), add).then_some(())?;
                         }
                     }
@@ -73,14 +121,14 @@ impl Machine<'_> {
                 Some(Term::node(SEQUENCE, items))
             }
             Expr::Update { parts, recursive } => {
-                update(self.evaluate(&parts[0])?, &self.evaluate(&parts[1])?, *recursive)
+                update(self.evaluate(&parts[0], inputs)?, &self.evaluate(&parts[1], inputs)?, *recursive)
             }
             Expr::Call(function, args) => {
-                let (first, others) = (self.evaluate(&args[0])?, self.evaluate(&args[1])?);
-                self.call(*function, first, others)
+                let (first, others) = (self.evaluate(&args[0], inputs)?, self.evaluate(&args[1], inputs)?);
+                self.call(*function, &first, &others)
             }
             Expr::Primitive(name, args) => {
-                let args: Vec<Term> = args.iter().map(|arg| self.evaluate(arg)).collect::<Option<_>>()?;
+                let args: Vec<Term> = args.iter().map(|arg| self.evaluate(arg, inputs)).collect::<Option<_>>()?;
                 primitive(*name, &args, self.limits.size)
             }
             Expr::FreshLocation(letter) => Some(self.state.fresh_location(*letter)),
@@ -93,46 +141,52 @@ impl Machine<'_> {
                 let stem = stem.as_name()?;
                 Some(Term::Name(if occurs(stem) { subst::variant_of(stem, occurs) } else { stem }, Pos::NONE))
             }
-            _ => self.evaluate(expr),
+            _ => self.evaluate(expr, inputs),
         }
     }
 
     /// `None` where a side has no value.
-    pub fn holds(&mut self, condition: &Condition) -> Option<bool> {
+    pub fn holds(&mut self, condition: &Condition, inputs: Inputs<'_>) -> Option<bool> {
         match condition {
-            Condition::Holds(call) => self.evaluate(call).map(|_| true),
-            Condition::Mismatch(pattern, value) => self.evaluate(value).map(|value| !self.matches(pattern, &value)),
+            Condition::Holds(call) => self.evaluate(call, inputs).map(|_| true),
+            Condition::Mismatch(pattern, value) => {
+                self.evaluate(value, inputs).map(|value| !self.matches(pattern, &value, inputs))
+            }
             Condition::Compare(relation @ (Relation::In | Relation::NotIn), item, set) => {
-                Some(self.contains(set, item)? == (*relation == Relation::In))
+                Some(self.contains(set, item, inputs)? == (*relation == Relation::In))
             }
             Condition::Compare(relation, left, right) => {
-                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
-                let are_numbers = left.kind() == Kind::NUMBER && right.kind() == Kind::NUMBER;
-                let order = if are_numbers { number::compare(&left, &right) } else { None };
-                let is_equal = || if are_numbers { order.is_some_and(|order| order.is_eq()) } else { left == right };
-                match relation {
-                    Relation::Equal => Some(is_equal()),
-                    Relation::Unequal => Some(!is_equal()),
-                    _ if !are_numbers => None,
-                    Relation::Less => Some(order.is_some_and(|order| order.is_lt())),
-                    Relation::AtMost => Some(order.is_some_and(|order| order.is_le())),
-                    Relation::Greater => Some(order.is_some_and(|order| order.is_gt())),
-                    _ => Some(order.is_some_and(|order| order.is_ge())),
-                }
+                self.with_both([left, right], inputs, |left, right| relates(*relation, left, right))
             }
         }
     }
 
     /// Membership, without listing a whole domain or every free name.
-    fn contains(&mut self, set: &Expr, item: &Expr) -> Option<bool> {
-        let item = self.evaluate(item)?;
+    fn contains(&mut self, set: &Expr, item: &Expr, inputs: Inputs<'_>) -> Option<bool> {
+        let item = self.evaluate(item, inputs)?;
         match set {
-            Expr::Primitive(Primitive::Domain, map) => Some(lookup(&self.evaluate(&map[0])?, &item).is_some()),
+            Expr::Primitive(Primitive::Domain, map) => Some(lookup(&self.evaluate(&map[0], inputs)?, &item).is_some()),
             Expr::Primitive(Primitive::FreeNames, term) => {
-                Some(subst::is_free(item.as_name()?, &self.evaluate(&term[0])?))
+                Some(subst::is_free(item.as_name()?, &self.evaluate(&term[0], inputs)?))
             }
-            _ => Some(self.evaluate(set).filter(|set| set.is(SEQUENCE))?.args().contains(&item)),
+            _ => Some(self.evaluate(set, inputs).filter(|set| set.is(SEQUENCE))?.args().contains(&item)),
         }
+    }
+}
+
+#[inline]
+fn relates(relation: Relation, left: &Term, right: &Term) -> Option<bool> {
+    let are_numbers = left.kind() == Kind::NUMBER && right.kind() == Kind::NUMBER;
+    let order = if are_numbers { number::compare(left, right) } else { None };
+    let is_equal = || if are_numbers { order.is_some_and(Ordering::is_eq) } else { left == right };
+    match relation {
+        Relation::Equal => Some(is_equal()),
+        Relation::Unequal => Some(!is_equal()),
+        _ if !are_numbers => None,
+        Relation::Less => Some(order.is_some_and(Ordering::is_lt)),
+        Relation::AtMost => Some(order.is_some_and(Ordering::is_le)),
+        Relation::Greater => Some(order.is_some_and(Ordering::is_gt)),
+        _ => Some(order.is_some_and(Ordering::is_ge)),
     }
 }
 
@@ -140,7 +194,7 @@ impl Machine<'_> {
 fn lookup(map: &Term, key: &Term) -> Option<Term> {
     match map.as_store() {
         Some(store) => store.get(key).cloned(),
-        None => env::lookup(map, key),
+        None => env::find(map, key).map(|binding| binding.value()),
     }
 }
 

@@ -2,6 +2,7 @@
 //! state, and move that mark on at each power of two).
 
 use super::Goal;
+use super::search::Inputs;
 use super::state::State;
 use crate::term::alpha::equivalent_within;
 use crate::term::{Store, Term};
@@ -56,19 +57,19 @@ impl Ancestors {
     }
 
     /// Whether the goal, at a depth from 1, is one of its own marked ancestors.
-    pub fn repeats(&mut self, depth: u64, goal: &Goal, state: &State, steps: u64) -> bool {
+    pub fn repeats(&mut self, depth: u64, goal: Inputs<'_>, state: &State, steps: u64) -> bool {
         let level = depth.ilog2() as usize;
         let is_mark = depth.is_power_of_two();
         let earlier = level.checked_sub(usize::from(is_mark)).and_then(|level| self.marks.get(level)?.as_ref());
         let repeats = earlier.is_some_and(|(earlier, store)| {
             earlier.judgment == goal.judgment
-                && self.fuel.same(&earlier.subject, &goal.subject, steps)
-                && self.fuel.same(&earlier.context, &goal.context, steps)
+                && self.fuel.same(&earlier.subject, goal.subject, steps)
+                && self.fuel.same(&earlier.context, goal.context, steps)
                 && self.fuel.same_store(store, &state.store(), steps)
         });
         if is_mark {
             self.marks.resize(level + 1, None);
-            self.marks[level] = Some((goal.clone(), state.store()));
+            self.marks[level] = Some((goal.to_goal(), state.store()));
         }
         repeats
     }

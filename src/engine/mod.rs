@@ -6,6 +6,8 @@ mod evaluate;
 mod limits;
 mod loops;
 mod matching;
+mod recent;
+mod recording;
 mod results;
 mod search;
 mod state;
@@ -16,8 +18,9 @@ use std::rc::Rc;
 pub use claims::{Claim, Refusal, infer};
 pub use derivation::{Attempt, Derivation};
 pub use limits::{Limit, Limits, Watch};
+use recording::Recording;
 pub use results::{Namer, remarks};
-use search::{Machine, Recording};
+use search::Machine;
 pub use steps::{Step, Stepper, successors};
 
 use crate::language::grammar::SortForm;
@@ -89,7 +92,7 @@ impl Goal {
     /// How a program starts in a judgment: through its `start` equation, with empty environments.
     pub fn start(language: &Language, judgment: JudgmentId, program: &Term) -> Goal {
         let started = language.judgment(judgment).start.and_then(|start| {
-            Machine::new(language, &Limits::default(), Recording::Nothing).call(start, program.clone(), Term::Absent)
+            Machine::new(language, &Limits::default(), Recording::Nothing).call(start, program, &Term::Absent)
         });
         let empty = |sort| if language.grammar.form(sort) == SortForm::Environments { EMPTY_ENV } else { Term::Absent };
         let context = pack(language.sorts_at(judgment, Position::Context).into_iter().map(empty).collect());

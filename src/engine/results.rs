@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::search::{Machine, Recording};
+use super::recording::Recording;
+use super::search::Machine;
 use super::state::State;
 use super::{Derivation, Ending, Goal, Limit, Limits, Run};
 use crate::language::{JudgmentId, Language, Position};
@@ -25,7 +26,7 @@ impl Machine<'_> {
 
     /// `None` if the goal failed with no record of why.
     pub fn try_run(mut self, goal: &Goal) -> Option<Run> {
-        let mut output = self.solve(goal.clone());
+        let mut output = self.solve(goal.inputs());
         let mut derivation = self.nodes.pop();
         if self.state.has_unknowns() {
             let mut solver = Solver { state: &self.state, solved: FxHashMap::default(), unsolved: Vec::new() };
@@ -63,7 +64,7 @@ impl Machine<'_> {
         if showing.fuel == 0 || term.kind() == Kind::ENVIRONMENT || (is_location && showing.open.contains(term)) {
             return term.clone();
         }
-        let Some(rewritten) = self.call(show, term.clone(), Term::Absent) else {
+        let Some(rewritten) = self.call(show, term, &Term::Absent) else {
             return term.map_args(|arg| self.show(arg, showing));
         };
         let outer = showing.open.len();
@@ -145,7 +146,7 @@ impl<'l> Namer<'l> {
     fn ask(&mut self, function: JudgmentId, term: &Term) -> Option<&'static str> {
         let has_equations = !self.0.language.judgment(function).trees[term.kind().index()].branches.is_empty();
         self.0.stop = None;
-        Some(has_equations.then(|| self.0.call(function, term.clone(), Term::Absent))??.as_name()?.text())
+        Some(has_equations.then(|| self.0.call(function, term, &Term::Absent))??.as_name()?.text())
     }
 }
 

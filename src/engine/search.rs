@@ -3,44 +3,31 @@
 use std::rc::Rc;
 
 use super::claims::Given;
-use super::derivation::{Attempt, Derivation};
+use super::derivation::Derivation;
 use super::loops::Ancestors;
+use super::recent::Recent;
+use super::recording::{Notes, Recording};
 use super::state::State;
 use super::{Ending, Goal, Limit, Limits, Repeat};
-use crate::language::code::{Action, Branch, Expr, Resume, Slot};
+use crate::language::code::{Action, Branch, Expr, RuleTree, Shortcut, Slot};
 use crate::language::{Judgment, JudgmentId, Language, RuleId};
-use crate::term::{Store, Term, deep};
-
-/// How much of the search is kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Recording {
-    Nothing,
-    /// Only the goals that failed, and why.
-    Failures,
-    Tree,
-}
-
-impl Recording {
-    /// Where being stuck is an error that can be caught, the reason has to be noted as it happens.
-    pub fn least(language: &Language, judgment: JudgmentId) -> Recording {
-        let catches_stuck = language.judgment(judgment).errors.is_some_and(|errors| errors.stuck.is_some());
-        if catches_stuck { Recording::Failures } else { Recording::Nothing }
-    }
-}
+use crate::term::{Term, deep};
 
 pub struct Machine<'l> {
     pub language: &'l Language,
     pub limits: Limits,
     pub recording: Recording,
-    /// The metavariables of every open goal; the current one's start at `base`.
+    /// The metavariables of every open goal. The current one has `base..top`; what lies above is left over.
     pub slots: Vec<Term>,
     pub base: usize,
+    pub top: usize,
     pub state: State,
-    /// Goals that count towards the limit on steps. A small-step run counts its steps itself.
-    pub goals: u64,
+    /// Whether goals count towards the limit on steps. A small-step run counts its steps itself.
     pub counts_goals: bool,
     /// Recorded premises of the open goals.
     pub nodes: Vec<Rc<Derivation>>,
+    /// One for each open goal that is being recorded.
+    pub notes: Vec<Notes>,
     /// The inference that last raised an error.
     pub cause: Option<Rc<Derivation>>,
     /// Set when the whole run must end.
@@ -51,54 +38,74 @@ pub struct Machine<'l> {
     pub clash: (Option<Term>, Option<Term>),
     /// Set while one inference is checked against claims.
     pub given: Option<Box<Given>>,
+    pub recent: Recent,
+    pub goals: u64,
+    /// The count of goals at which to look at the limits again.
+    next_look: u64,
+    /// Where a walk that has not ended in an output goes on.
+    pub next: Next,
     nesting: usize,
     /// Like `nesting`, but tail calls count.
     depth: u64,
+    /// Above this depth there is no need to look at limits and loops for every goal.
+    watched_from: u64,
     ancestors: Ancestors,
 }
 
-/// How a walk through a goal's rules ended.
-pub enum Flow {
-    Done(Term, RuleId),
-    Failed,
+/// A goal whose terms are borrowed, mostly from the goal above it.
+#[derive(Clone, Copy)]
+pub struct Inputs<'g> {
+    pub judgment: JudgmentId,
+    pub subject: &'g Term,
+    pub context: &'g Term,
+}
+
+/// What a walk through a goal's rules leaves to its caller.
+#[derive(Default)]
+pub enum Next {
+    #[default]
+    Nothing,
     /// The goal's outcome is that of this one.
     Continue(Goal),
-    /// A resumable congruence rule applies: step the hole at this field and item, in this context.
-    Descend {
-        rule: RuleId,
-        field: usize,
-        item: Option<usize>,
-        context: Term,
-    },
+    /// A resumable congruence rule applies: step its hole, in a new context if one is given.
+    Descend(RuleId, Option<Term>),
 }
 
 /// One goal being tried.
-struct Activation<'a> {
-    goal: &'a Goal,
-    judgment: &'a Judgment,
+pub struct Activation<'g> {
+    pub inputs: Inputs<'g>,
+    pub judgment: &'g Judgment,
     may_descend: bool,
-    /// An error sits in the hole of a congruence rule.
-    blocked_by: Option<Term>,
-    notes: Option<Box<Notes>>,
+    /// The rule that gave the output.
+    pub by: RuleId,
+    /// The premise of a congruence rule whose hole holds an error.
+    pub blocked_at: Option<&'g Expr>,
+    /// The walk has failed only so far as to hand over to `Machine::next`.
+    is_handed_over: bool,
 }
 
-struct Notes {
-    store: Store,
-    first_node: usize,
-    /// The premises of the rule that got furthest.
-    furthest: Vec<Rc<Derivation>>,
-    attempts: Vec<Attempt>,
+/// The outcome of a branch's own action.
+enum Taken {
+    Held,
+    /// So has the check that follows it.
+    Expected,
+    Failed,
+    /// The walk is over, with this output.
+    Ended(Option<Term>),
 }
 
-/// The outcome of one action.
+/// The outcome of an action that cannot end a walk.
 enum Acted {
     Held,
     Failed,
-    Raised(Term),
+    /// A premise gave the error that is in this slot.
+    Raised(Slot),
 }
 
-/// Below this depth a run that keeps no tree does not look for loops, as they will still be there further down.
+/// A run that keeps no tree looks for loops only below this depth, as they will still be there further down.
 const UNWATCHED_DEPTH: u64 = 256;
+/// Goals between two looks at the clock.
+const TICK: u64 = 64;
 
 impl<'l> Machine<'l> {
     pub fn new(language: &'l Language, limits: &Limits, recording: Recording) -> Self {
@@ -108,191 +115,313 @@ impl<'l> Machine<'l> {
             recording,
             slots: Vec::new(),
             base: 0,
+            top: 0,
             state: State::default(),
-            goals: 0,
             counts_goals: true,
             nodes: Vec::new(),
+            notes: Vec::new(),
             cause: None,
             stop: None,
             skip: 0,
             clash: (None, None),
             given: None,
+            recent: Recent::default(),
+            goals: 0,
+            next_look: 0,
+            next: Next::Nothing,
             nesting: 0,
             depth: 0,
+            watched_from: if recording == Recording::Tree { 0 } else { UNWATCHED_DEPTH.min(limits.depth as u64) },
             ancestors: Ancestors::new(),
         }
     }
 
     /// A goal's output. After `None`, `stop` tells a failure from the end of the run.
-    pub fn solve(&mut self, mut goal: Goal) -> Option<Term> {
-        if self.recording == Recording::Tree && self.given.is_some() && self.nesting > 0 {
-            return self.assume(goal);
-        }
+    #[inline(always)]
+    pub fn solve(&mut self, inputs: Inputs<'_>) -> Option<Term> {
         let depth = self.depth;
         self.nesting += 1;
-        let output = loop {
-            if !self.may_enter(&goal) {
-                break None;
-            }
-            // Checking the stack at every level would cost more than the margin that `deep` leaves.
-            let flow =
-                if self.nesting % 16 == 0 { deep(|| self.attempt(&goal, false)) } else { self.attempt(&goal, false) };
-            match flow {
-                Flow::Done(output, _) => break Some(output),
-                Flow::Continue(next) => goal = next,
-                Flow::Failed | Flow::Descend { .. } => break None,
-            }
-        };
+        let mut output = self.enter(inputs);
+        if output.is_none() {
+            output = self.follow_tail_calls();
+        }
         self.nesting -= 1;
         self.depth = depth;
         output
     }
 
+    #[inline(never)]
+    fn follow_tail_calls(&mut self) -> Option<Term> {
+        while let Next::Continue(goal) = std::mem::take(&mut self.next) {
+            if let Some(output) = self.enter(goal.inputs()) {
+                return Some(output);
+            }
+        }
+        None
+    }
+
     /// Applies a helper function, which leaves no trace in a derivation.
-    pub fn call(&mut self, judgment: JudgmentId, subject: Term, context: Term) -> Option<Term> {
+    pub fn call(&mut self, judgment: JudgmentId, subject: &Term, context: &Term) -> Option<Term> {
         let recording = std::mem::replace(&mut self.recording, Recording::Nothing);
         let counts_goals = std::mem::replace(&mut self.counts_goals, false);
-        let output = deep(|| self.solve(Goal { judgment, subject, context }));
-        (self.recording, self.counts_goals) = (recording, counts_goals);
+        // Its goals are not counted, so each of them looks at the limits.
+        let next_look = std::mem::take(&mut self.next_look);
+        let output = self.solve(Inputs { judgment, subject, context });
+        (self.recording, self.counts_goals, self.next_look) = (recording, counts_goals, next_look);
         output
     }
 
-    #[inline]
-    fn may_enter(&mut self, goal: &Goal) -> bool {
+    #[inline(always)]
+    fn enter(&mut self, inputs: Inputs<'_>) -> Option<Term> {
         self.depth += 1;
-        self.goals += u64::from(self.counts_goals);
-        if self.goals % 1024 == 0 && self.counts_goals {
-            self.limits.watch.report(self.goals);
+        if self.is_due() || self.depth >= self.watched_from {
+            return self.enter_with_care(inputs);
         }
-        let reached = if self.goals > self.limits.steps {
-            self.goals -= 1;
+        self.goals += u64::from(self.counts_goals);
+        self.attempt(inputs, false)
+    }
+
+    /// Whether it is time to look at the limits. Unoptimised frames are too large to go long without a look at the stack.
+    #[inline(always)]
+    fn is_due(&self) -> bool {
+        cfg!(debug_assertions) || self.goals >= self.next_look
+    }
+
+    #[inline(never)]
+    fn enter_with_care(&mut self, inputs: Inputs<'_>) -> Option<Term> {
+        if self.recording == Recording::Tree && self.given.is_some() && self.nesting > 1 {
+            return self.assume(inputs.to_goal());
+        }
+        let reached = if self.counts_goals && self.goals >= self.limits.steps {
             Some(Limit::Steps)
         } else if self.nesting > self.limits.depth {
             Some(Limit::Depth)
-        } else if goal.subject.size() > self.limits.size {
-            Some(Limit::Size)
         } else {
             self.limits.watch.stopped()
         };
         if let Some(limit) = reached {
-            self.halt(Ending::Limit(limit));
-            return false;
+            return self.halt(Ending::Limit(limit));
+        } else if self.counts_goals {
+            self.goals += 1;
+            self.next_look = self.limits.steps.min(self.goals + TICK);
+            self.limits.watch.report(self.goals);
         }
-        if self.depth >= UNWATCHED_DEPTH || self.recording == Recording::Tree {
-            return self.is_new(goal);
+        if self.depth >= self.watched_from && self.ancestors.repeats(self.depth, inputs, &self.state, self.goals) {
+            self.record_unfinished(inputs);
+            return self.halt(Ending::Loop(Repeat::Goal(inputs.to_goal())));
         }
-        true
+        deep(|| self.attempt(inputs, false))
     }
 
+    /// Ends the run, and gives the failure that unwinds it.
+    #[cold]
+    pub fn halt<T>(&mut self, ending: Ending) -> Option<T> {
+        self.stop.get_or_insert(ending);
+        None
+    }
+
+    /// Tries the goal's rules, and then the conventions on errors. After `None`, see `next`.
+    #[inline(always)]
+    pub fn attempt(&mut self, inputs: Inputs<'_>, may_descend: bool) -> Option<Term> {
+        let judgment = self.language.judgment(inputs.judgment);
+        let tree = &judgment.trees[inputs.subject.kind().index()];
+        if self.recording == Recording::Nothing {
+            self.attempt_from::<false>(tree, tree.first_candidate(inputs.subject), inputs, may_descend)
+        } else {
+            self.attempt_from::<true>(tree, (0, false), inputs, may_descend)
+        }
+    }
+
+    /// Starts at a branch, and past its checks if it is certain. `RECORDED` gives the run that records nothing a
+    /// copy of the search without the tests for that.
     #[inline(never)]
-    fn is_new(&mut self, goal: &Goal) -> bool {
-        if !self.ancestors.repeats(self.depth, goal, &self.state, self.goals) {
-            return true;
+    pub fn attempt_from<const RECORDED: bool>(
+        &mut self,
+        tree: &'l RuleTree,
+        (first, is_certain): (usize, bool),
+        inputs: Inputs<'_>,
+        may_descend: bool,
+    ) -> Option<Term> {
+        let outer = std::mem::replace(&mut self.base, self.top);
+        self.top += tree.slots;
+        if self.top > self.slots.len() {
+            self.grow_slots();
         }
-        if self.recording == Recording::Tree {
-            let node = self.node(goal, None, self.state.store());
-            self.nodes.push(Rc::new(node));
+        if RECORDED {
+            self.open_notes();
         }
-        self.halt(Ending::Loop(Repeat::Goal(goal.clone())));
-        false
+        let judgment = self.language.judgment(inputs.judgment);
+        let mut activation =
+            Activation { inputs, judgment, may_descend, by: RuleId(0), blocked_at: None, is_handed_over: false };
+        let branches = match &tree.branches[first..] {
+            [branch, ..] if is_certain && branch.exclusive && matches!(branch.action, Action::Check { .. }) => {
+                &branch.next
+            }
+            branches => branches,
+        };
+        let mut output = self.walk::<RECORDED>(branches, &mut activation);
+        let has_failed = output.is_none() && !activation.is_handed_over;
+        if RECORDED || has_failed {
+            output = self.settle(output, has_failed, &mut activation);
+        }
+        self.top = std::mem::replace(&mut self.base, outer);
+        output
     }
 
     #[cold]
-    pub fn halt(&mut self, ending: Ending) {
-        self.stop.get_or_insert(ending);
+    fn grow_slots(&mut self) {
+        self.slots.resize_with(self.top + 16, Term::default);
     }
 
-    /// Tries the goal's rules, and then the conventions on errors.
-    #[inline]
-    pub fn attempt(&mut self, goal: &Goal, may_descend: bool) -> Flow {
-        let judgment = self.language.judgment(goal.judgment);
-        let tree = &judgment.trees[goal.subject.kind().index()];
-        let outer = std::mem::replace(&mut self.base, self.slots.len());
-        self.slots.resize_with(self.base + tree.slots, Term::default);
-        let notes = (self.recording != Recording::Nothing).then(|| self.notes());
-        let mut activation = Activation { goal, judgment, may_descend, blocked_by: None, notes };
-        let mut flow = self.walk(&tree.branches, &mut activation);
-        if activation.notes.is_some() || matches!(flow, Flow::Failed) {
-            flow = self.settle(flow, activation);
-        }
-        self.slots.truncate(self.base);
-        self.base = outer;
-        flow
-    }
-
-    fn walk(&mut self, mut branches: &'l [Branch], activation: &mut Activation<'_>) -> Flow {
+    #[inline(always)]
+    fn walk<'g, const RECORDED: bool>(
+        &mut self,
+        mut branches: &'l [Branch],
+        activation: &mut Activation<'g>,
+    ) -> Option<Term>
+    where
+        'l: 'g,
+    {
         while let [branch, later @ ..] = branches {
-            let choice = (!later.is_empty()).then(|| (self.state.clone(), self.nodes.len()));
-            let acted = match &branch.action {
-                Action::Enter { subject, context } => {
-                    let goal = activation.goal;
-                    if self.matches(subject, &goal.subject) && self.matches(context, &goal.context) {
-                        Acted::Held
-                    } else {
-                        Acted::Failed
-                    }
+            if let (Some(shortcut), false) = (&branch.shortcut, RECORDED) {
+                match self.shortcut(shortcut, activation.inputs) {
+                    None if self.stop.is_none() => branches = later,
+                    output => return output,
                 }
-                Action::Conclude { output, rule } => match self.conclude(output, *rule, activation) {
-                    Some(output) => return Flow::Done(output, *rule),
-                    None => Acted::Failed,
-                },
-                Action::Derive { judgment, subject, context, result } => match self
-                    .premise(*judgment, subject, context, activation)
-                {
-                    None => Acted::Failed,
-                    Some(goal) if branch.tail_call && self.recording != Recording::Tree => return Flow::Continue(goal),
-                    Some(goal) => match self.descent(branch, activation) {
-                        Some((rule, field, item)) => return Flow::Descend { rule, field, item, context: goal.context },
-                        None => self.derive(goal, *result, activation),
-                    },
-                },
-                other => self.act(other, activation),
+                continue;
+            } else if !branch.exclusive {
+                match self.choose::<RECORDED>(branch, activation) {
+                    None if !activation.is_handed_over && self.stop.is_none() => branches = later,
+                    output => return output,
+                }
+                continue;
+            }
+            branches = match self.take::<RECORDED>(branch, activation) {
+                Taken::Held => &branch.next,
+                Taken::Expected => &branch.next[0].next,
+                Taken::Failed if self.stop.is_none() => later,
+                Taken::Failed => return None,
+                Taken::Ended(output) => return output,
             };
-            match acted {
-                Acted::Held if branch.exclusive => {
-                    branches = &branch.next;
-                    continue;
-                }
-                Acted::Held => match self.walk(&branch.next, activation) {
-                    Flow::Failed => {}
-                    flow => return flow,
-                },
-                Acted::Raised(error) => return self.handle(error, branch, activation),
-                Acted::Failed if activation.notes.is_some() || branch.means_loop => {
-                    self.note_failure(branch, activation)
-                }
-                Acted::Failed => {}
-            }
-            match choice {
-                Some((state, nodes)) if self.stop.is_none() => {
-                    self.state = state;
-                    self.nodes.truncate(nodes);
-                }
-                _ => break,
-            }
-            branches = later;
         }
-        Flow::Failed
+        None
     }
 
-    /// The actions that do not end a walk.
-    fn act(&mut self, action: &'l Action, activation: &mut Activation<'_>) -> Acted {
-        let held = match action {
-            Action::Expect { result, pattern, .. } => self.expect(*result, pattern),
-            Action::Bind(pattern, value) => self.evaluate(value).is_some_and(|value| self.matches(pattern, &value)),
-            Action::Test(condition) => self.holds(condition) == Some(true),
-            Action::Unify(left, right) => self.unify(left, right),
+    /// Follows a branch to its end, and undoes its effects if it fails.
+    #[inline(never)]
+    fn choose<'g, const RECORDED: bool>(&mut self, branch: &'l Branch, activation: &mut Activation<'g>) -> Option<Term>
+    where
+        'l: 'g,
+    {
+        let (state, nodes) = (self.state.clone(), self.nodes.len());
+        let output = match self.take::<RECORDED>(branch, activation) {
+            Taken::Held | Taken::Expected => self.walk::<RECORDED>(&branch.next, activation),
+            Taken::Failed => None,
+            Taken::Ended(output) => output,
+        };
+        if output.is_none() && !activation.is_handed_over && self.stop.is_none() {
+            self.state = state;
+            self.nodes.truncate(nodes);
+        }
+        output
+    }
+
+    /// Runs a branch's own action.
+    #[inline(always)]
+    fn take<'g, const RECORDED: bool>(&mut self, branch: &'l Branch, activation: &mut Activation<'g>) -> Taken
+    where
+        'l: 'g,
+    {
+        let inputs = activation.inputs;
+        let keeps_tree = RECORDED && self.recording == Recording::Tree;
+        let acted = match &branch.action {
+            Action::Check { checks, result, .. } => Acted::of(self.passes(checks, *result, inputs)),
+            Action::Conclude { output, rule } => match self.evaluate(output, inputs) {
+                Some(output) if !keeps_tree && !branch.raises || self.admit(branch, &output, activation) => {
+                    activation.by = *rule;
+                    return Taken::Ended(Some(output));
+                }
+                _ => Acted::Failed,
+            },
+            Action::Derive { judgment, subject, context, .. } if branch.tail_call && !keeps_tree => {
+                match self.evaluate_both([subject, context], inputs) {
+                    Some([subject, context]) => {
+                        return activation
+                            .hand_over(&mut self.next, Next::Continue(Goal { judgment: *judgment, subject, context }));
+                    }
+                    None => Acted::Failed,
+                }
+            }
+            Action::Derive { subject, context, .. } if branch.descends && activation.may_descend => {
+                match self
+                    .can_step(activation.judgment, subject, activation)
+                    .then(|| self.inner_context(context, inputs))
+                {
+                    Some(Some(context)) => {
+                        return activation.hand_over(&mut self.next, Next::Descend(branch.owners[0].0, context));
+                    }
+                    _ => Acted::Failed,
+                }
+            }
+            Action::Derive { judgment, subject, context, result } => {
+                match self.premise::<RECORDED>(*judgment, [subject, context], activation) {
+                    Some(output) if branch.expects.is_some_and(|sort| self.language.sorts.contains(sort, &output)) => {
+                        self.set(*result, output);
+                        return Taken::Expected;
+                    }
+                    output => self.receive(output, *result, activation),
+                }
+            }
+            Action::Bind(pattern, value) => Acted::of(self.bind(pattern, value, inputs)),
+            other => self.act(other, activation),
+        };
+        match acted {
+            Acted::Held => Taken::Held,
+            Acted::Raised(error) => Taken::Ended(self.handle(error, branch, activation)),
+            Acted::Failed => {
+                if RECORDED || branch.means_loop {
+                    self.note_failure(branch, inputs);
+                }
+                Taken::Failed
+            }
+        }
+    }
+
+    /// The context of a congruence rule's premise: `Some(None)` if it is the conclusion's.
+    #[inline(always)]
+    pub fn inner_context(&mut self, context: &Expr, inputs: Inputs<'_>) -> Option<Option<Term>> {
+        let is_same = inputs.context.is_absent()
+            || inputs.part(context).is_some_and(|context| std::ptr::eq(context, inputs.context));
+        if is_same { Some(None) } else { self.evaluate(context, inputs).map(Some) }
+    }
+
+    /// The rarer actions, and any inside an ellipsis.
+    #[inline(never)]
+    fn act<'g>(&mut self, action: &'l Action, activation: &mut Activation<'g>) -> Acted
+    where
+        'l: 'g,
+    {
+        let inputs = activation.inputs;
+        Acted::of(match action {
+            Action::Enter { subject, context } => {
+                self.matches(subject, inputs.subject, inputs) && self.matches(context, inputs.context, inputs)
+            }
+            Action::Check { checks, result, .. } => self.passes(checks, *result, inputs),
+            Action::Expect { result, pattern, .. } => self.expect(*result, pattern, inputs),
+            Action::Bind(pattern, value) => self.bind(pattern, value, inputs),
+            Action::Test(condition) => self.holds(condition, inputs) == Some(true),
+            Action::Unify(left, right) => self.unify(left, right, inputs),
             Action::ReadStore(slot) => {
                 self.set(*slot, self.state.store().into_term());
                 true
             }
             Action::WriteStore(store) => {
-                let store = self.evaluate(store).and_then(|store| store.as_store().cloned());
+                let store = self.evaluate(store, inputs).and_then(|store| store.as_store().cloned());
                 store.map(|store| self.state.set_store(store)).is_some()
             }
             Action::Derive { judgment, subject, context, result } => {
-                let goal = self.premise(*judgment, subject, context, activation);
-                return goal.map_or(Acted::Failed, |goal| self.derive(goal, *result, activation));
+                let output = self.premise::<true>(*judgment, [subject, context], activation);
+                return self.receive(output, *result, activation);
             }
             Action::ForEach(repetition, actions) => {
                 let mut last = Acted::Held;
@@ -304,182 +433,132 @@ impl<'l> Machine<'l> {
                 });
                 return if held || matches!(last, Acted::Raised(_)) { last } else { Acted::Failed };
             }
-            Action::Enter { .. } | Action::Conclude { .. } => false,
-        };
-        if held { Acted::Held } else { Acted::Failed }
+            Action::Conclude { .. } => false,
+        })
     }
 
-    /// A premise's goal, unless it asks for a step of something that has finished.
-    #[inline]
-    fn premise(
+    #[inline(always)]
+    fn premise<'g, const RECORDED: bool>(
         &mut self,
-        id: JudgmentId,
-        subject: &Expr,
-        context: &Expr,
-        activation: &mut Activation<'_>,
-    ) -> Option<Goal> {
-        let (subject, judgment) = (self.evaluate(subject)?, self.language.judgment(id));
-        if let Some(values) = judgment.until {
-            if self.language.sorts.contains(values, &subject) {
-                return None;
-            } else if self.is_error(judgment, &subject) {
-                activation.blocked_by = Some(subject);
-                return None;
-            }
+        judgment: JudgmentId,
+        [subject, context]: [&'g Expr; 2],
+        activation: &mut Activation<'g>,
+    ) -> Option<Term> {
+        let (inputs, premise) = (activation.inputs, self.language.judgment(judgment));
+        if premise.until.is_some() && !self.can_step(premise, subject, activation) {
+            return None;
         }
-        Some(Goal { judgment: id, subject, context: self.evaluate(context)? })
+        let (Some(subject), Some(context)) = (inputs.part(subject), inputs.part(context)) else {
+            return self.solve_computed(judgment, [subject, context], inputs);
+        };
+        let inputs = Inputs { judgment, subject, context };
+        if let (Some(shortcut), false) = (&premise.trees[subject.kind().index()].shortcut, RECORDED)
+            && self.goals < self.limits.steps
+            && let Some(output) = self.shortcut(shortcut, inputs)
+        {
+            self.goals += u64::from(self.counts_goals);
+            return Some(output);
+        }
+        self.solve(inputs)
     }
 
-    #[inline]
-    fn descent(&self, branch: &Branch, activation: &Activation<'_>) -> Option<(RuleId, usize, Option<usize>)> {
-        let id = activation.may_descend.then(|| branch.owners[0].0)?;
-        let rule = Some(self.language.rule(id)).filter(|rule| rule.resume != Resume::Never)?;
-        let (field, item) = super::derivation::path(rule.hole.as_ref()?, &self.slots[self.base..]);
-        Some((id, field, item))
-    }
-
-    #[inline]
-    fn derive(&mut self, goal: Goal, result: Slot, activation: &Activation<'_>) -> Acted {
-        let Some(output) = self.solve(goal) else { return Acted::Failed };
-        let raised = activation.judgment.until.is_none() && self.is_error(activation.judgment, &output);
-        let acted = if raised { Acted::Raised(output.clone()) } else { Acted::Held };
+    #[inline(always)]
+    fn receive(&mut self, output: Option<Term>, result: Slot, activation: &Activation<'_>) -> Acted {
+        let Some(output) = output else { return Acted::Failed };
+        let raised = self.is_error(activation.judgment, &output) && activation.judgment.until.is_none();
         self.set(result, output);
-        acted
+        if raised { Acted::Raised(result) } else { Acted::Held }
     }
 
-    #[inline]
-    fn conclude(&mut self, output: &Expr, rule: RuleId, activation: &Activation<'_>) -> Option<Term> {
-        if self.skip > 0 && activation.judgment.until.is_some() && !self.steps_by_premise(rule) {
-            self.skip -= 1;
-            return None;
-        }
-        let output = self.evaluate(output)?;
-        if output.size() > self.limits.size {
-            self.halt(Ending::Limit(Limit::Size));
-            return None;
-        }
-        if self.recording == Recording::Tree && !self.accepts(rule, &output, self.nodes.len()) {
-            return None;
-        }
-        if self.is_error(activation.judgment, &output) {
-            self.note_cause(activation.goal, rule, &output);
-        }
-        Some(output)
+    #[inline(always)]
+    fn shortcut(&mut self, Shortcut { output, sort }: &Shortcut, inputs: Inputs<'_>) -> Option<Term> {
+        self.evaluate(output, inputs)
+            .filter(|output| sort.is_none_or(|sort| self.language.sorts.contains(sort, output)))
     }
 
-    fn steps_by_premise(&self, rule: RuleId) -> bool {
-        let language = self.language;
-        let mut judgments =
-            language.rule(rule).premises.iter().filter_map(|premise| language.judgment_of(&premise.term));
-        judgments.any(|id| language.judgment(id).until.is_some())
+    #[inline(never)]
+    fn solve_computed(
+        &mut self,
+        judgment: JudgmentId,
+        [subject, context]: [&Expr; 2],
+        inputs: Inputs<'_>,
+    ) -> Option<Term> {
+        let (subject, context) = (self.evaluate(subject, inputs)?, self.evaluate(context, inputs)?);
+        self.solve(Inputs { judgment, subject: &subject, context: &context })
     }
 
-    #[inline]
+    /// Values and errors take no step.
+    #[inline(always)]
+    fn can_step<'g>(&mut self, judgment: &Judgment, subject: &'g Expr, activation: &mut Activation<'g>) -> bool {
+        let computed;
+        let term = match self.peek(subject, activation.inputs) {
+            Some(term) => term,
+            None => {
+                computed = self.evaluate(subject, activation.inputs).unwrap_or_default();
+                &computed
+            }
+        };
+        if judgment.until.is_some_and(|values| self.language.sorts.contains(values, term)) {
+            return false;
+        }
+        let is_error = self.is_error(judgment, term);
+        if is_error {
+            activation.blocked_at = Some(subject);
+        }
+        !is_error
+    }
+
+    #[inline(always)]
     pub fn is_error(&self, judgment: &Judgment, term: &Term) -> bool {
-        judgment.errors.is_some_and(|errors| self.language.sorts.contains(errors.sort, term))
+        judgment.errors.as_ref().is_some_and(|errors| self.language.sorts.contains(errors.sort, term))
     }
 
     /// A premise gave an error: a rule that expects one takes it, or else it is the conclusion's.
     #[cold]
-    fn handle(&mut self, error: Term, branch: &'l Branch, activation: &mut Activation<'_>) -> Flow {
-        let is_handler = |next: &&Branch| matches!(next.action, Action::Expect { handles_error: true, .. });
-        for handler in branch.next.iter().filter(is_handler) {
+    fn handle<'g>(&mut self, error: Slot, branch: &'l Branch, activation: &mut Activation<'g>) -> Option<Term>
+    where
+        'l: 'g,
+    {
+        let error = self.get(error).clone();
+        for handler in branch.next.iter().filter(|next| next.action.handles_error()) {
             if let Acted::Held = self.act(&handler.action, activation) {
-                return self.walk(&handler.next, activation);
+                let is_recorded = self.recording != Recording::Nothing;
+                return if is_recorded {
+                    self.walk::<true>(&handler.next, activation)
+                } else {
+                    self.walk::<false>(&handler.next, activation)
+                };
             }
         }
-        activation.judgment.errors.map_or(Flow::Failed, |errors| Flow::Done(error, errors.propagate))
+        activation.by = activation.judgment.errors?.propagate;
+        Some(error)
     }
+}
 
-    /// Applies the conventions to a goal that failed, and records the outcome.
-    #[inline(never)]
-    fn settle(&mut self, mut flow: Flow, activation: Activation<'_>) -> Flow {
-        let Activation { goal, judgment, blocked_by, notes, .. } = activation;
-        let mut was_stuck = matches!(flow, Flow::Failed);
-        if let (true, None, Some(errors)) = (was_stuck, &self.stop, judgment.errors) {
-            if let Some(error) = blocked_by.filter(|_| self.may_propagate()) {
-                (flow, was_stuck) = (Flow::Done(error, errors.propagate), false);
-            } else if let Some((rule, error)) = errors.stuck.zip(self.language.plain_member(errors.sort)) {
-                flow = Flow::Done(error, rule);
-            }
-        }
-        let Some(notes) = notes else { return flow };
-        let Notes { store, first_node, furthest, attempts } = *notes;
-        let premises = self.nodes.split_off(first_node);
-        if !was_stuck && self.recording != Recording::Tree {
-            return flow;
-        }
-        let by = if let Flow::Done(output, rule) = &flow { Some((*rule, output.clone())) } else { None };
-        let mut node = self.node(goal, by, store);
-        node.premises = if was_stuck && self.stop.is_none() { furthest } else { premises };
-        node.attempts = if was_stuck { attempts } else { Vec::new() };
-        let node = Rc::new(node);
-        if was_stuck && node.by.is_some() {
-            self.cause = Some(Rc::clone(&node));
-        }
-        if node.by.is_none() || self.recording == Recording::Tree {
-            self.nodes.push(node);
-        }
-        flow
+impl Acted {
+    #[inline]
+    fn of(held: bool) -> Acted {
+        if held { Acted::Held } else { Acted::Failed }
     }
+}
 
-    /// Passing an error outward is a step like any other, and can be turned down like one.
-    fn may_propagate(&mut self) -> bool {
-        let may = self.skip == 0;
-        self.skip = self.skip.saturating_sub(1);
-        may
+impl Activation<'_> {
+    #[inline]
+    fn hand_over(&mut self, place: &mut Next, next: Next) -> Taken {
+        (*place, self.is_handed_over) = (next, true);
+        Taken::Ended(None)
     }
+}
 
-    #[inline(never)]
-    fn notes(&self) -> Box<Notes> {
-        Box::new(Notes {
-            store: self.state.store(),
-            first_node: self.nodes.len(),
-            furthest: Vec::new(),
-            attempts: Vec::new(),
-        })
+impl Inputs<'_> {
+    pub fn to_goal(self) -> Goal {
+        Goal { judgment: self.judgment, subject: self.subject.clone(), context: self.context.clone() }
     }
+}
 
-    #[inline(never)]
-    fn note_failure(&mut self, branch: &Branch, activation: &mut Activation<'_>) {
-        let bindings: Rc<[Term]> = self.slots[self.base..].into();
-        let (got, wanted) = std::mem::take(&mut self.clash);
-        let attempt = |&(rule, premise): &(RuleId, Option<usize>)| Attempt {
-            rule,
-            premise,
-            bindings: Rc::clone(&bindings),
-            got: got.clone(),
-            wanted: wanted.clone(),
-        };
-        if branch.means_loop {
-            self.halt(Ending::Loop(Repeat::Declared(attempt(&branch.owners[0]))));
-        }
-        let Some(notes) = &mut activation.notes else { return };
-        notes.attempts.extend(branch.owners.iter().map(attempt));
-        if self.nodes.len() - notes.first_node > notes.furthest.len() {
-            notes.furthest = self.nodes[notes.first_node..].to_vec();
-        }
-    }
-
-    /// An error that a rule has only passed on keeps its cause.
-    #[cold]
-    fn note_cause(&mut self, goal: &Goal, rule: RuleId, error: &Term) {
-        let passes_on =
-            self.language.rule(rule).says.is_none() && self.slots[self.base..].iter().any(|slot| slot == error);
-        if !passes_on {
-            self.cause = Some(Rc::new(self.node(goal, Some((rule, error.clone())), self.state.store())));
-        }
-    }
-
-    fn node(&self, goal: &Goal, by: Option<(RuleId, Term)>, store: Store) -> Derivation {
-        let bindings = self.slots[self.base..].to_vec();
-        Derivation {
-            goal: goal.clone(),
-            by,
-            stores: [store, self.state.store()],
-            premises: Vec::new(),
-            bindings,
-            attempts: Vec::new(),
-        }
+impl Goal {
+    #[inline]
+    pub(super) fn inputs(&self) -> Inputs<'_> {
+        Inputs { judgment: self.judgment, subject: &self.subject, context: &self.context }
     }
 }

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::loops::{Fuel, History};
-use super::search::{Flow, Machine, Recording};
+use super::recording::Recording;
+use super::search::{Machine, Next};
 use super::state::State;
-use super::{Derivation, Ending, Goal, Limit, Limits, Repeat, Run};
-use crate::language::code::Resume;
-use crate::language::{JudgmentId, Language};
-use crate::term::{Store, Term};
+use super::{Derivation, Ending, Goal, Limit, Limits, Repeat, Run, derivation};
+use crate::language::code::{Action, Resume, RuleTree};
+use crate::language::{JudgmentId, Language, RuleId};
+use crate::term::{Kind, Store, Term};
 
 /// One small step, as its derivation from the root.
 pub type Step = Rc<Derivation>;
@@ -64,7 +65,7 @@ impl<'l> Stepper<'l> {
         if machine.is_finished(self.goal.judgment, &self.goal.subject) {
             return Err(machine.ending(self.goal.judgment, self.goal.subject.clone()));
         }
-        machine.solve(self.goal.clone());
+        machine.solve(self.goal.inputs());
         let step = match (machine.stop.take(), machine.nodes.pop()) {
             (Some(ending), _) => return Err(ending),
             (None, Some(failure)) if failure.by.is_none() => return Err(Ending::Stuck(failure)),
@@ -98,7 +99,7 @@ pub fn successors(language: &Language, goal: &Goal, store: &Store, limits: &Limi
     loop {
         let mut machine = stepping_machine(language, limits, Recording::Tree, store.clone());
         machine.skip = steps.len();
-        let found = !machine.is_finished(goal.judgment, &goal.subject) && machine.solve(goal.clone()).is_some();
+        let found = !machine.is_finished(goal.judgment, &goal.subject) && machine.solve(goal.inputs()).is_some();
         // A term whose steps have all been turned down is not stuck.
         let is_genuine = |step: &Step| steps.is_empty() || step.spine(language).all(|node| node.rule() != stuck_rule);
         match (machine.stop.take(), machine.nodes.pop()) {
@@ -152,7 +153,8 @@ struct Runner<'l> {
 struct Frame {
     /// The subject of a congruence rule; what its hole holds is out of date.
     parent: Term,
-    context: Term,
+    /// The parent's, if the hole has another.
+    context: Option<Term>,
     field: usize,
     item: Option<usize>,
     resume: Resume,
@@ -167,54 +169,77 @@ struct Mark {
     store: Store,
 }
 
-impl Runner<'_> {
+impl<'l> Runner<'l> {
+    #[inline(never)]
     fn finish(&mut self) -> Ending {
-        let judgment = self.focus.judgment;
+        let id = self.focus.judgment;
+        let (language, judgment) = (self.machine.language, self.machine.language.judgment(id));
+        let is_finished = |term: &Term| judgment.until.is_some_and(|values| language.sorts.contains(values, term));
+        let may_be_finished = |kind: usize| {
+            judgment
+                .until
+                .into_iter()
+                .chain(judgment.errors.map(|errors| errors.sort))
+                .any(|sort| language.sorts.verdict(sort, Kind(kind as u16)) != Some(false))
+        };
+        let may_be_finished: Vec<bool> = (0..judgment.trees.len()).map(may_be_finished).collect();
         loop {
-            if self.machine.is_finished(judgment, &self.focus.subject) {
+            let (subject, kind) = (&self.focus.subject, self.focus.subject.kind().index());
+            if may_be_finished[kind] && (is_finished(subject) || self.machine.is_error(judgment, subject)) {
                 if !self.ascend() {
-                    return self.machine.ending(judgment, self.focus.subject.clone());
+                    return self.machine.ending(id, self.focus.subject.clone());
                 }
-                continue;
-            }
-            let before = self.machine.state.clone();
-            let next = match self.machine.attempt(&self.focus, true) {
-                Flow::Descend { rule, field, item, context } => {
-                    if self.frames.len() >= self.machine.limits.depth {
-                        return Ending::Limit(Limit::Depth);
-                    }
-                    self.descend(field, item, context, self.machine.language.rule(rule).resume);
-                    continue;
-                }
-                Flow::Done(next, _) => next,
-                Flow::Failed | Flow::Continue(_) => match self.step_from_root(before) {
-                    Ok(next) => next,
-                    Err(ending) => return ending,
-                },
-            };
-            if let Some(ending) = self.advance(next) {
-                return ending;
+            } else if let Some(ending) = self.move_on(&judgment.trees[kind]) {
+                return *ending;
             }
         }
     }
 
-    #[inline]
-    fn advance(&mut self, next: Term) -> Option<Ending> {
+    /// Goes into a hole of the focus, or takes a step at it.
+    #[inline(always)]
+    fn move_on(&mut self, tree: &'l RuleTree) -> Option<Box<Ending>> {
+        let (machine, inputs) = (&mut self.machine, self.focus.inputs());
+        let (first, is_certain) = tree.first_candidate(inputs.subject);
+        if let Some(premise) = is_certain.then(|| tree.branches[first].descent()).flatten()
+            && let Action::Derive { context, .. } = &premise.action
+            && inputs.part(context).is_some()
+        {
+            let context = machine.inner_context(context, inputs).flatten();
+            return self.descend(premise.owners[0].0, context);
+        }
+        let before = machine.state.clone();
+        let next = match machine.recording {
+            Recording::Nothing => machine.attempt_from::<false>(tree, (first, is_certain), inputs, true),
+            _ => machine.attempt_from::<true>(tree, (0, false), inputs, true),
+        };
+        if let Some(next) = next {
+            return self.advance(next);
+        }
+        match std::mem::take(&mut machine.next) {
+            Next::Descend(rule, context) => self.descend(rule, context),
+            Next::Nothing | Next::Continue(_) => {
+                self.step_from_root(before).map_or_else(|ending| Some(ending.into()), |next| self.advance(next))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, next: Term) -> Option<Box<Ending>> {
         let limits = &self.machine.limits;
         if let Some(limit) = if self.steps >= limits.steps { Some(Limit::Steps) } else { limits.watch.stopped() } {
-            return Some(Ending::Limit(limit));
+            return Some(Ending::Limit(limit).into());
         }
         self.steps += 1;
         limits.watch.report(self.steps);
-        let changes_kind = next.kind() != self.focus.subject.kind();
-        self.focus.subject = next;
-        if changes_kind && self.frames.last().is_some_and(|frame| frame.resume == Resume::WhileSameKind) {
+        let last = std::mem::replace(&mut self.focus.subject, next);
+        let minds_kind = self.frames.last().is_some_and(|frame| frame.resume == Resume::WhileSameKind);
+        if minds_kind && last.kind() != self.focus.subject.kind() {
             self.ascend();
         }
         let size = self.focus.subject.size();
         let is_like_mark =
             self.mark.as_ref().is_some_and(|mark| mark.depth == self.frames.len() && mark.focus.size() == size);
-        if is_like_mark || self.steps.is_power_of_two() { self.look_back() } else { None }
+        if is_like_mark || self.steps.is_power_of_two() { self.look_back().map(Box::new) } else { None }
     }
 
     #[inline(never)]
@@ -249,29 +274,40 @@ impl Runner<'_> {
         while self.ascend() {}
         let recording = std::mem::replace(&mut self.machine.recording, Recording::Failures);
         self.machine.state = state;
-        let next = self.machine.solve(self.focus.clone());
+        let next = self.machine.solve(self.focus.inputs());
         self.machine.recording = recording;
         let failure = std::mem::take(&mut self.machine.nodes).pop().map(Ending::Stuck);
         next.ok_or_else(|| self.machine.stop.take().or(failure).unwrap_or(Ending::Limit(Limit::Interrupted)))
     }
 
-    #[inline]
-    fn descend(&mut self, field: usize, item: Option<usize>, context: Term, resume: Resume) {
+    #[inline(always)]
+    fn descend(&mut self, rule: RuleId, context: Option<Term>) -> Option<Box<Ending>> {
+        if self.frames.len() >= self.machine.limits.depth {
+            return Some(Ending::Limit(Limit::Depth).into());
+        }
+        let rule = self.machine.language.rule(rule);
+        let hole = rule.hole.as_ref()?;
+        // The rule's slots still hold the lengths that it matched.
+        let (field, item) = derivation::path(hole, &self.machine.slots);
         let mut parent = std::mem::take(&mut self.focus.subject);
         self.focus.subject = match item {
             None => parent.take_arg(field),
             Some(item) => parent.args()[field].args()[item].clone(),
         };
-        let context = std::mem::replace(&mut self.focus.context, context);
-        self.frames.push(Frame { parent, context, field, item, resume });
+        let context = context.map(|context| std::mem::replace(&mut self.focus.context, context));
+        self.frames.push(Frame { parent, context, field, item, resume: rule.resume });
+        None
     }
 
     /// Puts the focus back into its parent. False at the root.
-    #[inline]
+    #[inline(always)]
     fn ascend(&mut self) -> bool {
         let Some(Frame { mut parent, context, field, item, .. }) = self.frames.pop() else { return false };
         plug(&mut parent, field, item, std::mem::take(&mut self.focus.subject));
-        (self.focus.subject, self.focus.context) = (parent, context);
+        self.focus.subject = parent;
+        if let Some(context) = context {
+            self.focus.context = context;
+        }
         true
     }
 }

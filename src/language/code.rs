@@ -14,6 +14,59 @@ pub struct RuleTree {
     pub branches: Vec<Branch>,
     /// The most slots that one of the rules needs.
     pub slots: usize,
+    /// For each rule, the slots that are never filled, and where their values are.
+    pub paths: Vec<(RuleId, Vec<(Slot, Path)>)>,
+    /// By the subject's argument and then by its kind; empty if the branches are not indexed.
+    pub candidates: Vec<Candidates>,
+    /// What the first rule gives, if it takes any subject and needs no slot, as for a constant or a variable.
+    pub shortcut: Option<Shortcut>,
+}
+
+/// A rule's output, and the sort that it must have, without the slot that the rule names it by.
+#[derive(Clone, Debug)]
+pub struct Shortcut {
+    pub output: Expr,
+    pub sort: Option<SortId>,
+}
+
+pub const INDEXED_ARGUMENTS: usize = 3;
+
+/// What the kind of one argument says about the branches, with a bit for each.
+#[derive(Clone, Copy, Debug)]
+pub struct Candidates {
+    pub possible: u32,
+    /// The branch's checks pass, and if it is a congruence rule its hole can step.
+    pub certain: u32,
+}
+
+impl RuleTree {
+    /// The first branch that the subject's arguments allow, and whether they are enough to choose it.
+    #[inline(always)]
+    pub fn first_candidate(&self, subject: &Term) -> (usize, bool) {
+        let (kinds, args) = (self.candidates.len() / INDEXED_ARGUMENTS, subject.args());
+        if kinds == 0 || args.is_empty() {
+            return (0, false);
+        }
+        let (mut possible, mut certain) = (u32::MAX, u32::MAX);
+        for (index, arg) in args.iter().take(INDEXED_ARGUMENTS).enumerate() {
+            let candidates = self.candidates[index * kinds + arg.kind().index()];
+            possible &= candidates.possible;
+            certain &= candidates.certain;
+        }
+        let first = (possible.trailing_zeros() as usize).min(self.branches.len());
+        (first, first < self.branches.len() && certain >> first & 1 == 1)
+    }
+}
+
+impl Branch {
+    /// The premise of a resumable congruence rule, if nothing but checks lead to it.
+    #[inline(always)]
+    pub fn descent(&self) -> Option<&Branch> {
+        match (&self.action, &self.next[..]) {
+            (Action::Check { .. }, [only]) if only.descends => Some(only),
+            _ => self.descends.then_some(self),
+        }
+    }
 }
 
 /// One rule for one constructor.
@@ -43,13 +96,22 @@ pub struct Branch {
     pub owners: Vec<(RuleId, Option<usize>)>,
     /// No later sibling can succeed once this action has.
     pub exclusive: bool,
+    /// The action computes the output, and nothing follows but to conclude with it.
+    pub shortcut: Option<Shortcut>,
+    /// The action derives a premise, and all that follows it first asks for a member of this sort, which is no error.
+    pub expects: Option<SortId>,
     /// The action derives a last premise whose outcome is the conclusion's.
     pub tail_call: bool,
+    /// The action is the premise of a congruence rule that a run can stay inside.
+    pub descends: bool,
+    /// The action concludes with an error of the rule's own.
+    pub raises: bool,
     /// The action's failure shows that the program does not end.
     pub means_loop: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Action {
     /// Matches the goal's inputs.
     Enter {
@@ -69,6 +131,12 @@ pub enum Action {
         pattern: Pattern,
         handles_error: bool,
     },
+    /// What `Enter`, or `Expect` of a `result`, becomes when its pattern only takes a term apart.
+    Check {
+        checks: Vec<Check>,
+        result: Option<Slot>,
+        handles_error: bool,
+    },
     Bind(Pattern, Expr),
     Unify(Expr, Expr),
     Test(Condition),
@@ -82,7 +150,79 @@ pub enum Action {
     },
 }
 
+impl Action {
+    pub fn handles_error(&self) -> bool {
+        matches!(self, Action::Expect { handles_error: true, .. } | Action::Check { handles_error: true, .. })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
+pub struct Check {
+    pub path: Path,
+    pub test: Test,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
+pub enum Test {
+    Con(Con),
+    Sort(SortId),
+    Constant(Term),
+}
+
+impl Test {
+    pub fn constant(&self) -> Option<&Term> {
+        if let Test::Constant(constant) = self { Some(constant) } else { None }
+    }
+}
+
+/// A part of one of a goal's inputs, or of a premise's output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Path {
+    pub root: Root,
+    depth: u8,
+    indices: [u8; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Root {
+    Subject,
+    Context,
+    Slot(Slot),
+}
+
+impl Path {
+    pub fn to(root: Root) -> Path {
+        Path { root, depth: 0, indices: [0; 3] }
+    }
+
+    /// On to an argument, unless that is deeper than a path can go.
+    pub fn then(mut self, index: usize) -> Option<Path> {
+        *self.indices.get_mut(usize::from(self.depth))? = u8::try_from(index).ok()?;
+        self.depth += 1;
+        Some(self)
+    }
+
+    /// The index, if the path leads to one of the subject's own arguments.
+    pub fn subject_argument(&self) -> Option<usize> {
+        (self.root == Root::Subject && self.depth == 1).then(|| self.indices[0].into())
+    }
+
+    /// The part, given the term at the root. Where the path leads nowhere, it stops.
+    #[inline(always)]
+    pub fn follow<'t>(&self, root: &'t Term) -> &'t Term {
+        let down = |term: &'t Term, level: usize| term.args().get(usize::from(self.indices[level])).unwrap_or(term);
+        match self.depth {
+            0 => root,
+            1 => down(root, 0),
+            2 => down(down(root, 0), 1),
+            _ => down(down(down(root, 0), 1), 2),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Pattern {
     Any,
     Bind(Slot),
@@ -114,8 +254,10 @@ pub struct Repetition {
 }
 
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Expr {
     Slot(Slot),
+    Part(Path),
     Constant(Term),
     Node(Con, Vec<Expr>),
     Sequence(Vec<Segment<Expr>>),

@@ -5,10 +5,12 @@ use crate::term::{Con, Kind, SortId, Term, deep};
 /// The cache in a node has room for this many subsets.
 pub const MOST_SUBSETS: usize = 32;
 
-#[derive(Default)]
 pub struct SortTests {
     /// By sort, then by kind.
     pub tables: Vec<Vec<Membership>>,
+    /// The same in one flat table, with `None` where the kind alone does not decide.
+    verdicts: Vec<Option<bool>>,
+    kinds: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -43,21 +45,36 @@ impl SortTests {
         &self.tables[usize::from(sort.0)][kind.index()]
     }
 
-    #[inline]
+    pub fn new(tables: Vec<Vec<Membership>>) -> SortTests {
+        let verdict = |row: &Membership| match row {
+            Membership::When { .. } => None,
+            _ => Some(matches!(row, Membership::Always)),
+        };
+        SortTests { verdicts: tables.iter().flatten().map(verdict).collect(), kinds: tables[0].len(), tables }
+    }
+
+    #[inline(always)]
     pub fn contains(&self, sort: SortId, term: &Term) -> bool {
-        match self.membership(sort, term.kind()) {
-            Membership::Never => false,
-            Membership::Always => true,
-            Membership::When { shapes, bit } => self.has_one_shape(shapes, *bit, term),
+        match self.verdict(sort, term.kind()) {
+            Some(verdict) => verdict,
+            None => self.has_one_shape(sort, term),
         }
     }
 
-    fn has_one_shape(&self, shapes: &[Shape], bit: u32, term: &Term) -> bool {
+    /// Whether the terms of a kind are members, if the kind alone decides.
+    #[inline(always)]
+    pub fn verdict(&self, sort: SortId, kind: Kind) -> Option<bool> {
+        self.verdicts[usize::from(sort.0) * self.kinds + kind.index()]
+    }
+
+    #[inline(never)]
+    fn has_one_shape(&self, sort: SortId, term: &Term) -> bool {
+        let Membership::When { shapes, bit } = self.membership(sort, term.kind()) else { return false };
         let test = || shapes.iter().any(|shape| self.has_shape(shape, term));
         let Term::Node(node) = term else { return test() };
         let (tested, member) = (1 << (2 * bit), 2 << (2 * bit));
         if node.membership.get() & tested == 0 {
-            let answer = if deep(test) { tested | member } else { tested };
+            let answer = if (if term.size() > 64 { deep(test) } else { test() }) { tested | member } else { tested };
             node.membership.set(node.membership.get() | answer);
         }
         node.membership.get() & member != 0

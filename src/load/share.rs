@@ -1,9 +1,11 @@
 //! Indexing rules by constructor, and merging those that begin alike, so that a shared premise is derived once.
 
-use crate::language::code::{Action, Branch, Condition, Expr, Pattern, RuleTree};
+use super::index::{candidates, first_shortcut, note_shortcuts};
+use super::lower::{lower, necessary_checks};
+use crate::language::code::{Action, Branch, Check, Condition, Expr, Path, Pattern, Resume, Root, RuleTree, Test};
 use crate::language::sorts::{Membership, SortTests};
-use crate::language::{JudgmentId, Language, Rule, RuleId};
-use crate::term::Kind;
+use crate::language::{JudgmentId, Language, RuleId};
+use crate::term::{Kind, Term};
 
 pub fn build_trees(language: &mut Language) {
     let kinds = language.grammar.kinds();
@@ -13,38 +15,64 @@ pub fn build_trees(language: &mut Language) {
         for code in &rule.code {
             let Action::Enter { subject, .. } = &code.actions[0].0 else { continue };
             for kind in (0..kinds as u16).map(Kind).filter(|kind| admits(&language.sorts, subject, *kind)) {
-                let tree = &mut trees[rule.judgment.0][kind.index()];
+                let (tree, lowered) = (&mut trees[rule.judgment.0][kind.index()], lower(&language.sorts, code, kind));
                 tree.slots = tree.slots.max(code.slots);
-                insert(&mut tree.branches, &code.actions, id, rule);
+                tree.paths.push((id, lowered.paths));
+                insert(language, &mut tree.branches, lowered.actions, id);
             }
         }
     }
     for (index, mut trees) in trees.into_iter().enumerate() {
         let judgment = &language.judgments[index];
         let may_continue = judgment.until.is_none() && judgment.con.is_some();
-        trees.iter_mut().for_each(|tree| finish(&language.sorts, &mut tree.branches, JudgmentId(index), may_continue));
+        for tree in &mut trees {
+            finish(&language.sorts, &mut tree.branches, JudgmentId(index), may_continue);
+            tree.candidates = candidates(&language.sorts, judgment, &tree.branches);
+            note_shortcuts(&language.sorts, judgment, &mut tree.branches);
+            tree.shortcut = tree.branches.first().and_then(|first| first_shortcut(first).filter(|_| may_continue));
+        }
         language.judgments[index].trees = trees;
     }
 }
 
 /// Only the last branch is shared, which keeps the rules in their order.
-fn insert(mut branches: &mut Vec<Branch>, actions: &[(Action, Option<usize>)], id: RuleId, rule: &Rule) {
+fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Action, Option<usize>)>, id: RuleId) {
+    let rule = language.rule(id);
     for (action, premise) in actions {
-        if branches.last().is_none_or(|last| last.action != *action) {
+        if branches.last().is_none_or(|last| last.action != action) {
+            let descends = matches!(action, Action::Derive { .. }) && rule.resume != Resume::Never;
+            let raises = matches!(&action, Action::Conclude { output, .. } if raises(language, id, output));
+            let (next, owners) = (Vec::new(), Vec::new());
             branches.push(Branch {
-                action: action.clone(),
-                next: Vec::new(),
-                owners: Vec::new(),
+                action,
+                next,
+                owners,
+                descends,
+                raises,
                 exclusive: false,
+                shortcut: None,
+                expects: None,
                 tail_call: false,
                 means_loop: false,
             });
         }
         let last = branches.len() - 1;
-        branches[last].owners.push((id, *premise));
+        branches[last].owners.push((id, premise));
         branches[last].means_loop |= premise.is_some_and(|premise| rule.premises[premise].means_loop);
         branches = &mut branches[last].next;
     }
+}
+
+/// Whether the rule makes an error of its own, rather than passing one on.
+fn raises(language: &Language, id: RuleId, output: &Expr) -> bool {
+    let rule = language.rule(id);
+    let kind = match output {
+        Expr::Constant(constant) => constant.kind(),
+        Expr::Node(con, _) => con.kind,
+        _ => return false,
+    };
+    let errors = language.judgment(rule.judgment).errors;
+    errors.is_some_and(|errors| !matches!(language.sorts.membership(errors.sort, kind), Membership::Never))
 }
 
 /// Marks the exclusive branches. A last premise with no alternative left behind it becomes a tail call.
@@ -56,12 +84,9 @@ fn finish(sorts: &SortTests, branches: &mut [Branch], own: JudgmentId, may_conti
         branch.exclusive = exclusive;
         if let (Action::Derive { judgment, result, .. }, [only]) = (&branch.action, &branch.next[..])
             && let Action::Conclude { output, .. } = &only.action
-            && may_continue
-            && exclusive
-            && *judgment == own
-            && *output == Expr::Slot(*result)
         {
-            branch.tail_call = true;
+            let passes_on = *output == Expr::Slot(*result) || *output == Expr::Part(Path::to(Root::Slot(*result)));
+            branch.tail_call = may_continue && exclusive && *judgment == own && passes_on;
         }
         finish(sorts, &mut branch.next, own, may_continue && exclusive);
     }
@@ -70,27 +95,32 @@ fn finish(sorts: &SortTests, branches: &mut [Branch], own: JudgmentId, may_conti
 /// Whether `later` must fail where `first` has succeeded.
 fn exclude(sorts: &SortTests, first: &Action, later: &Action) -> bool {
     match (first, later) {
-        (Action::Enter { subject: a, .. }, Action::Enter { subject: b, .. }) => disjoint(sorts, a, b),
-        (Action::Expect { result: r, pattern: a, .. }, Action::Expect { result: s, pattern: b, .. }) => {
-            r == s && disjoint(sorts, a, b)
-        }
-        (Action::Bind(a, x), Action::Bind(b, y)) => x == y && disjoint(sorts, a, b),
         (Action::Test(Condition::Compare(r, a, b)), Action::Test(Condition::Compare(s, c, d))) => {
             r.opposite() == *s && (a, b) == (c, d)
         }
-        _ => false,
+        (Action::Bind(_, a), Action::Bind(_, b)) if a != b => false,
+        (Action::Bind(..), other) | (other, Action::Bind(..)) if !matches!(other, Action::Bind(..)) => false,
+        _ => {
+            let others = necessary_checks(later);
+            necessary_checks(first).iter().any(|check| others.iter().any(|other| contradict(sorts, check, other)))
+        }
     }
 }
 
-fn disjoint(sorts: &SortTests, left: &Pattern, right: &Pattern) -> bool {
-    match (left, right) {
-        (Pattern::Node(a, lefts), Pattern::Node(b, rights)) if a == b => {
-            lefts.iter().zip(rights).any(|(left, right)| disjoint(sorts, left, right))
+fn contradict(sorts: &SortTests, left: &Check, right: &Check) -> bool {
+    let allows = |test: &Test, kind: Kind| match test {
+        Test::Con(con) => con.kind == kind,
+        Test::Sort(sort) => !matches!(sorts.membership(*sort, kind), Membership::Never),
+        Test::Constant(constant) => constant.kind() == kind,
+    };
+    let constants: (Option<&Term>, Option<&Term>) = (left.test.constant(), right.test.constant());
+    left.path == right.path
+        && match constants {
+            (Some(a), Some(b)) => a != b,
+            _ => (0..sorts.tables[0].len() as u16)
+                .map(Kind)
+                .all(|kind| !(allows(&left.test, kind) && allows(&right.test, kind))),
         }
-        (Pattern::Equal(Expr::Constant(a)), Pattern::Equal(Expr::Constant(b))) => a != b,
-        _ => (0..sorts.tables[0].len() as u16)
-            .all(|kind| !(admits(sorts, left, Kind(kind)) && admits(sorts, right, Kind(kind)))),
-    }
 }
 
 fn admits(sorts: &SortTests, pattern: &Pattern, kind: Kind) -> bool {

@@ -150,7 +150,7 @@ pub fn tests(grammar: &Grammar, subsets: &[(SortId, Vec<Term>)]) -> SortTests {
         }
         bit += u32::from(matches!(grammar.form(sort), SortForm::Subset(_)));
     }
-    SortTests { tables }
+    SortTests::new(tables)
 }
 
 struct Tables<'a> {

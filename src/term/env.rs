@@ -72,13 +72,13 @@ pub fn visible(env: &Term) -> Vec<Binding<'_>> {
     found
 }
 
-#[inline]
-pub fn lookup(env: &Term, key: &Term) -> Option<Term> {
+#[inline(always)]
+pub fn find<'a>(env: &'a Term, key: &Term) -> Option<Binding<'a>> {
     let is_key = |name: &Term| match (name, key) {
         (Term::Name(name, _), Term::Name(key, _)) => name == key,
         _ => name == key,
     };
-    bindings(env).find(|binding| is_key(binding.name)).map(|binding| binding.value())
+    bindings(env).find(|binding| is_key(binding.name))
 }
 
 #[inline]

@@ -20,7 +20,7 @@ pub use store::Store;
 pub use symbol::Symbol;
 
 /// A term. `==` is equality up to bound names.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub enum Term {
     /// An omitted position, such as the store of a judgment that does not mention it.
     #[default]
@@ -95,6 +95,14 @@ pub struct Node {
     pub membership: Cell<u64>,
 }
 
+impl Node {
+    #[inline(always)]
+    fn new(con: Con, args: Args, pos: Pos) -> Rc<Node> {
+        let (size, free) = summary(con, &args);
+        Rc::new(Node { con, args, pos, size, free, membership: Cell::new(0) })
+    }
+}
+
 impl Term {
     #[inline]
     pub fn node(con: Con, args: Args) -> Term {
@@ -106,8 +114,7 @@ impl Term {
         if args.is_empty() {
             return Term::Atom(con);
         }
-        let (size, free) = summary(con, &args);
-        Term::Node(Rc::new(Node { con, args, pos, size, free, membership: Cell::new(0) }))
+        Term::Node(Node::new(con, args, pos))
     }
 
     pub fn of(con: Con, args: impl IntoIterator<Item = Term>) -> Term {
@@ -153,8 +160,22 @@ impl Term {
     }
 
     /// What rules and sorts are indexed by.
-    #[inline]
+    #[inline(always)]
     pub fn kind(&self) -> Kind {
+        // Two predictable branches cost less than a jump table.
+        if let Term::Node(node) = self {
+            node.con.kind
+        } else if let Term::Int(_) = self {
+            Kind::NUMBER
+        } else if let Term::Name(..) = self {
+            Kind::NAME
+        } else {
+            self.kind_in_general()
+        }
+    }
+
+    #[inline(never)]
+    fn kind_in_general(&self) -> Kind {
         match self {
             Term::Node(node) => node.con.kind,
             Term::Atom(con) => con.kind,
@@ -169,6 +190,21 @@ impl Term {
                 Blob::Store(_) => Kind::STORE,
                 Blob::Meta(_) => Kind::OTHER,
             },
+        }
+    }
+
+    #[inline(never)]
+    fn clone_in_general(&self) -> Term {
+        match self {
+            Term::Absent => Term::Absent,
+            Term::Int(small) => Term::Int(*small),
+            Term::Float(double) => Term::Float(*double),
+            Term::Name(name, pos) => Term::Name(*name, *pos),
+            Term::Loc(letter, number) => Term::Loc(*letter, *number),
+            Term::Unknown(number) => Term::Unknown(*number),
+            Term::Atom(con) => Term::Atom(*con),
+            Term::Node(node) => Term::Node(Rc::clone(node)),
+            Term::Blob(blob) => Term::Blob(Rc::clone(blob)),
         }
     }
 
@@ -288,7 +324,7 @@ impl Term {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn summary(con: Con, args: &[Term]) -> (u32, u64) {
     let (mut size, mut free) = (1u32, 0);
     for arg in args {
@@ -301,6 +337,20 @@ fn summary(con: Con, args: &[Term]) -> (u32, u64) {
         (1, 0)
     } else {
         (size, subst::free_bits_under_binders(con, args))
+    }
+}
+
+impl Clone for Term {
+    #[inline(always)]
+    fn clone(&self) -> Term {
+        if let Term::Node(node) = self {
+            return Term::Node(Rc::clone(node));
+        }
+        match *self {
+            Term::Int(small) => Term::Int(small),
+            Term::Name(name, pos) => Term::Name(name, pos),
+            _ => self.clone_in_general(),
+        }
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Shape {
     pub roles: Vec<Role>,
     /// Every argument is an operand under no binder.
     pub plain: bool,
+    /// The argument that binds, if just one does.
+    pub only_binder: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +57,9 @@ impl Con {
     pub fn new(kind: Kind, name: &str, roles: Vec<Role>) -> Con {
         thread_local!(static SHAPES: RefCell<FxHashSet<&'static Shape>> = RefCell::default());
         let plain = roles.iter().all(|role| *role == Role::Operand { binders: 0 });
-        let shape = Shape { kind, name: super::symbol::Word::new(name).text(), roles, plain };
+        let mut binders = (0..roles.len()).filter(|&index| roles[index] == Role::Binder);
+        let only_binder = binders.next().filter(|_| binders.next().is_none());
+        let shape = Shape { kind, name: super::symbol::Word::new(name).text(), roles, plain, only_binder };
         SHAPES.with_borrow_mut(|shapes| {
             let kept = shapes.get(&shape).copied().unwrap_or_else(|| Box::leak(Box::new(shape)));
             shapes.insert(kept);
@@ -97,7 +101,7 @@ macro_rules! built_in {
         mod shapes {
             use super::{Kind, Shape};
             $(pub static $name: Shape =
-                Shape { kind: Kind::$kind, name: stringify!($name), roles: Vec::new(), plain: $plain };)*
+                Shape { kind: Kind::$kind, name: stringify!($name), roles: Vec::new(), plain: $plain, only_binder: None };)*
         }
         $($(#[$doc])* pub const $name: Con = Con(&shapes::$name);)*
     };

@@ -1,5 +1,7 @@
 //! Free names and capture-avoiding substitution, which renames a binder only when it must.
 
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::{Args, Con, Node, Pos, Role, Symbol, Term, deep};
@@ -32,26 +34,38 @@ impl<'a> Substitution<'a> {
         Substitution { pairs, replaced, incoming, avoids_capture }
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&self, term: &Term) -> Term {
         match term {
+            Term::Node(node) if node.free & self.replaced != 0 => {
+                Term::Node(if node.size > 64 { self.rebuild_deep(node) } else { self.rebuild(node) })
+            }
             Term::Name(name, _) => self.pairs.iter().find(|pair| pair.0 == *name).map_or(term, |pair| &pair.1).clone(),
-            Term::Node(node) if node.free & self.replaced == 0 => term.clone(),
-            Term::Node(node) if node.size > 64 => deep(|| self.rebuild(node)),
-            Term::Node(node) => self.rebuild(node),
             _ => term.clone(),
         }
     }
 
-    fn rebuild(&self, node: &Node) -> Term {
-        if node.con.plain {
-            let args: Args = match &node.args[..] {
-                [a, b] => Args::from_buf_and_len([self.apply(a), self.apply(b), Term::Absent], 2),
-                [a, b, c] => Args::from_buf([self.apply(a), self.apply(b), self.apply(c)]),
-                args => args.iter().map(|arg| self.apply(arg)).collect(),
-            };
-            return Term::node_at(node.con, args, node.pos);
-        }
+    #[inline(never)]
+    fn rebuild_deep(&self, node: &Node) -> Rc<Node> {
+        deep(|| self.rebuild(node))
+    }
+
+    fn rebuild(&self, node: &Node) -> Rc<Node> {
+        let is_bystander = |binder: Symbol| binder.bit() & (self.replaced | self.incoming) == 0;
+        let args = match &node.args[..] {
+            [a, b] if node.con.plain => Args::from_buf_and_len([self.apply(a), self.apply(b), Term::Absent], 2),
+            [a, b, c] if node.con.plain => Args::from_buf([self.apply(a), self.apply(b), self.apply(c)]),
+            [a] if node.con.plain => Args::from_buf_and_len([self.apply(a), Term::Absent, Term::Absent], 1),
+            [name, body] if node.con.only_binder == Some(0) && name.as_name().is_some_and(is_bystander) => {
+                Args::from_buf_and_len([name.clone(), self.apply(body), Term::Absent], 2)
+            }
+            _ => self.under_binders(node),
+        };
+        Node::new(node.con, args, node.pos)
+    }
+
+    #[inline(never)]
+    fn under_binders(&self, node: &Node) -> Args {
         let bound = bound_in(node.con, &node.args, u32::MAX).iter().fold(0, |bits, name| bits | name.bit());
         let renamed = (self.avoids_capture && bound & self.incoming != 0).then(|| self.rename_capturing_binders(node));
         let args = renamed.as_ref().unwrap_or(&node.args);
@@ -66,7 +80,7 @@ impl<'a> Substitution<'a> {
             Role::Operand { .. } => self.apply(arg),
             _ => arg.clone(),
         };
-        Term::node_at(node.con, args.iter().enumerate().map(replace).collect(), node.pos)
+        args.iter().enumerate().map(replace).collect()
     }
 
     fn rename_capturing_binders(&self, node: &Node) -> Args {
@@ -133,11 +147,13 @@ pub fn bound_in(con: Con, args: &[Term], binders: u32) -> Names {
 }
 
 pub(super) fn free_bits_under_binders(con: Con, args: &[Term]) -> u64 {
+    let only_name = con.only_binder.and_then(|index| args[index].as_name());
     let free_in = |(index, arg): (usize, &Term)| match con.role(index) {
         Role::Operand { binders: 0 } => arg.free_bits(),
-        Role::Operand { binders } => {
-            bound_in(con, args, binders).iter().fold(arg.free_bits(), |bits, name| bits & !name.exact_bit())
-        }
+        Role::Operand { binders } => match only_name {
+            Some(name) => arg.free_bits() & !name.exact_bit(),
+            None => bound_in(con, args, binders).iter().fold(arg.free_bits(), |bits, name| bits & !name.exact_bit()),
+        },
         _ => 0,
     };
     args.iter().enumerate().map(free_in).fold(0, |all, bits| all | bits)
