@@ -472,8 +472,11 @@ impl<'l> Machine<'l> {
 
     #[inline(always)]
     fn shortcut(&mut self, Shortcut { output, sort }: &Shortcut, inputs: Inputs<'_>) -> Option<Term> {
-        self.evaluate(output, inputs)
-            .filter(|output| sort.is_none_or(|sort| self.language.sorts.contains(sort, output)))
+        let output = self.evaluate(output, inputs)?;
+        match sort {
+            Some(sort) if !self.language.sorts.contains(*sort, &output) => None,
+            _ => Some(output),
+        }
     }
 
     #[inline(never)]

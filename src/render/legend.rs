@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use crate::engine::Namer;
-use crate::language::Language;
+use crate::language::grammar::SortForm;
+use crate::language::{JudgmentId, Language, Position};
 use crate::source::spelling::subscript;
 use crate::term::shape::{ALIAS, ENTRIES, MAPS, OPERATION, PRODUCED, REDEX, UPDATE};
+use crate::term::symbol::Word;
 use crate::term::{Blob, Kind, Role, Store, Symbol, Term, deep, env, number, subst};
 
 /// `alias = meaning`.
@@ -30,6 +32,8 @@ pub struct Legend<'l> {
     namer: Namer<'l>,
     /// Nothing is shortened.
     unfolded: bool,
+    /// Off where a folded name could be taken for a variable of the environment.
+    folds: bool,
     identities: Identities,
     aliases: FxHashMap<Identity, Term>,
     /// How many aliases each letter or name has.
@@ -39,7 +43,7 @@ pub struct Legend<'l> {
     /// The names bound around the current subterm.
     bound: Vec<Symbol>,
     /// The letter that environments are named with.
-    pub environment_letter: &'static str,
+    environment_letter: &'static str,
 }
 
 impl<'l> Legend<'l> {
@@ -48,6 +52,7 @@ impl<'l> Legend<'l> {
             language,
             namer: Namer::new(language),
             unfolded,
+            folds: true,
             identities: Identities::default(),
             aliases: FxHashMap::default(),
             counts: FxHashMap::default(),
@@ -105,7 +110,7 @@ impl<'l> Legend<'l> {
 
     /// Not where the name would be read as a bound one, or would hide a bound one.
     fn may_fold(&self, name: &str, term: &Term) -> bool {
-        !self.bound.iter().any(|bound| bound.text() == name || subst::is_free(*bound, term))
+        self.folds && !self.bound.iter().any(|bound| bound.text() == name || subst::is_free(*bound, term))
     }
 
     fn named(
@@ -188,13 +193,13 @@ impl<'l> Legend<'l> {
     }
 
     /// Names environments with the letter of the judgment's own: Γ in a typing derivation.
-    pub fn for_judgment(mut self, judgment: crate::language::JudgmentId) -> Self {
+    pub fn for_judgment(mut self, judgment: JudgmentId) -> Self {
         let grammar = &self.language.grammar;
-        let sorts = self.language.sorts_at(judgment, crate::language::Position::Context);
-        let own =
-            sorts.into_iter().find(|sort| grammar.form(*sort) == crate::language::grammar::SortForm::Environments);
+        let sorts = self.language.sorts_at(judgment, Position::Context);
+        let own = sorts.into_iter().find(|sort| grammar.form(*sort) == SortForm::Environments);
+        self.folds = own.is_none() || self.language.judgment(judgment).until.is_some();
         if let Some(sort) = own {
-            self.environment_letter = crate::term::symbol::Word::new(&grammar.sort(sort).name).text();
+            self.environment_letter = Word::new(&grammar.sort(sort).name).text();
         }
         self
     }
