@@ -131,7 +131,7 @@ fn view(
         Some(ending) => program.verdict(&mut legend, ending, None, limits),
         None => Verdict::default(),
     };
-    Ok(Tree { root, definitions: legend.take_definitions(), verdict })
+    Ok(Tree { root, definitions: legend.take_definitions(), verdict, is_unfolded: shape.unfold })
 }
 
 /// The derivation of one small step, with the term that it gives as the result.

@@ -3,16 +3,17 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::{Row, legend, note, phrase};
-use crate::render::layout::{self, Content, Frame, Node};
+use crate::render::layout::{self, Content, Figure, Frame, Node, abbreviate};
 use crate::render::print::Printer;
 use crate::render::span::{Phrase, Span};
 use crate::render::view::tree::{Inference, Premise, Tree};
 use crate::term::deep;
 
 pub fn tree(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
-    let mut rows = tree.root.as_ref().map(|root| drawn(printer, root, width)).unwrap_or_default();
+    let (figures, definitions) = abbreviate::fitted(printer, tree, &Frame::columns(width));
+    let mut rows = each_figure(printer, figures);
     let verdict = tree.verdict.sentences.iter().flat_map(|sentence| phrase(printer, sentence, 0, width)).collect();
-    for part in [legend(printer, &tree.definitions, width), verdict] {
+    for part in [legend(printer, &definitions, width), verdict] {
         rows.extend((!part.is_empty() && !rows.is_empty()).then(Row::default));
         rows.extend(part);
     }
@@ -21,8 +22,12 @@ pub fn tree(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
 
 /// The main figure, then each named one.
 pub fn drawn(printer: &Printer<'_>, root: &Inference, width: usize) -> Vec<Row> {
+    each_figure(printer, layout::figures(printer, root, &Frame::columns(width)))
+}
+
+fn each_figure(printer: &Printer<'_>, figures: Vec<Figure>) -> Vec<Row> {
     let mut rows = Vec::new();
-    for figure in layout::figures(printer, root, &Frame { width, gap: 3, label_gap: 1 }) {
+    for figure in figures {
         if let Some(name) = figure.name {
             rows.extend([Row::default(), Row::default().with(name).with(Span::prose(":"))]);
         }
@@ -53,7 +58,10 @@ fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows:
         Content::Inference(bar) => {
             let line = Row::prose(printer.spelt(&"─".repeat(bar.end - bar.start)) + " ").with(bar.label.clone());
             row(rows, level).append(left + bar.start, line);
-            bar.rows.iter().rev().fold(level + 1, |level, premises| {
+            bar.rows.iter().rev().enumerate().fold(level + 1, |level, (index, premises)| {
+                // Without an empty row, a conclusion would look like a premise of the bar under it.
+                let has_bar = |(_, node): &(usize, Node)| matches!(node.content, Content::Inference(_));
+                let level = level + usize::from(index > 0 && bar.rows[bar.rows.len() - index].iter().any(has_bar));
                 let tops =
                     premises.iter().map(|(start, premise)| deep(|| draw(printer, premise, left + start, level, rows)));
                 tops.max().unwrap_or(level)

@@ -13,6 +13,8 @@ pub struct Tree {
     pub root: Option<Inference>,
     pub definitions: Vec<Definition>,
     pub verdict: Verdict,
+    /// `--unfold`: no renderer may give a term a short name.
+    pub is_unfolded: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -31,7 +33,7 @@ pub enum Label {
     /// No rule derives the conclusion.
     Failed,
     /// Left for a student to fill in.
-    Blank,
+    Blank(RuleId),
 }
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,214 @@
+//! Short names for the long terms that a derivation repeats.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::distinct::{Above, has_blank, parts};
+use super::{Content, Figure, Frame, Node, figures};
+use crate::language::Position;
+use crate::language::grammar::JUDGMENTS;
+use crate::render::legend::{Definition, Identities, Identity, alias};
+use crate::render::print::Printer;
+use crate::render::view::tree::{Inference, Premise, Tree};
+use crate::source::spelling::subscript;
+use crate::term::shape::ALIAS;
+use crate::term::{Term, deep};
+
+const LETTER: &str = "M";
+/// A term gets a name if it is shown this often and takes this much of the width.
+const OFTEN: usize = 3;
+const LONG_IN_PERCENT: usize = 36;
+/// A term of more nodes gets a name in any case, because a legend can run over pages and an inference cannot.
+const HUGE: u32 = 150;
+
+/// A tree's figures and its legend. Terms get names only if the tree does not fit as it is.
+pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>, Vec<Definition>) {
+    /// A larger derivation is not going to fit, so there is no need to try.
+    const MOST_TRIED: usize = 200;
+    let Some(root) = &tree.root else { return (Vec::new(), tree.definitions.clone()) };
+    let parts = parts(root);
+    let is_exercise = || parts.iter().any(|part| has_blank(&part.inference.conclusion));
+    if parts.len() <= MOST_TRIED {
+        let plain = figures(printer, root, frame);
+        if matches!(&plain[..], [only] if most_lines(&only.root) <= 2) {
+            return (plain, tree.definitions.clone());
+        }
+    }
+    if tree.is_unfolded || is_exercise() {
+        return (figures(printer, root, frame), tree.definitions.clone());
+    }
+    let mut names = Names {
+        printer,
+        identities: Identities::default(),
+        index: FxHashMap::default(),
+        by_look: FxHashMap::default(),
+        terms: Vec::new(),
+        made: Vec::new(),
+        count: 0,
+        taken: FxHashSet::default(),
+    };
+    for part in &parts {
+        names.count_conclusion(part.inference);
+        for above in &part.premises {
+            if let Above::Stated(term) = above {
+                names.count_inside(term);
+            }
+        }
+    }
+    for definition in &tree.definitions {
+        names.count_inside(&definition.meaning);
+        names.taken.insert(printer.text(&definition.alias));
+    }
+    names.choose(frame.width * LONG_IN_PERCENT / 100);
+    let root = names.inference(root);
+    let shortened =
+        |known: &Definition| Definition { alias: known.alias.clone(), meaning: names.inside(&known.meaning) };
+    let definitions: Vec<Definition> = tree.definitions.iter().map(shortened).collect();
+    (figures(printer, &root, frame), [names.made, definitions].concat())
+}
+
+fn most_lines(node: &Node) -> usize {
+    let Content::Inference(bar) = &node.content else { return node.lines.len() };
+    bar.rows.iter().flatten().map(|(_, premise)| most_lines(premise)).fold(node.lines.len(), usize::max)
+}
+
+struct Names<'a> {
+    printer: &'a Printer<'a>,
+    identities: Identities,
+    index: FxHashMap<Identity, usize>,
+    by_look: FxHashMap<(String, Vec<usize>), usize>,
+    /// The distinct subterms, each after its own.
+    terms: Vec<Entry>,
+    made: Vec<Definition>,
+    count: usize,
+    taken: FxHashSet<String>,
+}
+
+struct Entry {
+    term: Term,
+    args: Vec<usize>,
+    /// How often it stands directly in something that is always spelt out.
+    shown: usize,
+    is_named: bool,
+    alias: Option<Term>,
+}
+
+impl Names<'_> {
+    /// The field of a conclusion that its premises take apart, and that a reader therefore has to see.
+    fn subject(&self, inference: &Inference) -> Option<usize> {
+        let language = self.printer.language;
+        inference.premises.iter().find(|premise| matches!(premise, Premise::Derived(_)))?;
+        let mut judgments = language.judgment_ids().map(|id| language.judgment(id));
+        let judgment = judgments.find(|judgment| judgment.con == inference.conclusion.con())?;
+        judgment.positions.iter().position(|at| *at == Position::Subject)
+    }
+
+    fn count_conclusion(&mut self, inference: &Inference) {
+        let subject = self.subject(inference);
+        for (index, field) in inference.conclusion.args().iter().enumerate() {
+            if Some(index) == subject { self.count_inside(field) } else { self.count(field) }
+        }
+    }
+
+    fn count_inside(&mut self, term: &Term) {
+        term.args().iter().for_each(|arg| self.count(arg));
+    }
+
+    fn count(&mut self, term: &Term) {
+        let entry = self.entry(term);
+        self.terms[entry].shown += 1;
+    }
+
+    fn entry(&mut self, term: &Term) -> usize {
+        let identity = self.identities.of(term);
+        if let Some(known) = self.index.get(&identity) {
+            return *known;
+        }
+        let args: Vec<usize> = deep(|| term.args().iter().map(|arg| self.entry(arg)).collect());
+        // A function that is folded under its name looks like that name, so terms that differ only so are one.
+        let look = match term.con() {
+            Some(con) if con != ALIAS => (con.name.to_string(), args.clone()),
+            _ => (format!("`{}", self.printer.text(term)), Vec::new()),
+        };
+        let entry = *self.by_look.entry(look).or_insert(self.terms.len());
+        if entry == self.terms.len() {
+            self.terms.push(Entry { term: term.clone(), args, shown: 0, is_named: false, alias: None });
+        }
+        self.index.insert(identity, entry);
+        entry
+    }
+
+    /// From the inside out, names what is long even with the names inside it. Then drops the names that are used once.
+    fn choose(&mut self, long: usize) {
+        let (grammar, shown) = (&self.printer.language.grammar, self.times_shown(|_, _| false));
+        let (mut short, mut is_huge): (Vec<Term>, Vec<bool>) = (Vec::new(), Vec::new());
+        for (entry, shown) in self.terms.iter_mut().zip(shown) {
+            let mut args = entry.args.iter();
+            let term = entry.term.map_args(|_| args.next().map(|arg| short[*arg].clone()).unwrap_or_default());
+            let constructor = term.con().filter(|con| con.is_declared()).and_then(|con| grammar.constructor(con));
+            let may_be_named = constructor.is_some_and(|known| known.sort != JUDGMENTS) && term.size() > 3;
+            is_huge.push(term.size() > HUGE);
+            entry.is_named =
+                may_be_named && (term.size() > HUGE || shown >= OFTEN && self.printer.line(&term).width > long);
+            short.push(if entry.is_named { alias(LETTER) } else { term });
+        }
+        let keeps_name = |index: usize, shown: usize| self.terms[index].is_named && (shown > 1 || is_huge[index]);
+        let kept: Vec<bool> = self
+            .times_shown(keeps_name)
+            .into_iter()
+            .enumerate()
+            .map(|(index, shown)| keeps_name(index, shown))
+            .collect();
+        self.terms.iter_mut().zip(kept).for_each(|(entry, is_named)| entry.is_named = is_named);
+    }
+
+    /// How often each term is printed, given that a named one is spelt out once.
+    fn times_shown(&self, is_named: impl Fn(usize, usize) -> bool) -> Vec<usize> {
+        let mut shown: Vec<usize> = self.terms.iter().map(|entry| entry.shown).collect();
+        for (index, entry) in self.terms.iter().enumerate().rev() {
+            let times = if is_named(index, shown[index]) { 1 } else { shown[index] };
+            entry.args.iter().for_each(|arg| shown[*arg] = shown[*arg].saturating_add(times));
+        }
+        shown
+    }
+
+    fn inference(&mut self, inference: &Inference) -> Inference {
+        let (subject, mut fields) = (self.subject(inference), 0..);
+        let field = |field: &Term| if fields.next() == subject { self.inside(field) } else { self.term(field) };
+        let conclusion = inference.conclusion.map_args(field);
+        let premise = |premise: &Premise| match premise {
+            Premise::Derived(inner) => Premise::Derived(deep(|| self.inference(inner))),
+            Premise::Stated(term) => Premise::Stated(self.inside(term)),
+        };
+        let premises = inference.premises.iter().map(premise).collect();
+        Inference { conclusion, label: inference.label, premises, is_cut: inference.is_cut }
+    }
+
+    fn inside(&mut self, term: &Term) -> Term {
+        term.map_args(|arg| self.term(arg))
+    }
+
+    fn term(&mut self, term: &Term) -> Term {
+        let entry = self.entry(term);
+        if !self.terms[entry].is_named {
+            return self.inside(term);
+        }
+        if let Some(known) = &self.terms[entry].alias {
+            return known.clone();
+        }
+        let (name, position) = (self.unused_name(), self.made.len());
+        self.terms[entry].alias = Some(name.clone());
+        let meaning = self.inside(term);
+        self.made.insert(position, Definition { alias: name.clone(), meaning });
+        name
+    }
+
+    fn unused_name(&mut self) -> Term {
+        loop {
+            self.count += 1;
+            let name = alias(format!("{LETTER}{}", subscript(&self.count.to_string())));
+            if !self.taken.contains(&self.printer.text(&name)) {
+                return name;
+            }
+        }
+    }
+}

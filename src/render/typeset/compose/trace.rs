@@ -1,0 +1,72 @@
+//! A trace as a table of arrows, terms and notes.
+
+use super::{Composer, Setter, gaps, indented};
+use crate::language::Language;
+use crate::render::layout;
+use crate::render::span::{Line, Phrase, Span, Style, widest};
+use crate::render::typeset::metrics::EM;
+use crate::render::typeset::page::{Column, GUTTER, Row, Table, rows};
+use crate::render::view::trace::{Trace, TraceLine};
+
+const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
+
+impl<'a> Composer<'a> {
+    pub(super) fn trace(&mut self, language: &'a Language, trace: &Trace) {
+        let setter = self.setter(language);
+        let arrow_width = self.arrow(true).width;
+        let shared = self.width.saturating_sub(arrow_width + gaps(&COLUMNS));
+        let notes = self.note_width(&setter, &trace.lines, shared);
+        let mut entries = Vec::new();
+        for line in &trace.lines {
+            let entry = self.step(&setter, line, shared - notes, notes);
+            self.breaks += entry.len().saturating_sub(1 + line.store.len() + line.definitions.len());
+            entries.push(entry);
+            if let Some(derivation) = &line.derivation {
+                self.table(Table { is_stepped: true, ..Table::new(&COLUMNS, std::mem::take(&mut entries)) });
+                let figures = layout::figures(&setter.0, derivation, &self.room.frame);
+                self.count_breaks(&figures);
+                self.figures(figures);
+            }
+        }
+        self.table(Table { is_stepped: true, ..Table::new(&COLUMNS, entries) });
+        self.sentences(&setter, &trace.verdict.sentences);
+        self.legend(&setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
+    }
+
+    /// The share of the width that gives the fewest rows, judged by a sample of the steps.
+    fn note_width(&self, setter: &Setter<'_>, lines: &[TraceLine], shared: usize) -> usize {
+        const SAMPLE: usize = 24;
+        let natural = |line: &TraceLine| widest(&setter.phrase(&line.note, shared / 2));
+        let longest = lines.iter().map(natural).max().unwrap_or(0);
+        let row_count = |notes: &usize| -> usize {
+            let sample = lines.iter().step_by(lines.len() / SAMPLE + 1);
+            sample.map(|line| self.step(setter, line, shared - notes, *notes).len()).sum()
+        };
+        let narrower =
+            [shared * 2 / 5, shared / 3, shared / 4].into_iter().filter(|width| (9 * EM..longest).contains(width));
+        [longest].into_iter().chain(narrower).min_by_key(row_count).unwrap_or(longest)
+    }
+
+    fn step(&self, setter: &Setter<'_>, line: &TraceLine, term_width: usize, note_width: usize) -> Vec<Row> {
+        let arrow = (line.number > 0).then(|| self.arrow(line.follows_gap));
+        let mut term = setter.term(&line.term, term_width);
+        let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, note_width) };
+        let definitions = line.definitions.iter().map(|known| Phrase::new("where ").term(known.equation()));
+        for aside in line.store.iter().cloned().chain(definitions) {
+            match setter.phrase(&aside, note_width) {
+                beside if beside.len() == 1 => notes.extend(beside),
+                _ => {
+                    term.resize(term.len().max(notes.len()), Line::default());
+                    term.extend(indented(setter.phrase(&aside, term_width.saturating_sub(2 * EM)), 2 * EM));
+                    notes.resize(term.len(), Line::default());
+                }
+            }
+        }
+        rows(vec![arrow.into_iter().collect(), term, notes])
+    }
+
+    fn arrow(&self, is_several_steps: bool) -> Line {
+        let latex = is_several_steps.then(|| r"\longrightarrow^{*}".to_string());
+        self.line(Span { latex, ..Span::new(if is_several_steps { "⟶*" } else { "⟶" }, Style::Symbol) })
+    }
+}

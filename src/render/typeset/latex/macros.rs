@@ -1,0 +1,32 @@
+//! The macros that carry all styling. A document that defines one first keeps its own.
+
+/// Each name with the rest of its definition.
+#[rustfmt::skip]
+const MACROS: [(&str, &str); 18] = [
+    ("stHeading", r"[2]{\par\addvspace{\bigskipamount}\noindent{\raggedright\textbf{#1}\hfill#2\par}\nobreak}"),
+    ("stDisplay", r"[1]{\par\addvspace{\medskipamount}{\centering#1\par}\addvspace{\medskipamount}}"),
+    ("stJudgment", r"[1]{$\strut#1$}"),
+    ("stLines", r"[1]{\begin{array}[b]{@{}l@{}}#1\end{array}}"),
+    ("stPremises", r"[1]{\vbox{\lineskip=4pt\halign{\hfil##\hfil\cr#1\crcr}}}"),
+    ("stNamed", r"[1]{$#1={}$}"),
+    ("stSave", r"[1]{\ifcsname stBox#1\endcsname\else\expandafter\newbox\csname stBox#1\endcsname\fi
+  \expandafter\sbox\csname stBox#1\endcsname}"),
+    ("stUse", r"[1]{\expandafter\usebox\csname stBox#1\endcsname}"),
+    ("stBarFrom", r"[1]{\alt<#1->{}{\gdef\theScoreFiller{\hbox to4pt{\vrule width0pt height.4pt\hss}}}\ignorespaces}"),
+    ("stKeyword", r"[1]{\textnormal{\sffamily#1}}"),
+    ("stVariable", r"[1]{\textnormal{\itshape#1\/}}"),
+    ("stString", r"[1]{\textnormal{\ttfamily\frenchspacing#1}}"),
+    ("stRule", r"[1]{\textnormal{\rmfamily\scshape#1}}"),
+    ("stNote", r"[1]{\textnormal{\frenchspacing#1}}"),
+    ("stRedex", r"[1]{\underline{#1}}"),
+    ("stProduced", r"[1]{{\ifdefined\usebeamercolor\usebeamercolor[fg]{structure}\fi#1}}"),
+    ("stBlank", r"[1]{\rule[-.4ex]{#1}{.4pt}}"),
+    ("stCharacter", r##"[1]{\ifnum\ifdefined\Uchar\iffontchar\font"#1 1\else0\fi\else0\fi=1 \symbol{"#1}\else
+  \textnormal{\ttfamily U+#1}\fi}"##),
+];
+
+/// The definitions of those that some LaTeX uses.
+pub fn definitions(latex: &str) -> String {
+    let used = MACROS.iter().filter(|(name, _)| latex.contains(&format!("\\{name}{{")));
+    used.map(|(name, definition)| format!("\\providecommand{{\\{name}}}{definition}%\n")).collect()
+}

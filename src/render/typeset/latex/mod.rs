@@ -1,0 +1,171 @@
+//! LaTeX: a fragment for `\input`, or a whole document, as an article or as beamer frames.
+
+mod macros;
+pub(super) mod proofs;
+mod slides;
+mod text;
+
+use self::slides::{Overlays, Step};
+use self::text::{escaped, inline};
+use super::compose;
+use super::metrics::Metrics;
+use super::page::{Block, GUTTER, Paper, Row, Setup, Size, Table, ems};
+use super::pieces::Face;
+use crate::render::view::View;
+
+/// The package that draws inferences.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Package {
+    Bussproofs,
+    Ebproof,
+}
+
+/// A table with more rows than this may break over pages.
+const MOST_ROWS_UNBROKEN: usize = 8;
+
+pub fn document(view: &View<'_>, setup: &Setup, package: Package, is_slides: bool) -> String {
+    let page = compose::page(view, setup, &Metrics::TEX);
+    let size = match page.size {
+        Size::Normal => r"\normalsize",
+        Size::Small => r"\small",
+        Size::Footnote => r"\footnotesize",
+    };
+    let title = setup.title.as_deref().map(|title| escaped(title, Face::Prose));
+    let has_figures = page.blocks.iter().any(|block| matches!(block, Block::Figures(_)));
+    let body = if is_slides {
+        let title = title.map(|title| format!("{{{title}}}")).unwrap_or_default();
+        let frame = |frame: Vec<Block>| {
+            let is_stepped = !matches!(view, View::Sheet(..));
+            let overlays = if is_stepped { Overlays::FRAME } else { Overlays::NONE };
+            let body = Writer { package, overlays, may_break: false }.blocks(&frame);
+            format!("\\begin{{frame}}{title}\n{size}\n{body}\\end{{frame}}\n")
+        };
+        slides::frames(page).into_iter().map(frame).collect()
+    } else {
+        let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
+        let body = Writer { package, overlays: Overlays::NONE, may_break: true }.blocks(&page.blocks);
+        format!("{title}\\par\\begingroup{size}\n{body}\\endgroup\n")
+    };
+    let mut packages = vec!["amsmath", "amssymb"];
+    packages.extend(body.contains(r"\begin{longtable}").then_some("longtable"));
+    packages.extend(has_figures.then_some(if package == Package::Ebproof { "ebproof" } else { "bussproofs" }));
+    let (packages, macros) = (format!(r"\usepackage{{{}}}", packages.join(",")), macros::definitions(&body));
+    match setup.paper {
+        Some(paper) => {
+            format!("{}\n{packages}\n{macros}\\begin{{document}}\n{body}\\end{{document}}\n", preamble(setup, paper))
+        }
+        None => {
+            let class = if is_slides { "beamer and " } else { "" };
+            let fit = format!("{:.0}pt wide in a {}pt document", setup.text_width, setup.font_size);
+            format!("% Made by steptree, for text {fit}.\n% Needs {class}{packages}\n{macros}{body}")
+        }
+    }
+}
+
+fn preamble(setup: &Setup, paper: Paper) -> String {
+    let Setup { text_width, text_height, font_size, .. } = setup;
+    let paper = match paper {
+        Paper::A4 => "a4paper",
+        Paper::Letter => "letterpaper",
+        Paper::Slide => {
+            let margin = (paper.size().0 - text_width) / 2.0;
+            return format!(
+                "\\documentclass[aspectratio=169,{font_size}pt]{{beamer}}\n\\usefonttheme[onlymath]{{serif}}\n\
+                 \\setbeamertemplate{{navigation symbols}}{{}}\n\
+                 \\setbeamersize{{text margin left={margin:.1}pt,text margin right={margin:.1}pt}}"
+            );
+        }
+    };
+    format!(
+        "\\documentclass[{paper},{font_size}pt]{{article}}\n\
+         \\usepackage[textwidth={text_width:.1}pt,textheight={text_height:.1}pt,centering]{{geometry}}"
+    )
+}
+
+struct Writer {
+    package: Package,
+    overlays: Overlays,
+    may_break: bool,
+}
+
+impl Writer {
+    fn blocks(&mut self, blocks: &[Block]) -> String {
+        let mut latex = String::new();
+        for (index, block) in blocks.iter().enumerate() {
+            let is_attached = |block: &Block| matches!(block, Block::Table(table) if table.is_attached);
+            let holds_next = self.may_break && blocks.get(index + 1).is_some_and(is_attached);
+            let display = |content: &str| {
+                format!("\\stDisplay{{%\n{content}{}}}\n", if holds_next { r"\par\nobreak" } else { "" })
+            };
+            latex += &match block {
+                Block::Heading(title, form) => {
+                    let form = form.as_ref().map(|form| format!(r"\fbox{{{}}}", inline(form))).unwrap_or_default();
+                    format!("\\stHeading{{{}}}{{{form}}}\n", escaped(&title.text(), Face::Prose))
+                }
+                Block::Figures(figures) => {
+                    let each = figures.iter().map(|figure| proofs::figure(figure, self.package, &mut self.overlays));
+                    let between = format!("%\n\\hspace{{{} plus 1fil}}%\n", ems(GUTTER));
+                    display(&each.collect::<Vec<_>>().join(&between))
+                }
+                Block::Table(table) if self.may_break && table.row_count() > MOST_ROWS_UNBROKEN => {
+                    self.long_table(table)
+                }
+                Block::Table(table) => {
+                    let (head, rows) = (self.head(table), self.entries(table, r"\\"));
+                    display(&format!("\\begin{{tabular}}{{{}}}\n{head}{rows}\\end{{tabular}}", columns(table)))
+                }
+            };
+        }
+        latex
+    }
+
+    /// One chunk, so that the columns line up on the first run. It has no caption, so it takes no table's number.
+    fn long_table(&mut self, table: &Table) -> String {
+        const LARGEST_CHUNK: usize = 2000;
+        let head = if table.head.is_empty() { String::new() } else { self.head(table) + "\\endhead\n" };
+        format!(
+            "\\LTchunksize={} \\LTpre=\\medskipamount \\LTpost=\\medskipamount\n\
+             \\begin{{longtable}}{{{}}}\n{head}{}\\end{{longtable}}\\addtocounter{{table}}{{-1}}\n",
+            (table.row_count() + 1).min(LARGEST_CHUNK),
+            columns(table),
+            self.entries(table, r"\\*"),
+        )
+    }
+
+    fn head(&mut self, table: &Table) -> String {
+        let step = if table.is_attached { self.overlays.last() } else { self.overlays.peek() };
+        let rule = step
+            .number()
+            .map_or(r"\hline".into(), |number| format!(r"\noalign{{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}"));
+        let rows: String = table.head.iter().map(|row| cells(row, step) + " \\\\\n").collect();
+        if rows.is_empty() { rows } else { format!("{rows}{rule}\\noalign{{\\kern2pt}}\n") }
+    }
+
+    /// `inside` ends a row that is not its entry's last.
+    fn entries(&mut self, table: &Table, inside: &str) -> String {
+        /// An entry that is longer may have to break.
+        const MOST_ROWS_HELD: usize = 12;
+        let whole = if table.is_stepped || table.is_attached { self.overlays.last() } else { self.overlays.next() };
+        let mut latex = String::new();
+        for entry in &table.entries {
+            let step = if table.is_stepped { self.overlays.next() } else { whole };
+            for (index, row) in entry.iter().enumerate() {
+                let is_held = index + 1 < entry.len() && entry.len() <= MOST_ROWS_HELD;
+                latex.extend([cells(row, step).as_str(), " ", if is_held { inside } else { r"\\" }, "\n"]);
+            }
+        }
+        latex
+    }
+}
+
+fn cells(row: &Row, step: Step) -> String {
+    row.iter().map(|cell| step.uncover(inline(cell))).collect::<Vec<_>>().join(" & ")
+}
+
+fn columns(table: &Table) -> String {
+    let each = table.columns.iter().map(|column| {
+        let gap = if column.gap == 0 { String::new() } else { format!(r"\hspace{{{}}}", ems(column.gap)) };
+        format!("@{{{gap}}}{}", if column.is_flush_right { 'r' } else { 'l' })
+    });
+    each.collect::<String>() + "@{}"
+}

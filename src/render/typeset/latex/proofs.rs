@@ -1,0 +1,127 @@
+//! Figures as commands of bussproofs or ebproof.
+
+use super::Package;
+use super::slides::Overlays;
+use super::text::{Latex, inline};
+use crate::render::layout::{Bar, Content, Figure, MOST_ABREAST, Node};
+use crate::render::span::{Line, Span};
+use crate::render::typeset::math::formula;
+
+/// The commands of bussproofs for one to five premises.
+pub const INFERENCES: [&str; MOST_ABREAST] =
+    ["UnaryInfC", "BinaryInfC", "TrinaryInfC", "QuaternaryInfC", "QuinaryInfC"];
+
+pub fn figure(figure: &Figure, package: Package, overlays: &mut Overlays) -> String {
+    let mut writer = Writer { package, overlays, saved: Vec::new() };
+    let step = writer.overlays.peek();
+    let name = figure.name.as_ref().map(|name| step.uncover(format!(r"\stNamed{{{}}}", formula(&Latex, &alone(name)))));
+    let tree = writer.tree(&figure.root, false);
+    let saved = writer.saved.iter().enumerate().map(|(index, tree)| format!("\\stSave{{{index}}}{{%\n{tree}}}%\n"));
+    saved.chain(name.map(|name| name + "%\n")).chain([tree]).collect()
+}
+
+pub fn alone(span: &Span) -> Line {
+    Line { spans: vec![span.clone()], ..Line::default() }
+}
+
+/// Whether the premises have to be set as one block.
+pub fn is_block(bar: &Bar) -> bool {
+    bar.rows.len() > 1 || bar.rows.iter().any(|row| row.len() > MOST_ABREAST)
+}
+
+struct Writer<'a> {
+    package: Package,
+    overlays: &'a mut Overlays,
+    /// A tree cannot be set inside another, so those in a block of premises are set first.
+    saved: Vec<String>,
+}
+
+impl Writer<'_> {
+    fn tree(&mut self, root: &Node, is_premise: bool) -> String {
+        let mut commands = String::new();
+        self.node(root, 1, &mut commands);
+        match (self.package, is_premise) {
+            (Package::Bussproofs, false) => commands + r"\DisplayProof",
+            (Package::Bussproofs, true) => commands + r"\bottomAlignProof\DisplayProof",
+            (Package::Ebproof, _) => {
+                let options = if is_premise { "[center=false]" } else { "" };
+                format!("\\begin{{prooftree}}{options}\n{commands}\\end{{prooftree}}")
+            }
+        }
+    }
+
+    /// On slides a conclusion appears with its bar, and then its premises from left to right.
+    fn node(&mut self, node: &Node, depth: usize, commands: &mut String) {
+        let (package, step) = (self.package, self.overlays.next());
+        let conclusion = step.uncover(judgment(&node.lines));
+        let leaf = |content: &str| match package {
+            Package::Bussproofs => format!(r"\AxiomC{{{content}}}"),
+            Package::Ebproof => format!(r"\hypo{{{}}}", boxed(content)),
+        };
+        let write = |commands: &mut String, depth: usize, command: &str| {
+            commands.extend(["  ".repeat(depth.min(12)).as_str(), command, "\n"]);
+        };
+        let bar = match &node.content {
+            Content::Stated => return write(commands, depth, &leaf(&conclusion)),
+            Content::Reference { name, .. } => {
+                let name = leaf(&step.uncover(judgment(&[alone(name)])));
+                let under = match package {
+                    _ if node.lines.is_empty() => String::new(),
+                    Package::Bussproofs => format!(r"\noLine\UnaryInfC{{{conclusion}}}"),
+                    Package::Ebproof => format!(r"\infer[no rule]1{{{}}}", boxed(&conclusion)),
+                };
+                return write(commands, depth, &(name + &under));
+            }
+            Content::Inference(bar) => bar,
+        };
+        let count = if is_block(bar) {
+            write(commands, depth + 1, &leaf(&self.block(bar)));
+            1
+        } else {
+            bar.rows.iter().flatten().map(|(_, premise)| self.node(premise, depth + 1, commands)).count()
+        };
+        let label = step.uncover(inline(&alone(&bar.label)));
+        let inference = match package {
+            Package::Bussproofs => {
+                let nothing = if count == 0 { r"\AxiomC{}" } else { "" };
+                let hidden = step.number().map(|number| format!(r"\stBarFrom{{{number}}}")).unwrap_or_default();
+                format!(r"{nothing}\RightLabel{{{label}}}{hidden}\{}{{{conclusion}}}", INFERENCES[count.max(1) - 1])
+            }
+            Package::Ebproof => {
+                let hidden = |number| format!(r"[rule code={{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}]");
+                let options = step.number().map(hidden).unwrap_or_default();
+                format!(r"\infer{options}{count}[{{{label}}}]{{{}}}", boxed(&conclusion))
+            }
+        };
+        write(commands, depth, &inference);
+    }
+
+    fn block(&mut self, bar: &Bar) -> String {
+        let mut premise = |(_, node): &(usize, Node)| match &node.content {
+            Content::Stated => self.overlays.next().uncover(judgment(&node.lines)),
+            Content::Reference { name, .. } if node.lines.is_empty() => {
+                self.overlays.next().uncover(judgment(&[alone(name)]))
+            }
+            _ => {
+                let tree = self.tree(node, true);
+                self.saved.push(tree);
+                format!(r"\stUse{{{}}}", self.saved.len() - 1)
+            }
+        };
+        let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(r"\hspace{.2in}");
+        format!(r"\stPremises{{{}}}", bar.rows.iter().map(row).collect::<Vec<_>>().join("\\cr\n    "))
+    }
+}
+
+fn judgment(lines: &[Line]) -> String {
+    let formulas: Vec<String> = lines.iter().map(|line| formula(&Latex, line)).collect();
+    match &formulas[..] {
+        [only] => format!(r"\stJudgment{{{only}}}"),
+        _ => format!(r"\stJudgment{{\stLines{{{}}}}}", formulas.join("\\\\\\relax\n    ")),
+    }
+}
+
+/// ebproof sets its arguments as formulas.
+fn boxed(content: &str) -> String {
+    format!(r"\mbox{{{content}}}")
+}

@@ -1,0 +1,216 @@
+//! A span as a typesetter sees it: words in a face, symbols, subscripts and primes.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::symbols::{self, Symbol, ligature};
+use crate::render::layout::is_blank;
+use crate::render::span::{Line, Span, Style};
+use crate::source::spelling::is_subscript;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Face {
+    Keyword,
+    Variable,
+    /// A string literal.
+    Typewriter,
+    RuleName,
+    Prose,
+}
+
+pub enum Piece {
+    Word(Face, String),
+    /// A letter in math italic, or a digit.
+    Letter(char),
+    Symbol(Symbol),
+    Subscript(String),
+    Prime,
+    /// A gap to fill in, of so many characters.
+    Blank(usize),
+    Space,
+}
+
+pub fn pieces(span: &Span) -> Vec<Piece> {
+    let whole = |face| vec![Piece::Word(face, span.text.nfc().collect())];
+    match span.style {
+        Style::Alias | Style::Prose if is_blank(&span.text) => vec![Piece::Blank(span.text.len())],
+        Style::Space => vec![Piece::Space],
+        Style::Text => whole(Face::Typewriter),
+        Style::Rule(_) => whole(Face::RuleName),
+        Style::Prose => whole(Face::Prose),
+        Style::Keyword => decorated(&span.text, |stem| word(Face::Keyword, stem)),
+        Style::Name => decorated(&span.text, |stem| word(Face::Variable, stem)),
+        Style::Number if span.text.chars().filter(char::is_ascii_alphabetic).count() > 1 => whole(Face::Keyword),
+        Style::Metavariable | Style::Alias if span.text.chars().filter(char::is_ascii_alphabetic).count() > 1 => {
+            let letters = |stem: &str| stem.chars().filter(char::is_ascii_alphabetic).count();
+            decorated(&span.text, |stem| if letters(stem) > 1 { word(Face::Variable, stem) } else { formula(stem) })
+        }
+        Style::Metavariable | Style::Alias | Style::Number => decorated(&span.text, formula),
+        Style::Symbol => formula(ligature(&span.text)),
+    }
+}
+
+/// A stem, then its subscript and primes.
+fn decorated(text: &str, stem: impl Fn(&str) -> Vec<Piece>) -> Vec<Piece> {
+    let plain = text.trim_end_matches(|character| character == '\'' || is_subscript(character));
+    if plain.is_empty() {
+        return stem(text);
+    }
+    let (mut pieces, marks) = (stem(plain), &text[plain.len()..]);
+    let subscript: String = marks.chars().filter(|mark| is_subscript(*mark)).nfkd().collect();
+    pieces.extend((!subscript.is_empty()).then_some(Piece::Subscript(subscript)));
+    pieces.extend(marks.matches('\'').map(|_| Piece::Prime));
+    pieces
+}
+
+fn word(face: Face, text: &str) -> Vec<Piece> {
+    let is_symbol = |character: char| !character.is_ascii() && symbols::symbol(character).is_some();
+    if text.chars().all(is_symbol) { formula(text) } else { vec![Piece::Word(face, text.nfc().collect())] }
+}
+
+fn formula(text: &str) -> Vec<Piece> {
+    let piece = |character: char| match symbols::symbol(character) {
+        Some(symbol) => Piece::Symbol(symbol),
+        None if character.is_ascii_alphanumeric() => Piece::Letter(character),
+        None if character.is_alphabetic() => Piece::Word(Face::Variable, character.into()),
+        None => Piece::Word(Face::Typewriter, character.into()),
+    };
+    text.nfc().map(piece).collect()
+}
+
+/// What simple LaTeX from a rule file shows, such as `\beta_{\mathit{need}}`. `None` if it has other commands.
+pub fn of_latex(latex: &str) -> Option<Vec<Piece>> {
+    const FACES: [&str; 7] = ["mathit", "mathrm", "mathsf", "mathcal", "mathbin", "mathrel", "text"];
+    let (mut pieces, mut rest) = (Vec::new(), latex);
+    while let Some(first) = rest.chars().next() {
+        let mut length = first.len_utf8();
+        match first {
+            '{' | '}' | ' ' => {}
+            '^' => return None,
+            '\'' => pieces.push(Piece::Prime),
+            '_' => {
+                length = group_end(&rest[1..])? + 1;
+                let letter = |piece: Piece| match piece {
+                    Piece::Letter(letter) => Some(letter),
+                    Piece::Symbol(symbol) => Some(symbol.character),
+                    _ => None,
+                };
+                let letters = of_latex(&rest[1..length])?.into_iter().map(letter).collect::<Option<_>>()?;
+                pieces.push(Piece::Subscript(letters));
+            }
+            '\\' => {
+                length = group_end(rest)?;
+                if !FACES.contains(&&rest[1..length]) {
+                    pieces.push(Piece::Symbol(symbols::named(&rest[..length])?));
+                }
+            }
+            _ => pieces.extend(formula(&rest[..length])),
+        }
+        rest = &rest[length..];
+    }
+    Some(pieces)
+}
+
+/// The length of the character, command or braced group at the start.
+fn group_end(latex: &str) -> Option<usize> {
+    let first_length = |text: &str| text.chars().next().map(char::len_utf8);
+    if let Some(name) = latex.strip_prefix('\\') {
+        let letters = name.bytes().take_while(u8::is_ascii_alphabetic).count();
+        return Some(1 + letters.max(first_length(name)?));
+    }
+    let mut depth = 0;
+    latex.char_indices().find_map(|(at, character)| {
+        depth += i32::from(character == '{') - i32::from(character == '}');
+        (depth == 0).then_some(at + character.len_utf8())
+    })
+}
+
+/// A line as nested marks around spans.
+pub enum Marked {
+    Span(Span),
+    /// The next redex.
+    Redex(Vec<Marked>),
+    /// What the last step made.
+    Produced(Vec<Marked>),
+}
+
+pub fn marked(line: &Line) -> Vec<Marked> {
+    nested(&sentences(&line.spans))
+}
+
+/// Joins words of prose with the spaces around them, and blanks with each other.
+fn sentences(spans: &[Span]) -> Vec<Span> {
+    let is_prose = |span: &Span| span.style == Style::Prose && !is_blank(&span.text);
+    let is_gap = |span: &Span| span.style == Style::Alias && is_blank(&span.text);
+    let mut joined: Vec<Span> = Vec::new();
+    for (index, span) in spans.iter().enumerate() {
+        let is_space = span.style == Style::Space;
+        match joined.last_mut() {
+            Some(last) if is_gap(last) && is_gap(span) => last.text.push_str(&span.text),
+            Some(last) if is_prose(last) && (is_prose(span) || is_space) => last.text.push_str(&span.text),
+            _ if is_space && spans.get(index + 1).is_some_and(is_prose) => joined.push(Span::prose(" ")),
+            _ => joined.push(span.clone()),
+        }
+    }
+    joined
+}
+
+fn nested(mut spans: &[Span]) -> Vec<Marked> {
+    let mut parts = Vec::new();
+    while let Some(first) = spans.first() {
+        let redex = spans.iter().take_while(|span| span.is_redex).count();
+        let produced = spans.iter().take_while(|span| span.is_produced).count();
+        let (run, rest) = spans.split_at(redex.max(produced).max(1));
+        let inside = |unmark: fn(Span) -> Span| nested(&run.iter().cloned().map(unmark).collect::<Vec<_>>());
+        parts.push(match (redex, produced) {
+            (0, 0) => Marked::Span(first.clone()),
+            _ if redex >= produced => Marked::Redex(inside(|span| Span { is_redex: false, ..span })),
+            _ => Marked::Produced(inside(|span| Span { is_produced: false, ..span })),
+        });
+        spans = rest;
+    }
+    parts
+}
+
+/// How TeX's text fonts can show a character.
+pub enum Glyph {
+    Ascii(char),
+    /// An accent's command and the letter under it.
+    Accented(&'static str, char),
+    /// A command for a letter or a dash.
+    Command(&'static str),
+    /// A symbol, perhaps under an acute accent.
+    Math(Symbol, bool),
+    Missing(char),
+}
+
+pub fn glyph(character: char) -> Glyph {
+    #[rustfmt::skip]
+    const ACCENTS: [(char, &str); 13] = [
+        ('\u{300}', "`"), ('\u{301}', "'"), ('\u{302}', "^"), ('\u{303}', "~"), ('\u{304}', "="), ('\u{306}', "u"),
+        ('\u{307}', "."), ('\u{308}', "\""), ('\u{30a}', "r"), ('\u{30b}', "H"), ('\u{30c}', "v"), ('\u{323}', "d"),
+        ('\u{327}', "c"),
+    ];
+    #[rustfmt::skip]
+    const COMMANDS: [(char, &str); 18] = [
+        ('ß', "ss"), ('æ', "ae"), ('Æ', "AE"), ('œ', "oe"), ('Œ', "OE"), ('ø', "o"), ('Ø', "O"), ('ł', "l"), ('Ł', "L"),
+        ('ı', "i"), ('¡', "textexclamdown"), ('¿', "textquestiondown"), ('–', "textendash"), ('—', "textemdash"),
+        ('‘', "textquoteleft"), ('’', "textquoteright"), ('“', "textquotedblleft"), ('”', "textquotedblright"),
+    ];
+    if character.is_ascii() {
+        return Glyph::Ascii(character);
+    }
+    if let Some((_, command)) = COMMANDS.iter().find(|known| known.0 == character) {
+        return Glyph::Command(command);
+    }
+    if let Some(symbol) = symbols::symbol(character) {
+        return Glyph::Math(symbol, false);
+    }
+    let known = match character.to_string().nfd().collect::<Vec<_>>()[..] {
+        [letter, mark] if letter.is_ascii_alphabetic() => {
+            ACCENTS.iter().find(|known| known.0 == mark).map(|known| Glyph::Accented(known.1, letter))
+        }
+        [letter, '\u{301}'] => symbols::symbol(letter).map(|symbol| Glyph::Math(symbol, true)),
+        _ => None,
+    };
+    known.unwrap_or(Glyph::Missing(character))
+}

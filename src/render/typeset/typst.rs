@@ -1,0 +1,156 @@
+//! Typst that needs no package: the functions that draw trees come with it, and its fonts with Typst.
+
+use super::compose;
+use super::latex::proofs::{alone, is_block};
+use super::metrics::{BLANK, Metrics};
+use super::page::{Block, Paper, Row, Setup, Table, ems};
+use super::pieces::{Face, Marked, Piece, marked, of_latex, pieces};
+use crate::render::layout::{Content, Figure, Node};
+use crate::render::span::{Line, Span, Style};
+use crate::render::view::View;
+
+const PRELUDE: &str = include_str!("prelude.typ");
+
+pub fn document(view: &View<'_>, setup: &Setup) -> String {
+    let page = compose::page(view, setup, &Metrics::TYPST);
+    let (size, leading) = setup.type_size(page.size);
+    let paper = setup.paper.map(|paper| {
+        let (name, (width, height)) = (if paper == Paper::Letter { "us-letter" } else { "a4" }, paper.size());
+        let (x, y) = ((width - setup.text_width) / 2.0 - 2.0, (height - setup.text_height) / 2.0 - 2.0);
+        format!("#set page(paper: \"{name}\", margin: (x: {x:.0}pt, y: {y:.0}pt), numbering: \"1\")\n")
+    });
+    let title = setup.title.iter().map(|title| format!("#block(sticky: true, strong[{}])\n", escaped(title)));
+    let blocks: String = title.chain(page.blocks.iter().map(block)).collect();
+    // Each line is as high as the distance between lines, as with a strut in TeX.
+    let (top, bottom) = (leading * 0.72, leading * 0.28);
+    format!(
+        "// Made by steptree, for text {:.0}pt wide. Needs no package.\n{}{PRELUDE}#[\n\
+         #set text(font: (\"New Computer Modern\", \"New Computer Modern Math\"), size: {size}pt, spacing: 83%, \
+         top-edge: {top:.1}pt, bottom-edge: -{bottom:.1}pt, hyphenate: false)\n\
+         #set par(justify: false, leading: 0pt)\n{blocks}]\n",
+        setup.text_width,
+        paper.unwrap_or_default(),
+    )
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Heading(title, form) => {
+            let boxed = |form| format!(" #h(1fr) #box(stroke: 0.4pt, outset: 2pt, inset: (x: 2pt)){}", content(form));
+            let form = form.as_ref().map(boxed).unwrap_or_default();
+            format!("#block(sticky: true, above: 2em, width: 100%)[#strong[{}]{form}]\n", escaped(&title.text()))
+        }
+        Block::Figures(figures) => {
+            format!("#context st-figures(\n{})\n", figures.iter().map(figure).collect::<String>())
+        }
+        Block::Table(table) => grid(table),
+    }
+}
+
+fn grid(table: &Table) -> String {
+    let row = |row: &Row| format!("  {},\n", row.iter().map(content).collect::<Vec<_>>().join(", "));
+    let gaps: String = table.columns.iter().skip(1).map(|column| ems(column.gap) + ", ").collect();
+    let sides: String =
+        table.columns.iter().map(|column| if column.is_flush_right { "right, " } else { "left, " }).collect();
+    let head: String = table.head.iter().map(row).collect();
+    let head = if head.is_empty() { head } else { format!("  grid.header(\n{head}  grid.hline(stroke: 0.4pt)),\n") };
+    format!(
+        "#align(center, grid(columns: {}, column-gutter: ({gaps}), align: ({sides}), row-gutter: 1pt,\n{head}{}))\n",
+        table.columns.len(),
+        table.entries.iter().flatten().map(row).collect::<String>()
+    )
+}
+
+fn figure(figure: &Figure) -> String {
+    let tree = node(&figure.root, 1) + ".body";
+    match &figure.name {
+        Some(name) => format!("  st-named({}, {tree}),\n", content(&alone(name))),
+        None => format!("  {tree},\n"),
+    }
+}
+
+fn node(node: &Node, depth: usize) -> String {
+    let conclusion = match &node.lines[..] {
+        [only] => content(only),
+        lines => format!("st-lines({})", lines.iter().map(content).collect::<Vec<_>>().join(", ")),
+    };
+    match &node.content {
+        Content::Stated => format!("st-leaf({conclusion})"),
+        Content::Reference { name, .. } if node.lines.is_empty() => format!("st-leaf({})", content(&alone(name))),
+        Content::Reference { name, .. } => {
+            format!("st-infer(none, {conclusion}, st-leaf({}), stroke: none)", content(&alone(name)))
+        }
+        Content::Inference(bar) => {
+            let premise = |(_, premise): &(usize, Node)| {
+                format!("\n{}{},", "  ".repeat(depth + 1), self::node(premise, depth + 1))
+            };
+            let row = |row: &Vec<(usize, Node)>| format!("st-row({})", row.iter().map(premise).collect::<String>());
+            let above = match bar.rows.iter().map(row).collect::<Vec<_>>().join(", ") {
+                rows if is_block(bar) => format!("st-rows({rows})"),
+                rows if rows.is_empty() => "st-row()".into(),
+                row => row,
+            };
+            format!("st-infer({}, {conclusion}, {above})", content(&alone(&bar.label)))
+        }
+    }
+}
+
+fn content(line: &Line) -> String {
+    let indent = if line.indent == 0 { String::new() } else { format!("#h({});", ems(line.indent)) };
+    format!("[{indent}{}]", sequence(&marked(line)))
+}
+
+/// Markup in which each call ends with a semicolon, so that what follows is not read as more of it.
+fn sequence(parts: &[Marked]) -> String {
+    let part = |part: &Marked| match part {
+        Marked::Redex(inside) => format!("#st-redex[{}];", sequence(inside)),
+        Marked::Produced(inside) => format!("#st-produced[{}];", sequence(inside)),
+        Marked::Span(span) => self::span(span),
+    };
+    parts.iter().map(part).collect()
+}
+
+fn span(span: &Span) -> String {
+    let latex = span.latex.as_deref();
+    if let Some(name) = latex.and_then(|latex| latex.strip_prefix(r"\mathcal{D}_{")) {
+        return format!("$cal(D)_{}$", name.trim_end_matches('}'));
+    }
+    match span.style {
+        Style::Space if latex.is_some() => return "#h(1em);".into(),
+        Style::Prose if latex.is_some() => return format!("#h(0.3em);{}#h(0.3em);", escaped(&span.text)),
+        _ => {}
+    }
+    let piece = |piece: &Piece| match piece {
+        Piece::Word(Face::Prose, text) => escaped(text),
+        Piece::Word(Face::Keyword, text) => format!("#st-keyword[{}];", escaped(text)),
+        Piece::Word(Face::Variable, text) => format!("#st-variable[{}];", escaped(text)),
+        Piece::Word(Face::RuleName, text) => format!("#st-rule[{}];", escaped(text)),
+        Piece::Word(Face::Typewriter, text) => {
+            format!("#st-string(\"{}\");", text.replace('\\', r"\\").replace('"', "\\\""))
+        }
+        Piece::Letter(digit) if digit.is_ascii_digit() => digit.to_string(),
+        Piece::Letter(letter) => format!("#emph[{letter}];"),
+        Piece::Symbol(symbol) => match symbol.character {
+            '-' => "−".into(),
+            '*' => "∗".into(),
+            letter if letter.is_alphabetic() => format!("#box(${letter}$);"),
+            other => escaped(&other.to_string()),
+        },
+        Piece::Subscript(text) => format!("#sub(typographic: false, size: 0.7em)[{}];", escaped(text)),
+        Piece::Prime => "′".into(),
+        Piece::Blank(characters) => format!("#st-blank({});", ems(characters * BLANK)),
+        Piece::Space => "~".into(),
+    };
+    latex.and_then(of_latex).unwrap_or_else(|| pieces(span)).iter().map(piece).collect()
+}
+
+/// No character is markup, and no space breaks the line.
+fn escaped(text: &str) -> String {
+    let spelt = |character: char| match character {
+        ' ' => "~".to_string(),
+        '(' | ')' | ',' | '!' | '?' | '|' | '%' | '&' | '{' | '}' => character.to_string(),
+        _ if character.is_ascii_punctuation() => format!("\\{character}"),
+        _ => character.to_string(),
+    };
+    text.chars().map(spelt).collect()
+}
