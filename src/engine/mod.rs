@@ -3,6 +3,7 @@
 mod claims;
 mod derivation;
 mod evaluate;
+pub mod graph;
 mod limits;
 mod loops;
 mod matching;

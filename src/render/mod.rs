@@ -2,12 +2,14 @@
 //! format how it is spelt. Nothing here runs a program.
 
 pub mod diagram;
+mod dot;
 pub mod explain;
 pub mod graph;
 pub mod html;
 pub mod json;
 pub mod layout;
 pub mod legend;
+mod markup;
 pub mod print;
 pub mod span;
 pub mod text;

@@ -1,1 +1,96 @@
-//! Reduction graphs.
+//! A reduction graph as text, DOT and JSON.
+
+mod dot;
+mod text;
+
+use serde_json::{Value, json};
+
+pub use dot::dot;
+pub use text::text;
+
+use super::explain::{counted, limit_message};
+use super::legend::{Definition, Legend};
+use super::print::Printer;
+use crate::engine::graph::{Cut, Edge, Graph, Node, Status};
+use crate::engine::{Ending, Limits};
+use crate::term::Term;
+use crate::term::shape::ALIAS;
+
+/// A graph with its terms shortened.
+pub struct Picture<'g> {
+    graph: &'g Graph,
+    /// The term of each node, and its store if that has cells.
+    terms: Vec<(Term, Option<Term>)>,
+    definitions: Vec<Definition>,
+}
+
+impl<'g> Picture<'g> {
+    pub fn new(graph: &'g Graph, legend: &mut Legend<'_>) -> Self {
+        let shorten = |node: &Node| (legend.shorten(&node.term), store(node).map(|store| legend.shorten(&store)));
+        let terms = graph.nodes.iter().map(shorten).collect();
+        Picture { graph, terms, definitions: legend.take_definitions() }
+    }
+
+    /// The part of a node's shortened term that an edge rewrites.
+    fn redex(&self, source: usize, edge: &Edge) -> &Term {
+        let inside = |term: &'_ Term, index: &usize| !term.is(ALIAS) && *index < term.args().len();
+        edge.redex
+            .iter()
+            .try_fold(
+                &self.terms[source].0,
+                |term, index| if inside(term, index) { Ok(&term.args()[*index]) } else { Err(term) },
+            )
+            .unwrap_or_else(|term| term)
+    }
+}
+
+/// Nodes are numbered from 0, the program, as the lines of a trace are.
+pub fn json(printer: &Printer<'_>, graph: &Graph) -> Value {
+    let (mut nodes, mut edges) = (Vec::new(), Vec::new());
+    for (index, node) in graph.nodes.iter().enumerate() {
+        let mut object = json!({
+            "id": index,
+            "term": printer.text(&node.term),
+            "normal_form": node.is_normal_form(),
+            "outcome": node.ending().map(Ending::outcome),
+            "open": matches!(node.status, Status::Open),
+        });
+        if let Some(store) = store(node) {
+            object["store"] = printer.text(&store).into();
+        }
+        nodes.push(object);
+        for edge in &node.edges {
+            let rules: Vec<&str> = edge.rules.iter().map(|rule| printer.language.rule(*rule).name.as_str()).collect();
+            let redex = node.term.at(&edge.redex).map(|redex| printer.text(redex));
+            edges.push(json!({"from": index, "to": edge.target, "rule": rules.last(), "rules": rules, "redex": redex}));
+        }
+    }
+    let outcome = if graph.cut.is_some() { "limit" } else { graph.best_ending().map_or("loop", Ending::outcome) };
+    let result = graph.best_ending().and_then(Ending::value).map(|value| printer.text(value));
+    json!({"outcome": outcome, "result": result, "nodes": nodes, "edges": edges})
+}
+
+/// Why the graph is not whole, if it is not.
+pub fn cut_message(graph: &Graph, limits: &Limits) -> Option<String> {
+    Some(match graph.cut? {
+        Cut::Limit(limit) => limit_message(limit, limits),
+        Cut::Nodes => format!(
+            "the limit of {} was reached; --max-nodes N raises it, and 0 lifts it",
+            counted(graph.nodes.len() as u64, "term")
+        ),
+    })
+}
+
+/// What marks a node where paths end, or where the graph does.
+fn mark(node: &Node) -> Option<&'static str> {
+    match &node.status {
+        Status::Explored => None,
+        Status::Open => Some("not followed to the end"),
+        Status::Ended(Ending::Value(_)) => Some("normal form"),
+        Status::Ended(ending) => Some(ending.outcome()),
+    }
+}
+
+fn store(node: &Node) -> Option<Term> {
+    (!node.store.is_empty()).then(|| node.store.clone().into_term())
+}
