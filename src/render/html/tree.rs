@@ -15,7 +15,7 @@ pub const CONTROLS: &str = r#"<nav hidden>
 <span>Click a bar to fold what is above it.</span>
 </nav>"#;
 
-const FRAME: Frame = Frame { width: WIDTH, gap: 3, label_gap: 1 };
+const FRAME: Frame = Frame::columns(WIDTH);
 
 /// Heights are counted in these units, which page.css gives a length.
 const LINE: usize = 3;
