@@ -5,8 +5,9 @@ use std::rc::Rc;
 use crate::source::Place;
 use crate::term::number::Numbers;
 use crate::term::shape::ELLIPSIS;
+use crate::term::subst::{bound_in, is_free};
 use crate::term::symbol::Word;
-use crate::term::{Blob, Con, Kind, Metavariable, Pos, SortId, Term};
+use crate::term::{Blob, Con, Kind, Metavariable, Pos, Role, SortId, Term};
 
 #[derive(Default)]
 pub struct Grammar {
@@ -79,6 +80,8 @@ pub struct Lexis {
     pub comments: Vec<(String, Option<String>)>,
     pub name_start: String,
     pub name_rest: String,
+    /// Keywords that may also be names.
+    pub unreserved: Vec<String>,
 }
 
 /// One way to write something.
@@ -89,12 +92,35 @@ pub struct Production {
     pub builds: Template,
     pub fixity: Fixity,
     pub purpose: Purpose,
+    pub restriction: Option<Recursive>,
     pub module: ModuleId,
     /// The modules that give its constructor another notation, or drop it.
     pub retired_by: std::cell::RefCell<Vec<ModuleId>>,
     /// LaTeX for some of its tokens.
     pub latex: Vec<(String, String)>,
     pub place: Place,
+}
+
+/// `if recursive`: the form is read only where a definition uses a name that the form binds.
+#[derive(Clone, Copy, Debug)]
+pub struct Recursive {
+    /// The constructor that the definition must have.
+    pub definition: Option<Con>,
+}
+
+impl Recursive {
+    /// The definitions are the first field that has names bound in it.
+    pub fn admits(self, term: &Term) -> bool {
+        let Some(con) = term.con() else { return false };
+        let scope = |(arg, role): (&Term, &Role)| match *role {
+            Role::Operand { binders } if binders != 0 => Some((arg.clone(), binders)),
+            _ => None,
+        };
+        term.args().iter().zip(&con.roles).find_map(scope).is_some_and(|(definition, binders)| {
+            self.definition.is_none_or(|wanted| definition.is(wanted))
+                && bound_in(con, term.args(), binders).iter().any(|name| is_free(*name, &definition))
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +133,8 @@ pub enum Purpose {
     PrintedSugar,
     /// Printed and read in rules, but no part of programs.
     Hidden,
+    /// Printed wherever a term has its shape, and never read.
+    HiddenSugar,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -57,6 +57,8 @@ pub struct LanguageOption {
 pub struct Display {
     /// `show`: rewrites a final result.
     pub show: Option<JudgmentId>,
+    /// `result`: rewrites the whole of it once more.
+    pub result: Option<JudgmentId>,
     /// `fold`: from a term to the name that it is shown under.
     pub fold: Option<JudgmentId>,
     /// `label`: from a term to the letter of its numbered short name.

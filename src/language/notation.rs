@@ -67,6 +67,14 @@ impl Notation {
         self.operators.get(&(sort, word)).copied()
     }
 
+    /// Whether `-` is a prefix or an infix operator.
+    pub fn has_minus(&self) -> bool {
+        self.all().any(|production| {
+            let first = if production.is_infix() { production.operator() } else { production.items.first() };
+            matches!(first, Some(Item::Token { word, .. }) if word.text() == "-")
+        })
+    }
+
     /// The tightest operator that the text after a field could be taken for.
     pub fn following_level(&self, field: &Field) -> Option<Level> {
         field.followers.iter().filter_map(|follower| self.operator_level(field.sort, *follower)).max()

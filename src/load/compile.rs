@@ -2,7 +2,7 @@
 
 use super::scope::{Scope, metavariables};
 use super::sorts;
-use crate::language::code::{Action, Condition, Expr, Pattern, RuleCode, Segment, Slot};
+use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, RuleCode, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
 use crate::source::Outcome;
@@ -142,6 +142,9 @@ impl Compiler<'_> {
 
     /// The side with something unbound is the pattern.
     fn equation(&mut self, left: &Term, right: &Term) -> Outcome<()> {
+        if right.is(OPERATION) && right.args()[2].is(ELLIPSIS) {
+            return self.chain(left, right);
+        }
         let scope = &mut self.scope;
         let defined = left.as_meta().filter(|meta| !scope.is_bound(meta));
         if let Some(own) =
@@ -169,6 +172,24 @@ impl Compiler<'_> {
             ))
         };
         self.emit(action);
+        Ok(())
+    }
+
+    /// `n = n0 + n1 + ... + nk`, from left to right.
+    fn chain(&mut self, result: &Term, chain: &Term) -> Outcome<()> {
+        let (operator, first, last) = (chain.args()[0].as_text(), &chain.args()[1], &chain.args()[2].args()[1]);
+        let Some(&(_, operator, _)) = ARITHMETIC.iter().find(|known| Some(known.0) == operator) else {
+            return Err(self.scope.problem_at(last, "an ellipsis cannot stand here"));
+        };
+        let (first, total) = (self.expr(first)?, self.scope.new_slot());
+        self.emit(Action::Bind(Pattern::Bind(total), first));
+        self.for_each(last, |compiler| {
+            let operands = Box::new([Expr::Slot(total), compiler.expr(last)?]);
+            compiler.emit(Action::Bind(Pattern::Bind(total), Expr::Calculate(operator, operands)));
+            Ok(())
+        })?;
+        let pattern = self.scope.pattern(result, ANY)?;
+        self.emit(Action::Bind(pattern, Expr::Slot(total)));
         Ok(())
     }
 

@@ -10,11 +10,11 @@ use crate::language::grammar::{Fixity, Level, TIGHTEST};
 use crate::source::{Outcome, Place, listed};
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 32] = [
+pub const KEYWORDS: [&str; 36] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
-    "label",
+    "label", "result", "amend", "stuck", "unreserved",
 ];
 
 pub enum Declaration {
@@ -51,6 +51,17 @@ pub enum Declaration {
         members: Vec<Place>,
     },
     Drop(Vec<Place>),
+    /// Leaves a constructor of the same name alone.
+    DropRules(Vec<Place>),
+    Amend {
+        rules: Vec<Place>,
+        premises: Place,
+    },
+    Stuck {
+        judgment: Place,
+        rule: Place,
+    },
+    Unreserved(Vec<Place>),
     Rename(Vec<(Place, RuleName)>),
     Brackets(Option<(Place, Place)>),
     Comments(Vec<(Place, Option<Place>)>),
@@ -73,7 +84,7 @@ pub enum Declaration {
         judgment: Place,
         body: Place,
     },
-    /// `define`, `show`, `fold` or `label`.
+    /// `define`, `show`, `result`, `fold` or `label`.
     Equation {
         keyword: Place,
         body: Place,
@@ -96,16 +107,24 @@ pub struct Meaning {
 
 pub enum Attribute {
     Fixity(Fixity),
-    Binds { binder: Place, scope: Vec<Place> },
+    Binds {
+        binder: Place,
+        scope: Vec<Place>,
+    },
     Also(Place),
     AtLeast(usize),
     Latex(Place, Place),
     Closed,
     Hidden,
     Printed,
+    /// With the constructor that the definition must have, if any.
+    Recursive(Option<Place>),
     Output(Vec<Place>),
     Until(Place),
-    Errors { sort: Place, rule: Place },
+    Errors {
+        sort: Place,
+        rule: Place,
+    },
     Stuck(Place),
 }
 
@@ -223,7 +242,19 @@ impl<'a> Words<'a> {
                 let parts = (self.word("a constructor"), sign('='), self.separated("a constructor", '|'));
                 boxed(parts.map(|(name, _, members)| D::Family { name, members }))
             }
-            "drop" => boxed(self.separated("a rule or a constructor", ',').map(D::Drop)),
+            "drop" => {
+                let rules = self.keyword("rule").or(self.keyword("rules")).with(self.separated("a rule", ','));
+                boxed(rules.map(D::DropRules).or(self.separated("a rule or a constructor", ',').map(D::Drop)))
+            }
+            "amend" => {
+                let parts = (self.separated("a rule", ','), self.keyword("with"), self.rest());
+                boxed(parts.map(|(rules, _, premises)| D::Amend { rules, premises }))
+            }
+            "stuck" => {
+                let parts = (judgment(), self.keyword("by"), self.word("a rule's name"));
+                boxed(parts.map(|(judgment, _, rule)| D::Stuck { judgment, rule }))
+            }
+            "unreserved" => boxed(self.separated("a keyword", ',').map(D::Unreserved)),
             "rename" => {
                 let pair = (self.word("a rule or a metavariable").skip(self.keyword("as")), self.rule_name());
                 boxed(sep_by1(pair, sign(',')).map(D::Rename))
@@ -255,7 +286,7 @@ impl<'a> Words<'a> {
                 let parts = (judgment(), self.keyword("with"), self.rest());
                 boxed(parts.map(|(judgment, _, body)| D::Start { judgment, body }))
             }
-            "define" | "show" | "fold" | "label" => {
+            "define" | "show" | "result" | "fold" | "label" => {
                 boxed(self.rest().map(move |body| D::Equation { keyword: keyword.clone(), body }))
             }
             _ => {
@@ -306,6 +337,11 @@ impl<'a> Words<'a> {
             |keyword: &'static str, attribute: fn() -> A| boxed(self.keyword(keyword).map(move |()| attribute()));
         let binds = (self.keyword("binds"), self.word("a field"), self.keyword("in"), fields());
         let errors = (self.keyword("errors"), self.word("a sort"), self.keyword("by"), self.word("a rule's name"));
+        let recursive = (self.keyword("if"), self.keyword("recursive")).with(optional(between(
+            sign('('),
+            sign(')'),
+            self.word("a constructor"),
+        )));
         boxed(choice([
             fixity("left", Fixity::Left),
             fixity("right", Fixity::Right),
@@ -314,6 +350,7 @@ impl<'a> Words<'a> {
             flag("closed", || A::Closed),
             flag("hidden", || A::Hidden),
             flag("printed", || A::Printed),
+            boxed(recursive.map(A::Recursive)),
             boxed(binds.map(|(_, binder, _, scope)| A::Binds { binder, scope })),
             boxed(self.keyword("also").with(self.quoted()).map(A::Also)),
             boxed(

@@ -68,6 +68,25 @@ pub fn declare(
     Ok(judgment)
 }
 
+/// `stuck JUDGMENT by NAME`.
+pub fn catch_stuck(judgment: &mut Judgment, id: JudgmentId, name: &Place, rules: &mut Vec<Rule>) -> Outcome<()> {
+    let Some(errors) = &mut judgment.errors else {
+        let problem = name.problem(format!("the judgment {} has no errors", judgment.name));
+        return Err(problem.hint("add `errors SORT by RULE` to its declaration"));
+    };
+    errors.stuck = Some(RuleId(rules.len()));
+    rules.push(Rule { origin: Origin::Convention, ..rule(name, id, Term::Absent) });
+    Ok(())
+}
+
+pub fn named(judgments: &[Judgment], name: &Place) -> Outcome<JudgmentId> {
+    let found = judgments.iter().position(|known| known.con.is_some() && known.name == name.text());
+    found.map(JudgmentId).ok_or_else(|| {
+        let problem = name.problem(format!("no judgment `{}` is declared", name.text()));
+        problem.suggest(name.text(), judgments.iter().map(|known| known.name.as_str()))
+    })
+}
+
 pub fn function(name: &Place) -> Judgment {
     Judgment {
         name: name.text().into(),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::declaration::{Declaration, Guard};
+use super::declaration::{Attribute, Declaration, Guard};
 use super::outline::{self, Entry};
 use super::{Library, Settings, bundled};
 use crate::language::grammar::ModuleId;
@@ -153,6 +153,9 @@ impl Gatherer<'_> {
         let names = &mut self.modules.known_names;
         match declaration {
             Declaration::Rule(rule) => names.push(rule.name.name.text().into()),
+            Declaration::Judgment { attributes, .. } => names.extend(attributes.iter().filter_map(|attribute| {
+                if let Attribute::Errors { rule, .. } = attribute { Some(rule.text().into()) } else { None }
+            })),
             Declaration::Rename(pairs) => names.extend(pairs.iter().map(|pair| pair.1.name.text().into())),
             Declaration::Syntax { productions, .. } => names.extend(productions.iter().filter_map(|production| {
                 if let Constructor { name, .. } = production { Some(name.text().into()) } else { None }

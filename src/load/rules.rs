@@ -3,6 +3,7 @@
 use super::declaration::{Declaration, RuleName};
 use super::modules::Modules;
 use super::outline::{self, PremiseText, RuleText};
+use super::scope::metavariables;
 use super::{judgments, sorts, syntax};
 use crate::language::code::Primitive;
 use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId, SortForm};
@@ -12,7 +13,7 @@ use crate::parse::{Mode, Reader, lexer};
 use crate::source::{Outcome, Place, Problem};
 use crate::term::env::EMPTY_ENV;
 use crate::term::shape::{CALL, ELLIPSIS, OPERATION};
-use crate::term::{Blob, Con, SortId, Term};
+use crate::term::{Blob, Con, Metavariable, SortId, Term};
 
 /// The language with its rules read but not compiled.
 pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
@@ -30,6 +31,12 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
             parts
                 .judgments
                 .push(Judgment { description: description.as_ref().map(|text| text.text().into()), ..judgment });
+        }
+    }
+    for (_, entry) in &modules.entries {
+        if let Declaration::Stuck { judgment, rule } = &entry.declaration {
+            let id = judgments::named(&parts.judgments, judgment)?;
+            judgments::catch_stuck(&mut parts.judgments[id.0], id, rule, &mut parts.rules)?;
         }
     }
     for entries in modules.entries.chunk_by(|a, b| a.0 == b.0) {
@@ -76,7 +83,8 @@ impl Module<'_> {
                 let (id, function) = (self.judgment(judgment)?, self.equation(&place.part(0.."start".len()), body)?);
                 self.parts.judgments[id.0].start = Some(function);
             }
-            Declaration::Drop(names) => {
+            Declaration::Amend { rules, premises } => rules.iter().try_for_each(|name| self.amend(name, premises))?,
+            Declaration::Drop(names) | Declaration::DropRules(names) => {
                 for name in names {
                     self.check_known(name)?;
                     self.parts.rules.retain(|rule| rule.origin != Origin::Inference || rule.name != name.text());
@@ -131,16 +139,37 @@ impl Module<'_> {
     }
 
     fn add(&mut self, mut rule: Rule, premises: &[PremiseText]) -> Outcome<()> {
-        for text in premises {
-            rule.premises.push(Premise {
-                term: self.with_contexts(&self.reader.premise(&text.formula)?, Some(&rule.conclusion)),
-                otherwise: text.otherwise.as_ref().map(|message| message.text().into()),
-                means_loop: text.means_loop,
-                place: text.formula.clone(),
-            });
-        }
+        rule.premises = premises.iter().map(|text| self.premise(text, &rule)).collect::<Outcome<_>>()?;
         if !rule.terms().any(|term| self.mentions_dropped(term)) {
             self.parts.rules.push(rule);
+        }
+        Ok(())
+    }
+
+    fn premise(&self, text: &PremiseText, rule: &Rule) -> Outcome<Premise> {
+        Ok(Premise {
+            term: self.with_contexts(&self.reader.premise(&text.formula)?, Some(&rule.conclusion)),
+            otherwise: text.otherwise.as_ref().map(|message| message.text().into()),
+            means_loop: text.means_loop,
+            place: text.formula.clone(),
+        })
+    }
+
+    /// Adds premises to an earlier rule, each as soon as the rule has bound what it mentions.
+    fn amend(&mut self, name: &Place, premises: &Place) -> Outcome<()> {
+        let is_named = |rule: &Rule| rule.origin == Origin::Inference && rule.name == name.text();
+        let Some(index) = self.parts.rules.iter().position(is_named) else { return self.check_known(name) };
+        for text in outline::premises(premises)?.iter().rev() {
+            let rule = &self.parts.rules[index];
+            let (added, judgment) = (self.premise(text, rule)?, &self.parts.judgments[rule.judgment.0]);
+            let inputs = [Position::Subject, Position::Context, Position::StoreIn];
+            let inputs = Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position)));
+            let bound_after = |meta: &&Metavariable| {
+                let mut stages = [&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term));
+                stages.position(|stage| metavariables(stage).iter().any(|other| other.name == meta.name))
+            };
+            let at = metavariables(&added.term).iter().filter_map(bound_after).max().unwrap_or(0);
+            self.parts.rules[index].premises.insert(at, added);
         }
         Ok(())
     }
@@ -184,6 +213,7 @@ impl Module<'_> {
         }
         match keyword.text() {
             "show" => parts.display.show = Some(id),
+            "result" => parts.display.result = Some(id),
             "fold" => parts.display.fold = Some(id),
             "label" => parts.display.label = Some(id),
             _ => {}
@@ -196,7 +226,7 @@ impl Module<'_> {
     fn definition(&self, head: &Place) -> Outcome<(Place, Term)> {
         let name = head.of(head.text().split('(').next().unwrap_or(head.text()).trim());
         let is_taken = Primitive::ALL.iter().any(|primitive| primitive.0 == name.text())
-            || ["show", "fold", "label", "start"].contains(&name.text())
+            || ["show", "result", "fold", "label", "start"].contains(&name.text())
             || self.reader.is_keyword(name.text());
         if is_taken {
             return Err(name.problem("this name is a keyword or a built-in function").hint("choose another"));
@@ -256,6 +286,12 @@ impl Module<'_> {
         if !self.parts.rules.iter().any(|rule| rule.name == old.text()) {
             return self.check_known(old);
         }
+        let is_namesake = |rule: &&Rule| rule.name == new.name.text() && rule.name != old.text();
+        if let Some(other) = self.parts.rules.iter().filter(|rule| rule.origin == Origin::Inference).find(is_namesake) {
+            let problem =
+                Problem::new(format!("two rules would be called {}", other.name)).at(new.name.clone(), "this one");
+            return Err(problem.at(other.place.clone(), "and this one").hint("rename or drop the other one first"));
+        }
         for rule in self.parts.rules.iter_mut().filter(|rule| rule.name == old.text()) {
             rule.name = new.name.text().into();
             rule.latex = new.latex.as_ref().map(|latex| latex.text().into());
@@ -283,13 +319,7 @@ impl Module<'_> {
     }
 
     fn judgment(&self, name: &Place) -> Outcome<JudgmentId> {
-        let judgments = &self.parts.judgments;
-        judgments.iter().position(|known| known.con.is_some() && known.name == name.text()).map(JudgmentId).ok_or_else(
-            || {
-                let problem = name.problem(format!("no judgment `{}` is declared", name.text()));
-                problem.suggest(name.text(), judgments.iter().map(|known| known.name.as_str()))
-            },
-        )
+        judgments::named(&self.parts.judgments, name)
     }
 }
 

@@ -7,10 +7,11 @@ use super::declaration::{Attribute, Declaration, Meaning, ProductionText};
 use super::modules::Modules;
 use super::template::{self, Shape};
 use crate::language::grammar::{
-    Constructor, Field, Fixity, Grammar, Item, JUDGMENTS, MetavariableDecl, ModuleId, Production, Purpose, SortForm,
-    Template, fields_in,
+    Constructor, Field, Fixity, Grammar, Item, JUDGMENTS, MetavariableDecl, ModuleId, Production, Purpose, Recursive,
+    SortForm, Template, fields_in,
 };
 use crate::source::{Outcome, Place, Problem};
+use crate::term::shape::SEQUENCE;
 use crate::term::{Con, Kind, Role, SortId};
 
 pub fn grammar(modules: &Modules) -> Outcome<Grammar> {
@@ -167,7 +168,9 @@ impl Builder<'_> {
         attributes: &[Attribute],
     ) -> Outcome<()> {
         let is_printed = attributes.iter().any(|attribute| matches!(attribute, Attribute::Printed));
-        let own = (template, if is_printed { Purpose::PrintedSugar } else { Purpose::Sugar });
+        let is_hidden = attributes.iter().any(|attribute| matches!(attribute, Attribute::Hidden));
+        let printed = if is_hidden { Purpose::HiddenSugar } else { Purpose::PrintedSugar };
+        let own = (template, if is_printed || is_hidden { printed } else { Purpose::Sugar });
         for (template, purpose) in [own].into_iter().chain(alternatives(attributes)) {
             let shape = self.shape(template, attributes, crate::language::grammar::ANY)?;
             let builds = self.meaning(meaning, &shape.fields)?;
@@ -189,14 +192,20 @@ impl Builder<'_> {
             return Ok(Template::Field(index));
         }
         let known = constructor_named(self.grammar, &meaning.name)?;
-        let args: Vec<Template> = meaning.args.iter().map(|arg| self.meaning(arg, fields)).collect::<Outcome<_>>()?;
+        let mut args: Vec<Template> =
+            meaning.args.iter().map(|arg| self.meaning(arg, fields)).collect::<Outcome<_>>()?;
         let hole = meaning.args.iter().position(|arg| arg.is_nested);
         let is_repeated = |arg: &Template| matches!(arg, Template::Field(index) if fields[*index].repeated);
-        let fits = |(arg, field): (&Template, &Field)| field.repeated == (is_repeated(arg) && hole.is_none());
+        let fits = |(arg, field): (&Template, &Field)| field.repeated || hole.is_some() || !is_repeated(arg);
         if args.len() != known.fields.len() || !args.iter().zip(&known.fields).all(fits) {
             let names: Vec<&str> = known.fields.iter().map(|field| field.name.as_str()).collect();
             let problem = meaning.name.problem(format!("these are not the arguments of {}", known.con.name));
             return Err(problem.hint(format!("it takes ({}); `...` before an argument nests it", names.join(", "))));
+        }
+        for (arg, field) in args.iter_mut().zip(&known.fields) {
+            if field.repeated && !is_repeated(arg) {
+                *arg = Template::Build(SEQUENCE, vec![arg.clone()]);
+            }
         }
         Ok(match hole {
             Some(hole) => Template::Nest { con: known.con, args, hole },
@@ -221,16 +230,21 @@ impl Builder<'_> {
         attributes: &[Attribute],
         place: &Place,
     ) -> Outcome<()> {
-        let (mut fixity, mut latex) = (Fixity::Free, Vec::new());
+        let (mut fixity, mut latex, mut restriction) = (Fixity::Free, Vec::new(), None);
         for attribute in attributes {
             match attribute {
                 Attribute::Fixity(declared) => fixity = *declared,
+                Attribute::Recursive(name) => {
+                    let known = name.as_ref().map(|name| constructor_named(self.grammar, name)).transpose()?;
+                    restriction = Some(Recursive { definition: known.map(|known| known.con) });
+                }
                 Attribute::Latex(token, form) => latex.push((token.text().to_string(), form.text().to_string())),
                 _ => {}
             }
         }
         let (module, retired_by, place) = (self.module, RefCell::default(), place.clone());
-        let production = Production { sort, items, fields, builds, fixity, purpose, module, retired_by, latex, place };
+        let production =
+            Production { sort, items, fields, builds, fixity, purpose, restriction, module, retired_by, latex, place };
         check_fixity(&production)?;
         self.grammar.productions.push(Rc::new(production));
         Ok(())
@@ -283,6 +297,7 @@ impl Builder<'_> {
                     |(open, close): &(Place, Option<Place>)| Ok((text(open)?, close.as_ref().map(text).transpose()?));
                 lexis.comments = comments.iter().map(comment).collect::<Outcome<_>>()?;
             }
+            Declaration::Unreserved(words) => lexis.unreserved.extend(words.iter().map(|word| word.text().into())),
             Declaration::Identifiers { start, rest } => {
                 lexis.name_start = start.as_ref().map(text).transpose()?.unwrap_or_default();
                 lexis.name_rest = rest.as_ref().map(text).transpose()?.unwrap_or_default() + &lexis.name_start;

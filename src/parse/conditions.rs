@@ -45,7 +45,10 @@ impl Parser<'_> {
                 (_, Some(relation)) if depth == 0 => {
                     let left = self.stopping_at(split, |parser| parser.operand(at));
                     let Some((left, _)) = left.filter(|left| left.1 == split) else { continue };
-                    let (right, end) = self.operand(split + 1)?;
+                    let own = left.as_meta().map(|meta| meta.sort);
+                    let store = own.filter(|sort| self.reader.grammar.form(*sort) == SortForm::Stores);
+                    let store = store.and_then(|sort| self.term(sort, LOOSEST, split + 1));
+                    let (right, end) = super::mixfix::longer(store, self.operand(split + 1))?;
                     return Some((self.operation(relation, left, right, at), end));
                 }
                 _ => {}
@@ -67,6 +70,13 @@ impl Parser<'_> {
         while let Some(&(text, _, own)) =
             ARITHMETIC.iter().find(|(text, _, own)| *own >= level && self.symbol(text, end).is_some())
         {
+            if let Some(start) = self.dots(end + 1).and_then(|next| self.symbol(text, next)) {
+                // `n0 + n1 + ... + nk` repeats the operation that has just been read.
+                let (last, next) = self.arithmetic(own + 1, start, nesting)?;
+                left.args().first().filter(|operator| left.is(OPERATION) && operator.as_text() == Some(text))?;
+                (left, end) = (left.replace_at(&[2], |first| Term::of(ELLIPSIS, [first.clone(), last])), next);
+                continue;
+            }
             let (right, next) = self.arithmetic(own + 1, end + 1, nesting)?;
             (left, end) = (self.operation(text, left, right, at), next);
         }

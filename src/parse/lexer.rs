@@ -120,7 +120,10 @@ impl<'a> Lexer<'a> {
             return Ok(location);
         }
         let (word, name) = (self.word(rest), self.name(rest));
-        if let Some(numeral) = self.numeral(rest).filter(|numeral| word.is_none_or(|word| word.1 < numeral.len())) {
+        let sign = usize::from(self.reader.has_signed_numerals && rest.starts_with('-'));
+        let numeral = self.numeral(&rest[sign..]).map(|digits| &rest[..sign + digits.len()]);
+        let is_longest = |numeral: &&str| word.is_none_or(|word| word.1 < numeral.len()) && name.len() <= numeral.len();
+        if let Some(numeral) = numeral.filter(is_longest) {
             return self.number(at, numeral);
         }
         match (word, name) {

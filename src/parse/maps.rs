@@ -17,8 +17,10 @@ impl Parser<'_> {
             _ if sort == JUDGMENTS => None,
             TokenKind::Alias(term) => {
                 let fits = match grammar.form(sort) {
+                    _ if term.kind() == Kind::UNKNOWN => grammar.sort(sort).has_unknowns,
                     SortForm::Environments => term.kind() == Kind::ENVIRONMENT,
                     SortForm::Stores => term.kind() == Kind::STORE,
+                    _ if term.is_absent() => true,
                     form => form == SortForm::Syntax && !matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE),
                 };
                 fits.then_some((term, at + 1))
@@ -27,6 +29,7 @@ impl Parser<'_> {
                 let (args, end) = self.list(at + 2, ")", Self::operand)?;
                 let args = args.into_iter().map(|arg| if arg.is(ELLIPSIS) { Term::sequence([arg]) } else { arg });
                 let term = match grammar.constructor_named(&name) {
+                    Some(known) if !grammar.includes(sort, known.sort) => return None,
                     Some(known) if known.fields.len() != args.len() => return None,
                     Some(known) => Term::node_at(known.con, args.collect(), self.pos(at)),
                     None => Term::node_at(CALL, [Term::text(name)].into_iter().chain(args).collect(), self.pos(at)),

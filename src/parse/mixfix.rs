@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Token, TokenKind};
 use super::{DEEPEST, Mode, Reader, template};
-use crate::language::grammar::{ANY, Item, LOOSEST, Level, Production, SortForm, TIGHTEST, fields_in};
+use crate::language::grammar::{ANY, Item, LOOSEST, Level, Production, SortForm, TIGHTEST, TOP, fields_in};
 use crate::source::{Outcome, Place, clipped, listed, spelling};
 use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::shape::ELLIPSIS;
 use crate::term::symbol::Word;
-use crate::term::{Kind, Pos, SortId, Term, deep};
+use crate::term::{Kind, Pos, SortId, Symbol, Term, deep};
 
 /// A term and the index of the token after it.
 pub type Parsed = Option<(Term, usize)>;
@@ -112,8 +112,11 @@ impl<'a> Parser<'a> {
     }
 
     fn any(&mut self, at: usize) -> Parsed {
-        let sorts = self.reader.grammar.sort_ids().skip(2);
-        sorts.fold(None, |best, sort| longer(best, self.term(sort, LOOSEST, at)))
+        let grammar = self.reader.grammar;
+        let mut sorts: Vec<SortId> = grammar.sort_ids().skip(2).collect();
+        // With nothing else to go by, `∅` is an environment.
+        sorts.sort_by_key(|sort| grammar.form(*sort) == SortForm::Stores);
+        sorts.into_iter().fold(None, |best, sort| longer(best, self.term(sort, TOP, at)))
     }
 
     fn operators(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
@@ -173,7 +176,10 @@ impl<'a> Parser<'a> {
             fields[0] = left.clone();
         }
         let end = self.items(production, &production.items[usize::from(left.is_some())..], &mut fields, at)?;
-        Some((template::build(&production.builds, production, &fields, self.pos(start))?, end))
+        let term = template::build(&production.builds, production, &fields, self.pos(start))?;
+        let is_admitted =
+            production.restriction.is_none_or(|only| self.reader.mode != Mode::Rule && only.admits(&term));
+        is_admitted.then_some((term, end))
     }
 
     fn items(&mut self, production: &Production, items: &[Item], fields: &mut [Term], mut at: usize) -> Option<usize> {
@@ -240,6 +246,10 @@ impl<'a> Parser<'a> {
         };
         match (&self.tokens[at].kind, form) {
             (TokenKind::Leaf(leaf), _) if fits(leaf) => Some((leaf.clone(), at + 1)),
+            (TokenKind::Word(word), SortForm::Names) if self.reader.mode != Mode::Rule => {
+                let is_unreserved = self.reader.grammar.lexis.unreserved.iter().any(|known| known == word.text());
+                is_unreserved.then(|| (Term::Name(Symbol::new(word.text()), self.pos(at)), at + 1))
+            }
             (TokenKind::Word(_), SortForm::Environments | SortForm::Stores) => self.map(form, at),
             (TokenKind::Word(word), SortForm::Numbers) if *word == self.minus && self.touches_next(at) => {
                 let numbers = self.reader.grammar.numbers;

@@ -47,6 +47,8 @@ pub struct Reader<'a> {
     location_letters: Vec<char>,
     has_strings: bool,
     has_numbers: bool,
+    /// `-` is no operator, so that `-1` is always a number.
+    has_signed_numerals: bool,
     /// Short names, such as `ρ₁`, and what they stand for.
     pub aliases: FxHashMap<String, Term>,
 }
@@ -82,6 +84,7 @@ impl<'a> Reader<'a> {
                 .collect(),
             has_strings: has(SortForm::Strings),
             has_numbers: has_numbers || mode == Mode::Rule,
+            has_signed_numerals: mode != Mode::Rule && grammar.numbers != Numbers::Natural && !notation.has_minus(),
             aliases: FxHashMap::default(),
         };
         let readable = notation.all().filter(|production| reader.reads(production.sort, production.purpose));
@@ -109,6 +112,7 @@ impl<'a> Reader<'a> {
 
     fn reads(&self, sort: SortId, purpose: Purpose) -> bool {
         match self.mode {
+            _ if purpose == Purpose::HiddenSugar => false,
             Mode::Program => sort != JUDGMENTS && purpose != Purpose::Hidden,
             Mode::Judgment => purpose != Purpose::Hidden,
             Mode::Rule => true,

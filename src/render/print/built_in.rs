@@ -35,13 +35,14 @@ impl Output<'_> {
                 self.token(name.as_text().unwrap_or_default(), Style::Keyword);
                 self.list(["(", ")"], args);
             }
-            [_, _, _] if con == OPERATION => self.operation(term, 0),
+            [_, _, ..] if con == OPERATION => self.operation(term, 0),
             [name] if con == FRESH => {
                 self.term(name, INSIDE);
                 self.space();
                 self.token("fresh", Style::Keyword);
             }
             [first, last] if con == ELLIPSIS => self.relation(first, "…", last),
+            [_, hidden] if con == ALIAS => self.blank(hidden, context),
             [label] if con == ALIAS => match label.as_name() {
                 Some(name) => self.push(Span::new(name.text(), Style::Name)),
                 None => self.token(label.as_text().unwrap_or_default(), Style::Alias),
@@ -76,6 +77,18 @@ impl Output<'_> {
                 let Some(numeral) = number::spell(term) else { return };
                 let reads_as_subtraction = numeral.starts_with('-') && context.after_operand;
                 self.bracketed(reads_as_subtraction, context, |out, _| out.token(&numeral, Style::Number));
+            }
+        }
+    }
+
+    /// Underscores that take the room of a term, and break where it would.
+    fn blank(&mut self, hidden: &Term, context: Context) {
+        let (start, measure) = (self.events.len(), self.printer.measure);
+        self.term(hidden, context);
+        let unit = (measure.width(&Span::new("_".repeat(10), Style::Alias)) / 10).max(1);
+        for event in &mut self.events[start..] {
+            if let Event::Span(span) | Event::Break(span) = event {
+                *span = Span::new("_".repeat(((measure.width(span) + unit / 2) / unit).max(1)), Style::Alias);
             }
         }
     }
@@ -124,7 +137,7 @@ impl Output<'_> {
 
     /// Arithmetic has its levels; a relation has level 1, so one inside another is bracketed.
     fn operation(&mut self, term: &Term, least: u16) {
-        let ([operator, left, right], true) = (term.args(), term.is(OPERATION)) else {
+        let ([operator, left, others @ ..], true) = (term.args(), term.is(OPERATION)) else {
             return self.term(term, Context { after_operand: least > 2, ..INSIDE });
         };
         let operator = operator.as_text().unwrap_or_default();
@@ -135,9 +148,11 @@ impl Output<'_> {
         }
         self.within(Event::Open(0), |out| {
             out.operation(left, level + u16::from(arithmetic.is_none()));
-            out.space();
-            out.symbol(operator);
-            out.hanging(|out| out.operation(right, level + 1));
+            for right in spelt_out(others) {
+                out.space();
+                out.symbol(operator);
+                out.hanging(|out| out.operation(&right, level + 1));
+            }
         });
         if level < least {
             self.symbol(")");
@@ -158,12 +173,7 @@ impl Output<'_> {
     }
 
     fn items(&mut self, items: &[Term]) {
-        let dots = Term::of(ALIAS, [Term::text("…")]);
-        let spelt_out = items.iter().flat_map(|item| match item.args() {
-            [first, last] if item.is(ELLIPSIS) => vec![first, &dots, last],
-            _ => vec![item],
-        });
-        for (index, item) in spelt_out.enumerate() {
+        for (index, item) in spelt_out(items).iter().enumerate() {
             if index == 0 {
                 self.term(item, INSIDE);
             } else {
@@ -172,6 +182,15 @@ impl Output<'_> {
             }
         }
     }
+}
+
+/// With each ellipsis as three items.
+fn spelt_out(items: &[Term]) -> Vec<Term> {
+    let spelt = |item: &Term| match item.args() {
+        [first, last] if item.is(ELLIPSIS) => vec![first.clone(), Term::of(ALIAS, [Term::text("…")]), last.clone()],
+        _ => vec![item.clone()],
+    };
+    items.iter().flat_map(spelt).collect()
 }
 
 fn quoted(text: &str) -> String {

@@ -23,7 +23,7 @@ enum Piece<'a> {
 impl Output<'_> {
     pub(super) fn declared(&mut self, term: &Term, con: Con, context: Context) {
         let language = self.printer.language;
-        let sugars = language.notation.all().filter(|known| known.purpose == Purpose::PrintedSugar);
+        let sugars = language.notation.all().filter(|known| is_printed_sugar(known));
         let sugars = sugars.filter(|known| known.builds.con() == Some(con));
         let mut candidates = sugars.chain(language.notation.of_constructor(&language.grammar, con));
         let Some((production, fields)) = candidates.find_map(|known| Some((known, fields_of(known, term)?))) else {
@@ -124,6 +124,10 @@ impl Output<'_> {
     }
 }
 
+fn is_printed_sugar(production: &Production) -> bool {
+    matches!(production.purpose, Purpose::PrintedSugar | Purpose::HiddenSugar)
+}
+
 fn spell_out<'a>(items: &'a [Item], fields: &[Term], pieces: &mut Vec<Piece<'a>>) {
     for item in items {
         match item {
@@ -184,7 +188,7 @@ fn fields_of(production: &Production, term: &Term) -> Option<Vec<Term>> {
     let mut fields = vec![Term::Absent; production.fields.len()];
     unbuild(&production.builds, production, term, &mut fields)?;
     let is_long_enough = |item: &Item| match item {
-        Item::Repeat { element, at_least, .. } if production.purpose == Purpose::PrintedSugar => {
+        Item::Repeat { element, at_least, .. } if is_printed_sugar(production) => {
             fields_in(element).iter().all(|&index| fields[index].args().len() >= *at_least)
         }
         _ => true,
@@ -196,7 +200,7 @@ fn unbuild(template: &Template, production: &Production, term: &Term, fields: &m
     match template {
         Template::Field(index) => fields[*index] = term.clone(),
         Template::Build(con, args) => {
-            term.is(*con).then_some(())?;
+            (term.is(*con) && term.args().len() == args.len()).then_some(())?;
             args.iter().zip(term.args()).try_for_each(|(template, arg)| unbuild(template, production, arg, fields))?;
         }
         Template::Nest { con, args, hole } => {
