@@ -317,6 +317,17 @@ impl Grammar {
         self.constructors.iter().find(|known| known.con.name == name && known.sort != JUDGMENTS)
     }
 
+    /// The metavariables that some modules declare, each once.
+    pub fn metavariables_of(&self, is_seen: impl Fn(ModuleId) -> bool) -> Vec<&MetavariableDecl> {
+        let mut found: Vec<&MetavariableDecl> = Vec::new();
+        for declared in self.metavariables.iter().filter(|declared| is_seen(declared.module)) {
+            if found.iter().all(|known| known.sort != declared.sort || known.name != declared.name) {
+                found.push(declared);
+            }
+        }
+        found
+    }
+
     /// The sort whose notation a subset is written in.
     pub fn base(&self, id: SortId) -> SortId {
         if let SortForm::Subset(parent) = self.form(id) { self.base(parent) } else { id }

@@ -12,6 +12,7 @@ use crate::term::symbol::Word;
 use crate::term::{Con, SortId};
 
 /// A module's rules are read in its own notation; programs and all output use the outermost file's.
+#[derive(Clone)]
 pub struct Notation {
     /// By sort.
     pub productions: Vec<Vec<Rc<Production>>>,
@@ -60,7 +61,7 @@ impl Notation {
     }
 
     pub fn metavariables<'a>(&self, grammar: &'a Grammar) -> Vec<&'a MetavariableDecl> {
-        grammar.metavariables.iter().filter(|declared| self.visible[declared.module.0]).collect()
+        grammar.metavariables_of(|module| self.visible[module.0])
     }
 
     pub fn operator_level(&self, sort: SortId, word: Option<Word>) -> Option<Level> {
@@ -73,6 +74,13 @@ impl Notation {
             let first = if production.is_infix() { production.operator() } else { production.items.first() };
             matches!(first, Some(Item::Token { word, .. }) if word.text() == "-")
         })
+    }
+
+    /// How tightly a prefix `-` binds, if there is one.
+    pub fn negation_level(&self) -> Option<Level> {
+        let negates =
+            |known: &&Rc<Production>| matches!(known.items[0], Item::Token { word, .. } if word.text() == "-");
+        self.all().filter(|known| known.purpose == Purpose::Notation).find(negates).map(|known| known.fixity.level())
     }
 
     /// The tightest operator that the text after a field could be taken for.

@@ -10,11 +10,11 @@ use crate::language::grammar::{Fixity, Level, TIGHTEST};
 use crate::source::{Outcome, Place, listed};
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 36] = [
+pub const KEYWORDS: [&str; 37] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
-    "label", "result", "amend", "stuck", "unreserved",
+    "label", "result", "amend", "stuck", "unreserved", "split",
 ];
 
 pub enum Declaration {
@@ -62,6 +62,10 @@ pub enum Declaration {
         rule: Place,
     },
     Unreserved(Vec<Place>),
+    Split {
+        rule: Place,
+        names: Vec<Place>,
+    },
     Rename(Vec<(Place, RuleName)>),
     Brackets(Option<(Place, Place)>),
     Comments(Vec<(Place, Option<Place>)>),
@@ -181,6 +185,7 @@ fn run<'a, T>(place: &'a Place, parser: Boxed<'a, T>) -> Outcome<T> {
             match error {
                 easy::Error::Expected(easy::Info::Static("whitespace" | "whitespaces" | "end of input")) => {}
                 easy::Error::Expected(easy::Info::Token(sign)) => wanted.push(format!("`{sign}`")),
+                easy::Error::Expected(easy::Info::Range(keyword)) => wanted.push(format!("`{keyword}`")),
                 easy::Error::Expected(info) => wanted.push(info.to_string()),
                 _ => {}
             }
@@ -253,6 +258,10 @@ impl<'a> Words<'a> {
             "stuck" => {
                 let parts = (judgment(), self.keyword("by"), self.word("a rule's name"));
                 boxed(parts.map(|(judgment, _, rule)| D::Stuck { judgment, rule }))
+            }
+            "split" => {
+                let parts = (self.word("a rule"), self.keyword("into"), self.separated("a rule's name", ','));
+                boxed(parts.map(|(rule, _, names)| D::Split { rule, names }))
             }
             "unreserved" => boxed(self.separated("a keyword", ',').map(D::Unreserved)),
             "rename" => {
@@ -328,42 +337,53 @@ impl<'a> Words<'a> {
     }
 
     fn attribute(self) -> Boxed<'a, Attribute> {
+        #[rustfmt::skip]
+        const ATTRIBUTES: [&str; 16] = [
+            "left", "right", "nonassoc", "top", "closed", "hidden", "printed", "if", "binds", "also", "at", "latex",
+            "output", "until", "errors", "stuck",
+        ];
+        let is_attribute = |word: &str| ATTRIBUTES.iter().copied().find(|known| *known == word);
+        let word = take_while1(|c: char| c.is_alphanumeric() || c == '-');
+        let keyword = word.then(move |word: &str| match is_attribute(word) {
+            Some(keyword) => combine::value(keyword).left(),
+            None => combine::unexpected_any("word").right(),
+        });
+        let keyword = attempt(keyword).silent().expected("an attribute such as `left` or `binds`").skip(spaces());
+        boxed(keyword.then(move |keyword| self.attribute_after(keyword)))
+    }
+
+    fn attribute_after(self, keyword: &str) -> Boxed<'a, Attribute> {
         use Attribute as A;
         let fields = || self.separated("a field", ',');
-        let fixity = |keyword: &'static str, fixity: fn(Level) -> Fixity| {
-            boxed(self.keyword(keyword).with(self.number(2)).map(move |level| A::Fixity(fixity(level))))
-        };
-        let flag =
-            |keyword: &'static str, attribute: fn() -> A| boxed(self.keyword(keyword).map(move |()| attribute()));
-        let binds = (self.keyword("binds"), self.word("a field"), self.keyword("in"), fields());
-        let errors = (self.keyword("errors"), self.word("a sort"), self.keyword("by"), self.word("a rule's name"));
-        let recursive = (self.keyword("if"), self.keyword("recursive")).with(optional(between(
-            sign('('),
-            sign(')'),
-            self.word("a constructor"),
-        )));
-        boxed(choice([
-            fixity("left", Fixity::Left),
-            fixity("right", Fixity::Right),
-            fixity("nonassoc", Fixity::Neither),
-            flag("top", || A::Fixity(Fixity::Top)),
-            flag("closed", || A::Closed),
-            flag("hidden", || A::Hidden),
-            flag("printed", || A::Printed),
-            boxed(recursive.map(A::Recursive)),
-            boxed(binds.map(|(_, binder, _, scope)| A::Binds { binder, scope })),
-            boxed(self.keyword("also").with(self.quoted()).map(A::Also)),
-            boxed(
-                (self.keyword("at"), self.keyword("least")).with(self.number(0)).map(|count| A::AtLeast(count.into())),
-            ),
-            boxed(
-                (self.keyword("latex"), self.quoted(), self.keyword("as"), self.quoted()).map(|t| A::Latex(t.1, t.3)),
-            ),
-            boxed(self.keyword("output").with(fields()).map(A::Output)),
-            boxed(self.keyword("until").with(self.word("a sort")).map(A::Until)),
-            boxed(errors.map(|(_, sort, _, rule)| A::Errors { sort, rule })),
-            boxed((self.keyword("stuck"), self.keyword("by")).with(self.word("a rule's name")).map(A::Stuck)),
-        ]))
+        let fixity = |fixity: fn(Level) -> Fixity| boxed(self.number(2).map(move |level| A::Fixity(fixity(level))));
+        let flag = |attribute: fn() -> A| boxed(combine::produce(attribute));
+        let rule = || self.keyword("by").with(self.word("a rule's name"));
+        match keyword {
+            "left" => fixity(Fixity::Left),
+            "right" => fixity(Fixity::Right),
+            "nonassoc" => fixity(Fixity::Neither),
+            "top" => flag(|| A::Fixity(Fixity::Top)),
+            "closed" => flag(|| A::Closed),
+            "hidden" => flag(|| A::Hidden),
+            "printed" => flag(|| A::Printed),
+            "if" => {
+                let definition = optional(between(sign('('), sign(')'), self.word("a constructor")));
+                boxed(self.keyword("recursive").with(definition).map(A::Recursive))
+            }
+            "binds" => {
+                let parts = (self.word("a field"), self.keyword("in"), fields());
+                boxed(parts.map(|(binder, _, scope)| A::Binds { binder, scope }))
+            }
+            "also" => boxed(self.quoted().map(A::Also)),
+            "at" => boxed(self.keyword("least").with(self.number(0)).map(|count| A::AtLeast(count.into()))),
+            "latex" => {
+                boxed((self.quoted(), self.keyword("as"), self.quoted()).map(|(token, _, form)| A::Latex(token, form)))
+            }
+            "output" => boxed(fields().map(A::Output)),
+            "until" => boxed(self.word("a sort").map(A::Until)),
+            "errors" => boxed((self.word("a sort"), rule()).map(|(sort, rule)| A::Errors { sort, rule })),
+            _ => boxed(rule().map(A::Stuck)),
+        }
     }
 
     fn rule_name(self) -> Boxed<'a, RuleName> {
@@ -380,8 +400,7 @@ impl<'a> Words<'a> {
     fn keyword(self, keyword: &'static str) -> Boxed<'a, ()> {
         let word = combine::parser::range::range(keyword);
         let ends = combine::not_followed_by(combine::satisfy(|c: char| c.is_alphanumeric() || c == '-'));
-        let label = easy::Info::<char, &str>::Owned(format!("`{keyword}`"));
-        boxed(attempt((word, ends)).silent().expected(combine::error::Format(label)).with(spaces()))
+        boxed(attempt((word, ends)).silent().expected(combine::error::Range(keyword)).with(spaces()))
     }
 
     fn number(self, least: Level) -> Boxed<'a, Level> {

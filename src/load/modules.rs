@@ -156,6 +156,7 @@ impl Gatherer<'_> {
             Declaration::Judgment { attributes, .. } => names.extend(attributes.iter().filter_map(|attribute| {
                 if let Attribute::Errors { rule, .. } = attribute { Some(rule.text().into()) } else { None }
             })),
+            Declaration::Split { names: parts, .. } => names.extend(parts.iter().map(|name| name.text().into())),
             Declaration::Rename(pairs) => names.extend(pairs.iter().map(|pair| pair.1.name.text().into())),
             Declaration::Syntax { productions, .. } => names.extend(productions.iter().filter_map(|production| {
                 if let Constructor { name, .. } = production { Some(name.text().into()) } else { None }

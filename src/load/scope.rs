@@ -215,6 +215,11 @@ impl<'a> Scope<'a> {
         let (name, args) = (term.args()[0].as_text().unwrap_or_default(), &term.args()[1..]);
         let language = self.language;
         let primitive = Primitive::ALL.iter().find(|known| known.0 == name);
+        if let (Some((_, Primitive::Distinct, _)), [_, _, ..]) = (primitive, args) {
+            let items =
+                args.iter().flat_map(|arg| if arg.is(SEQUENCE) { arg.args() } else { std::slice::from_ref(arg) });
+            return Ok(Expr::Primitive(Primitive::Distinct, vec![self.sequence(&items.cloned().collect::<Vec<_>>())?]));
+        }
         let equation = language.rules.iter().find(|rule| rule.origin == Origin::Equation && rule.name == name);
         let arity = primitive.map(|known| known.2).or(equation.map(|rule| rule.call().args().len() - 1));
         if let Some(arity) = arity.filter(|arity| *arity != args.len()) {

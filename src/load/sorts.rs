@@ -96,7 +96,7 @@ fn add(
     form: SortForm,
     description: &Option<Place>,
 ) -> Outcome<SortId> {
-    let sort = named(grammar, &names[0]).unwrap_or(SortId(grammar.sorts.len() as u16));
+    let sort = find(grammar, &names[0]).unwrap_or(SortId(grammar.sorts.len() as u16));
     if usize::from(sort.0) == grammar.sorts.len() {
         let subsets = grammar.sorts.iter().filter(|sort| matches!(sort.form, SortForm::Subset(_))).count();
         if grammar.sorts.len() > MOST_SORTS || (subsets == MOST_SUBSETS && matches!(form, SortForm::Subset(_))) {
@@ -107,7 +107,7 @@ fn add(
         grammar.sorts.push(Sort { name: names[0].text().into(), description: None, form, has_unknowns: false });
     }
     for name in names {
-        if grammar.form(sort) != form || named(grammar, name).is_ok_and(|other| other != sort) {
+        if grammar.form(sort) != form || find(grammar, name).is_some_and(|other| other != sort) {
             let problem = name.problem(format!("`{}` is already a metavariable of another sort", name.text()));
             return Err(problem.hint("choose another letter"));
         }
@@ -124,9 +124,12 @@ fn add(
     Ok(sort)
 }
 
+pub fn find(grammar: &Grammar, name: &Place) -> Option<SortId> {
+    grammar.metavariables.iter().find(|known| known.name == name.text()).map(|known| known.sort)
+}
+
 pub fn named(grammar: &Grammar, name: &Place) -> Outcome<SortId> {
-    let found = grammar.metavariables.iter().find(|known| known.name == name.text());
-    found.map(|known| known.sort).ok_or_else(|| {
+    find(grammar, name).ok_or_else(|| {
         let problem = name.problem(format!("no sort `{}` is declared", name.text()));
         problem.suggest(name.text(), grammar.metavariables.iter().map(|known| known.name.as_str()))
     })

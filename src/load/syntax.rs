@@ -7,10 +7,10 @@ use super::declaration::{Attribute, Declaration, Meaning, ProductionText};
 use super::modules::Modules;
 use super::template::{self, Shape};
 use crate::language::grammar::{
-    Constructor, Field, Fixity, Grammar, Item, JUDGMENTS, MetavariableDecl, ModuleId, Production, Purpose, Recursive,
-    SortForm, Template, fields_in,
+    Constructor, Field, Fixity, Grammar, Item, JUDGMENTS, ModuleId, Production, Purpose, Recursive, SortForm, Template,
+    fields_in,
 };
-use crate::source::{Outcome, Place, Problem};
+use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::shape::SEQUENCE;
 use crate::term::{Con, Kind, Role, SortId};
 
@@ -98,7 +98,7 @@ impl Builder<'_> {
     }
 
     fn constructor(&mut self, sort: SortId, name: &Place, template: &Place, attributes: &[Attribute]) -> Outcome<()> {
-        if let Ok(earlier) = constructor_named(self.grammar, name) {
+        if let Some(earlier) = self.grammar.constructors.iter().find(|known| known.con.name == name.text()) {
             return Err(Problem::new(format!("`{}` is defined twice", name.text()))
                 .at(name.clone(), "here")
                 .at(earlier.place.clone(), "and first here")
@@ -188,7 +188,7 @@ impl Builder<'_> {
     }
 
     fn meaning(&self, meaning: &Meaning, fields: &[Field]) -> Outcome<Template> {
-        if let (Ok(index), true) = (field_named(fields, &meaning.name), meaning.args.is_empty()) {
+        if let Some(index) = find_field(fields, &meaning.name).filter(|_| meaning.args.is_empty()) {
             return Ok(Template::Field(index));
         }
         let known = constructor_named(self.grammar, &meaning.name)?;
@@ -214,8 +214,7 @@ impl Builder<'_> {
     }
 
     fn shape(&self, template: &Place, attributes: &[Attribute], sort: SortId) -> Outcome<Shape> {
-        let declared: Vec<&MetavariableDecl> =
-            self.grammar.metavariables.iter().filter(|known| self.sees(known.module)).collect();
+        let declared = self.grammar.metavariables_of(|module| self.sees(module));
         let at_least =
             |attribute: &Attribute| if let Attribute::AtLeast(count) = attribute { Some(*count) } else { None };
         template::read(template, &declared, attributes.iter().find_map(at_least).unwrap_or(0), sort == JUDGMENTS)
@@ -282,7 +281,7 @@ impl Builder<'_> {
     }
 
     fn lexis(&mut self, declaration: &Declaration) -> Outcome<()> {
-        let text = |place: &Place| match crate::source::spelling::normalised(place.text()) {
+        let text = |place: &Place| match spelling::normalised(place.text()) {
             text if text.trim().is_empty() => Err(place.problem("this text is empty")),
             text => Ok(text),
         };
@@ -319,10 +318,15 @@ fn alternatives(attributes: &[Attribute]) -> impl Iterator<Item = (&Place, Purpo
     })
 }
 
+fn find_field(fields: &[Field], name: &Place) -> Option<usize> {
+    fields.iter().position(|field| field.name == name.text()).or_else(|| {
+        let wanted = spelling::ascii(&spelling::normalised(name.text()));
+        fields.iter().position(|field| spelling::ascii(&field.name) == wanted)
+    })
+}
+
 pub fn field_named(fields: &[Field], name: &Place) -> Outcome<usize> {
-    let wanted = crate::source::spelling::normalised(name.text());
-    let same = |field: &Field| crate::source::spelling::ascii(&field.name) == crate::source::spelling::ascii(&wanted);
-    fields.iter().position(same).ok_or_else(|| {
+    find_field(fields, name).ok_or_else(|| {
         let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
         let problem = name.problem(format!("the notation has no field `{}`", name.text()));
         problem.hint(format!(

@@ -213,6 +213,9 @@ fn note_neighbours(
                 note_neighbours(element, fields, &followers, is_last, after_operand || is_bare);
             }
         }
-        after_operand = !matches!(item, Item::Token { .. });
+        after_operand = match item {
+            Item::Optional(inside) => !matches!(inside.last(), Some(Item::Token { .. })),
+            _ => !matches!(item, Item::Token { .. }),
+        };
     }
 }

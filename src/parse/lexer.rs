@@ -1,5 +1,6 @@
 //! From text to tokens, by the keywords, operators, comments and name characters that a language declares.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use combine::parser::char::{char, digit, string};
@@ -154,6 +155,9 @@ impl<'a> Lexer<'a> {
     }
 
     fn numeral<'t>(&self, rest: &'t str) -> Option<&'t str> {
+        if !rest.starts_with(|c: char| c.is_ascii_digit() || c == 'I' || c == 'N') {
+            return None;
+        }
         let numbers = self.reader.grammar.numbers;
         let digits = || skip_many1(digit());
         let is_fraction_mark = |c: char| match numbers {
@@ -230,8 +234,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn named(&self, at: usize, name: &str) -> Outcome<TokenKind> {
-        let place = self.place(at..at + name.len());
-        let pos = Pos::at(place.range.start);
+        let pos = Pos::at(self.place.range.start + self.origin(at));
         if let Some(term) = self.reader.aliases.get(name) {
             return Ok(TokenKind::Alias(term.clone()));
         }
@@ -250,7 +253,7 @@ impl<'a> Lexer<'a> {
             let declared: Vec<&str> = self.reader.metavariables.iter().map(|known| known.name.as_str()).collect();
             let words = self.reader.words.iter().map(|word| word.0).filter(|word| word.len() > 2);
             let functions = self.reader.grammar.functions.iter().map(String::as_str);
-            place
+            self.place(at..at + name.len())
                 .problem(format!("`{name}` is not a metavariable, a keyword or a function"))
                 .suggest(name, words.chain(functions))
                 .hint(format!("a metavariable is one of {}, then digits and primes", declared.join(" ")))
@@ -292,18 +295,16 @@ pub fn is_name_character(character: char) -> bool {
 }
 
 /// Reads a word as a declared name followed by primes and digits, or by an index letter where `indexed`.
-pub fn metavariable(word: &str, declared: &[&MetavariableDecl], indexed: bool) -> Option<Metavariable> {
-    let reading = |known: &&MetavariableDecl| {
-        let suffix = spelling::ascii(word.strip_prefix(known.name.as_str())?);
-        let (primes, mark) = (suffix.matches('\'').count(), suffix.trim_matches('\''));
+pub fn metavariable<'d>(word: &str, declared: &[&'d MetavariableDecl], indexed: bool) -> Option<Metavariable> {
+    let reading = |known: &&'d MetavariableDecl| {
+        let suffix = word.strip_prefix(known.name.as_str())?;
+        let suffix = if suffix.is_ascii() { Cow::Borrowed(suffix) } else { Cow::Owned(spelling::ascii(suffix)) };
+        let mark = suffix.trim_matches('\'');
         let index = mark.chars().next().filter(|letter| indexed && mark.len() == 1 && INDEX_LETTERS.contains(letter));
-        (index.is_some() || mark.chars().all(|c| c.is_ascii_digit())).then(|| Metavariable {
-            name: format!("{}{mark}{}", known.name, "'".repeat(primes)),
-            base: known.name.clone(),
-            sort: known.sort,
-            index,
-            pos: Pos::NONE,
-        })
+        (index.is_some() || mark.bytes().all(|byte| byte.is_ascii_digit())).then_some((*known, suffix, index))
     };
-    declared.iter().filter_map(reading).max_by_key(|meta| meta.base.len())
+    let (known, suffix, index) = declared.iter().filter_map(reading).max_by_key(|found| found.0.name.len())?;
+    let mut name = String::with_capacity(word.len());
+    name.extend([known.name.as_str(), suffix.trim_matches('\'')].into_iter().chain(suffix.matches('\'')));
+    Some(Metavariable { name, base: known.name.clone(), sort: known.sort, index, pos: Pos::NONE })
 }

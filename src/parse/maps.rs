@@ -13,8 +13,10 @@ impl Parser<'_> {
     /// Something that stands for a term of the sort: a metavariable, an alias, a lookup or a call.
     pub fn placeholder(&mut self, sort: SortId, at: usize) -> Parsed {
         let grammar = self.reader.grammar;
+        if sort == JUDGMENTS || matches!(self.tokens[at].kind, TokenKind::Word(_)) {
+            return None;
+        }
         match self.tokens[at].kind.clone() {
-            _ if sort == JUDGMENTS => None,
             TokenKind::Alias(term) => {
                 let fits = match grammar.form(sort) {
                     _ if term.kind() == Kind::UNKNOWN => grammar.sort(sort).has_unknowns,

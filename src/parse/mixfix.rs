@@ -112,11 +112,8 @@ impl<'a> Parser<'a> {
     }
 
     fn any(&mut self, at: usize) -> Parsed {
-        let grammar = self.reader.grammar;
-        let mut sorts: Vec<SortId> = grammar.sort_ids().skip(2).collect();
-        // With nothing else to go by, `∅` is an environment.
-        sorts.sort_by_key(|sort| grammar.form(*sort) == SortForm::Stores);
-        sorts.into_iter().fold(None, |best, sort| longer(best, self.term(sort, TOP, at)))
+        let reader = self.reader;
+        reader.sorts.iter().fold(None, |best, sort| longer(best, self.term(*sort, TOP, at)))
     }
 
     fn operators(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {

@@ -44,6 +44,8 @@ pub struct Reader<'a> {
     /// Sorted by text.
     words: Vec<(&'static str, Word)>,
     metavariables: Vec<&'a MetavariableDecl>,
+    /// The sorts to try where any term may stand.
+    sorts: Vec<SortId>,
     location_letters: Vec<char>,
     has_strings: bool,
     has_numbers: bool,
@@ -72,7 +74,11 @@ impl<'a> Reader<'a> {
             .iter()
             .flat_map(|production| &production.fields)
             .any(|field| grammar.form(field.sort) == SortForm::Numbers);
+        let mut sorts: Vec<SortId> = grammar.sort_ids().skip(2).filter(|sort| grammar.base(*sort) == *sort).collect();
+        // With nothing else to go by, `∅` is an environment.
+        sorts.sort_by_key(|sort| grammar.form(*sort) == SortForm::Stores);
         let mut reader = Reader {
+            sorts,
             grammar,
             notation,
             mode,

@@ -123,7 +123,8 @@ impl Explainer<'_, '_> {
         let furthest = node.attempts.iter().filter(does_work).map(progress).max();
         let attempts: Vec<&Attempt> =
             node.attempts.iter().filter(does_work).filter(|attempt| Some(progress(attempt)) == furthest).collect();
-        if let Some(declared) = attempts.iter().find_map(|attempt| self.declared(attempt)) {
+        let congruences = node.attempts.iter().filter(|attempt| !does_work(attempt));
+        if let Some(declared) = attempts.iter().copied().chain(congruences).find_map(|attempt| self.declared(attempt)) {
             return vec![declared];
         }
         if node.goal.subject.kind() == Kind::NAME {
@@ -144,6 +145,11 @@ impl Explainer<'_, '_> {
         }
         for (got, mut rules, wanted) in clashes {
             rules.dedup();
+            // A rule that only raises an error is not what the program was after.
+            let works = |rule: &RuleId| language.rule(*rule).says.is_none();
+            if rules.iter().any(works) {
+                rules.retain(works);
+            }
             let verb = if rules.len() == 1 { " needs " } else { " need " };
             let names = Phrase::list(rules.into_iter().map(|rule| Phrase::default().rule(rule)).collect(), "and");
             sentences
@@ -216,6 +222,7 @@ impl Explainer<'_, '_> {
         let too_wide: Vec<SortId> = [Position::Subject, Position::Output]
             .iter()
             .flat_map(|at| language.sorts_at(node.goal.judgment, *at))
+            .chain(language.judgment(node.goal.judgment).until)
             .collect();
         let breadth = |sort: &SortId| {
             language.sorts.tables[usize::from(sort.0)].iter().filter(|row| !matches!(row, Membership::Never)).count()

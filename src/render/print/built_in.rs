@@ -75,8 +75,10 @@ impl Output<'_> {
             }
             _ => {
                 let Some(numeral) = number::spell(term) else { return };
-                let reads_as_subtraction = numeral.starts_with('-') && context.after_operand;
-                self.bracketed(reads_as_subtraction, context, |out, _| out.token(&numeral, Style::Number));
+                let notation = &self.printer.language.notation;
+                let is_misread = numeral.starts_with('-')
+                    && (context.after_operand || notation.negation_level().is_some_and(|level| context.level > level));
+                self.bracketed(is_misread, context, |out, _| out.token(&numeral, Style::Number));
             }
         }
     }

@@ -1,10 +1,10 @@
 //! Printing the constructors that a rule file declares, from their productions.
 
 use super::{Context, Output};
-use crate::language::grammar::{Fixity, Item, Production, Purpose, Template, fields_in};
+use crate::language::grammar::{Fixity, Item, JUDGMENTS, Production, Purpose, TIGHTEST, Template, fields_in};
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
-use crate::term::shape::ELLIPSIS;
+use crate::term::shape::{ALIAS, ELLIPSIS, EMPTY};
 use crate::term::{Con, Term};
 
 /// A production with its fields filled.
@@ -69,6 +69,9 @@ impl Output<'_> {
             }
             let run = |out: &mut Self| out.run(form, &pieces[at + 1..end]);
             let is_keyword = |token: &str| token.ends_with(char::is_alphabetic);
+            let follows_short_context = at == 3
+                && form.production.sort == JUDGMENTS
+                && matches!(&pieces[0], Piece::Operand(_, first) if first.is(ALIAS) || first.is(EMPTY));
             if preferred {
                 // What follows `in` or `;` lines up with the start, like a closing bracket. The rest is indented.
                 let lines_up = before.map_or(
@@ -79,6 +82,9 @@ impl Output<'_> {
                     out.line_break();
                     run(out);
                 });
+            } else if follows_short_context {
+                self.space();
+                self.within(Event::Indent(1), run);
             } else if is_operator
                 || after.is_none() && before.is_none()
                 || after.is_some_and(|token| at > 2 && !is_keyword(token)) && before.is_none()
@@ -110,7 +116,9 @@ impl Output<'_> {
                     let juxtaposition = notation.operator_level(field.sort, None);
                     // A keyword that binds like an application, as `fix` does, has its argument bracketed like one.
                     let is_argument = juxtaposition.is_some_and(|level| {
-                        field.after_operand || production.fixity.level() == level && !field.is_first
+                        field.after_operand
+                            || field.level == Some(TIGHTEST)
+                            || production.fixity.level() == level && !field.is_first
                     });
                     let context = Context {
                         level: notation.operand_level(production, field),

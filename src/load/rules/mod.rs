@@ -1,9 +1,10 @@
 //! Reading rules, equations and subsets, each in the notation of the file that it stands in.
 
-use super::declaration::{Declaration, RuleName};
+mod changes;
+
+use super::declaration::Declaration;
 use super::modules::Modules;
 use super::outline::{self, PremiseText, RuleText};
-use super::scope::metavariables;
 use super::{judgments, sorts, syntax};
 use crate::language::code::Primitive;
 use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId, SortForm};
@@ -13,7 +14,7 @@ use crate::parse::{Mode, Reader, lexer};
 use crate::source::{Outcome, Place, Problem};
 use crate::term::env::EMPTY_ENV;
 use crate::term::shape::{CALL, ELLIPSIS, OPERATION};
-use crate::term::{Blob, Con, Metavariable, SortId, Term};
+use crate::term::{Blob, Con, SortId, Term};
 
 /// The language with its rules read but not compiled.
 pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
@@ -45,10 +46,29 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         let mut module = Module { grammar: &grammar, reader, modules, parts: &mut parts };
         entries.iter().try_for_each(|(_, entry)| module.declaration(&entry.declaration, &entry.place))?;
     }
+    changes::name_sole_members(&grammar, &mut parts.rules);
+    hide_display_helpers(&mut parts.rules);
     let Parts { judgments, rules, subsets, display, small, big, remarks, truth } = parts;
     let (sorts, notation) = (sorts::tests(&grammar, &subsets), notation_of(ModuleId(0)));
     let about = modules.about.clone();
     Ok(Language { about, grammar, notation, sorts, subsets, judgments, rules, display, small, big, remarks, truth })
+}
+
+/// A function that only serves `show`, `result` and the like is no part of the language's definition.
+fn hide_display_helpers(rules: &mut [Rule]) {
+    let called_by = |rule: &Rule| -> Vec<String> {
+        let calls = rule.terms().flat_map(Term::subterms).filter(|part| part.is(CALL));
+        calls.filter_map(|call| call.args()[0].as_text()).filter(|name| *name != rule.name).map(String::from).collect()
+    };
+    let is_display = |rule: &&Rule| rule.origin == Origin::Display && rule.name != "start";
+    let mut helpers: Vec<String> = rules.iter().filter(is_display).flat_map(called_by).collect();
+    if !helpers.is_empty() {
+        let needed: Vec<String> = rules.iter().filter(|rule| !is_display(rule)).flat_map(called_by).collect();
+        helpers.retain(|name| !needed.contains(name));
+    }
+    for rule in rules.iter_mut().filter(|rule| rule.origin == Origin::Equation && helpers.contains(&rule.name)) {
+        rule.origin = Origin::Display;
+    }
 }
 
 #[derive(Default)]
@@ -85,11 +105,9 @@ impl Module<'_> {
             }
             Declaration::Amend { rules, premises } => rules.iter().try_for_each(|name| self.amend(name, premises))?,
             Declaration::Drop(names) | Declaration::DropRules(names) => {
-                for name in names {
-                    self.check_known(name)?;
-                    self.parts.rules.retain(|rule| rule.origin != Origin::Inference || rule.name != name.text());
-                }
+                names.iter().try_for_each(|name| self.drop(name))?
             }
+            Declaration::Split { rule, names } => self.split(rule, names)?,
             Declaration::Rename(pairs) => pairs.iter().try_for_each(|(old, new)| self.rename(old, new))?,
             Declaration::Trace(name) => {
                 let id = self.judgment(name)?;
@@ -153,25 +171,6 @@ impl Module<'_> {
             means_loop: text.means_loop,
             place: text.formula.clone(),
         })
-    }
-
-    /// Adds premises to an earlier rule, each as soon as the rule has bound what it mentions.
-    fn amend(&mut self, name: &Place, premises: &Place) -> Outcome<()> {
-        let is_named = |rule: &Rule| rule.origin == Origin::Inference && rule.name == name.text();
-        let Some(index) = self.parts.rules.iter().position(is_named) else { return self.check_known(name) };
-        for text in outline::premises(premises)?.iter().rev() {
-            let rule = &self.parts.rules[index];
-            let (added, judgment) = (self.premise(text, rule)?, &self.parts.judgments[rule.judgment.0]);
-            let inputs = [Position::Subject, Position::Context, Position::StoreIn];
-            let inputs = Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position)));
-            let bound_after = |meta: &&Metavariable| {
-                let mut stages = [&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term));
-                stages.position(|stage| metavariables(stage).iter().any(|other| other.name == meta.name))
-            };
-            let at = metavariables(&added.term).iter().filter_map(bound_after).max().unwrap_or(0);
-            self.parts.rules[index].premises.insert(at, added);
-        }
-        Ok(())
     }
 
     /// Puts in the environments that a judgment leaves out: a premise has its conclusion's.
@@ -276,37 +275,6 @@ impl Module<'_> {
             None => self.parts.subsets.push((sort, terms)),
         }
         Ok(())
-    }
-
-    fn rename(&mut self, old: &Place, new: &RuleName) -> Outcome<()> {
-        if sorts::named(self.grammar, old).is_ok() {
-            self.parts.display.metavariables.push((old.text().into(), new.name.text().into()));
-            return Ok(());
-        }
-        if !self.parts.rules.iter().any(|rule| rule.name == old.text()) {
-            return self.check_known(old);
-        }
-        let is_namesake = |rule: &&Rule| rule.name == new.name.text() && rule.name != old.text();
-        if let Some(other) = self.parts.rules.iter().filter(|rule| rule.origin == Origin::Inference).find(is_namesake) {
-            let problem =
-                Problem::new(format!("two rules would be called {}", other.name)).at(new.name.clone(), "this one");
-            return Err(problem.at(other.place.clone(), "and this one").hint("rename or drop the other one first"));
-        }
-        for rule in self.parts.rules.iter_mut().filter(|rule| rule.name == old.text()) {
-            rule.name = new.name.text().into();
-            rule.latex = new.latex.as_ref().map(|latex| latex.text().into());
-            rule.says = new.says.as_ref().map(|says| says.text().into()).or(rule.says.take());
-        }
-        Ok(())
-    }
-
-    fn check_known(&self, name: &Place) -> Outcome<()> {
-        let known = &self.modules.known_names;
-        if known.iter().any(|known| known == name.text()) {
-            return Ok(());
-        }
-        let problem = name.problem(format!("no rule or constructor `{}` is declared", name.text()));
-        Err(problem.suggest(name.text(), known.iter().map(String::as_str)))
     }
 
     fn mentions_dropped(&self, term: &Term) -> bool {

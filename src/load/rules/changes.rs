@@ -1,0 +1,116 @@
+//! What a file can do to the rules of the files that it uses: drop, amend, split and rename them.
+
+use super::Module;
+use crate::language::grammar::Grammar;
+use crate::language::{Origin, Position, Rule};
+use crate::load::declaration::RuleName;
+use crate::load::scope::metavariables;
+use crate::load::{judgments, outline, sorts};
+use crate::source::{Outcome, Place, Problem};
+use crate::term::{Con, Metavariable, Term};
+
+impl Module<'_> {
+    pub(super) fn drop(&mut self, name: &Place) -> Outcome<()> {
+        self.parts.rules.retain(|rule| !is_named(rule, name));
+        self.check_known(name)
+    }
+
+    /// Adds premises to an earlier rule, each as soon as the rule has bound what it mentions.
+    pub(super) fn amend(&mut self, name: &Place, premises: &Place) -> Outcome<()> {
+        let Some(index) = self.parts.rules.iter().position(|rule| is_named(rule, name)) else {
+            return self.check_known(name);
+        };
+        for text in outline::premises(premises)?.iter().rev() {
+            let rule = &self.parts.rules[index];
+            let (added, judgment) = (self.premise(text, rule)?, &self.parts.judgments[rule.judgment.0]);
+            let inputs = [Position::Subject, Position::Context, Position::StoreIn];
+            let inputs = Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position)));
+            let bound_after = |meta: &&Metavariable| {
+                let mut stages = [&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term));
+                stages.position(|stage| metavariables(stage).iter().any(|other| other.name == meta.name))
+            };
+            let at = metavariables(&added.term).iter().filter_map(bound_after).max().unwrap_or(0);
+            self.parts.rules[index].premises.insert(at, added);
+        }
+        Ok(())
+    }
+
+    /// Replaces a rule that mentions a family by one rule for each member.
+    pub(super) fn split(&mut self, name: &Place, names: &[Place]) -> Outcome<()> {
+        let Some(index) = self.parts.rules.iter().position(|rule| is_named(rule, name)) else {
+            return self.check_known(name);
+        };
+        let whole = self.parts.rules.remove(index);
+        let members = self.grammar.family_members(&Term::sequence(whole.terms().cloned()));
+        if members.len() != names.len() {
+            let problem =
+                name.problem(format!("the count of rules that {} stands for is {}", name.text(), members.len()));
+            return Err(problem.hint("give one name for each member of its family, in order"));
+        }
+        for (offset, (terms, name)) in members.iter().zip(names).enumerate() {
+            self.check_free(name)?;
+            let mut rule = judgments::rule(name, whole.judgment, Term::Absent);
+            (rule.premises, rule.says, rule.place) = (whole.premises.clone(), whole.says.clone(), whole.place.clone());
+            set_terms(&mut rule, terms);
+            self.parts.rules.insert(index + offset, rule);
+        }
+        Ok(())
+    }
+
+    pub(super) fn rename(&mut self, old: &Place, new: &RuleName) -> Outcome<()> {
+        if sorts::find(self.grammar, old).is_some() {
+            self.parts.display.metavariables.push((old.text().into(), new.name.text().into()));
+            return Ok(());
+        }
+        if !self.parts.rules.iter().any(|rule| rule.name == old.text()) {
+            return self.check_known(old);
+        }
+        if old.text() != new.name.text() {
+            self.check_free(&new.name)?;
+        }
+        for rule in self.parts.rules.iter_mut().filter(|rule| rule.name == old.text()) {
+            rule.name = new.name.text().into();
+            rule.latex = new.latex.as_ref().map(|latex| latex.text().into());
+            rule.says = new.says.as_ref().map(|says| says.text().into()).or(rule.says.take());
+        }
+        Ok(())
+    }
+
+    fn check_free(&self, name: &Place) -> Outcome<()> {
+        let Some(other) = self.parts.rules.iter().find(|rule| is_named(rule, name)) else { return Ok(()) };
+        let problem = Problem::new(format!("two rules would be called {}", other.name)).at(name.clone(), "this one");
+        Err(problem.at(other.place.clone(), "and this one").hint("rename or drop the other one first"))
+    }
+
+    fn check_known(&self, name: &Place) -> Outcome<()> {
+        let known = &self.modules.known_names;
+        if known.iter().any(|known| known == name.text()) {
+            return Ok(());
+        }
+        let problem = name.problem(format!("no rule or constructor `{}` is declared", name.text()));
+        Err(problem.suggest(name.text(), known.iter().map(String::as_str)))
+    }
+}
+
+/// A rule for a family that has one member is shown with that member.
+pub fn name_sole_members(grammar: &Grammar, rules: &mut [Rule]) {
+    let is_live = |member: &&Con| grammar.constructor(**member).is_some_and(|known| !known.dropped);
+    if !grammar.constructors.iter().any(|known| known.members.iter().filter(is_live).count() == 1) {
+        return;
+    }
+    for rule in rules {
+        if let [terms] = &grammar.family_members(&Term::sequence(rule.terms().cloned()))[..] {
+            set_terms(rule, terms);
+        }
+    }
+}
+
+/// `terms` holds the conclusion, then the premises.
+fn set_terms(rule: &mut Rule, terms: &Term) {
+    rule.conclusion = terms.args()[0].clone();
+    rule.premises.iter_mut().zip(&terms.args()[1..]).for_each(|(premise, term)| premise.term = term.clone());
+}
+
+fn is_named(rule: &Rule, name: &Place) -> bool {
+    rule.origin == Origin::Inference && rule.name == name.text()
+}
