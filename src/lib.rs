@@ -5,6 +5,8 @@
 mod check;
 mod cli;
 mod engine;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod language;
 mod lint;
 mod load;

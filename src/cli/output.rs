@@ -64,7 +64,7 @@ impl OutputArgs {
             .or(self.typeset.implied_format())
             .unwrap_or(Format::Text)
         {
-            format if format == Format::Text || others.contains(&format) => Ok(format),
+            format if format == Format::Text || others.contains(&format) => self.typeset.check(format).map(|()| format),
             format => Err(Problem::new(format!("this command has no {} format", format.name())).hint(hint)),
         }
     }

@@ -105,6 +105,7 @@ impl Program {
             .map(|sentence| crate::source::clipped(&printer.phrase_text(sentence), 400))
             .collect();
         let whole = match sentences.split_first() {
+            Some((first, _)) if is_shown => first.clone(),
             Some((first, reasons)) if !reasons.is_empty() => format!("{first}: {}", reasons.join("; ")),
             _ => sentences.concat(),
         };
@@ -119,7 +120,7 @@ impl Program {
             None if is_shown => return,
             None => {}
         }
-        for definition in legend.take_definitions().iter().take(5) {
+        for definition in legend.take_definitions().iter().take(if is_shown { 0 } else { 5 }) {
             problem =
                 problem.note(format!("where {}", crate::source::clipped(&printer.text(&definition.equation()), 200)));
         }

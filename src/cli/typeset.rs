@@ -52,7 +52,6 @@ enum PaperName {
 /// A view as LaTeX, Markdown or Typst.
 pub fn document(view: &View<'_>, format: Format, output: &OutputArgs) -> Outcome<String> {
     let args = &output.typeset;
-    args.check(format)?;
     let setup = args.setup(format)?;
     let package = match args.package {
         Some(Package::Ebproof) => latex::Package::Ebproof,

@@ -30,6 +30,8 @@ impl Recording {
 pub struct Notes {
     store: Store,
     first_node: usize,
+    /// The steps that were still to be turned down when it was opened.
+    skip: usize,
     /// The premises of the rule that got furthest.
     furthest: Vec<Rc<Derivation>>,
     attempts: Vec<Attempt>,
@@ -39,7 +41,7 @@ impl Machine<'_> {
     #[inline(never)]
     pub fn open_notes(&mut self) {
         let (store, first_node) = (self.state.store(), self.nodes.len());
-        self.notes.push(Notes { store, first_node, furthest: Vec::new(), attempts: Vec::new() });
+        self.notes.push(Notes { store, first_node, skip: self.skip, furthest: Vec::new(), attempts: Vec::new() });
     }
 
     /// Whether a conclusion stands: one can be turned down, to find the other steps or to match a claim.
@@ -76,17 +78,20 @@ impl Machine<'_> {
         activation: &mut Activation<'_>,
     ) -> Option<Term> {
         let mut was_stuck = has_failed;
-        if let (true, None, Some(errors)) = (has_failed, &self.stop, activation.judgment.errors) {
-            if let Some(hole) = activation.blocked_at.filter(|_| self.may_propagate()) {
-                (output, activation.by, was_stuck) = (self.evaluate(hole, activation.inputs), errors.propagate, false);
-            } else if let Some(rule) = errors.stuck {
-                (output, activation.by) = (self.language.plain_member(errors.sort), rule);
+        if let Some(errors) = activation.judgment.errors.filter(|_| has_failed && self.stop.is_none()) {
+            let has_convention = activation.blocked_at.is_some() || errors.stuck.is_some();
+            match (has_convention && self.admit_convention(activation), activation.blocked_at, errors.stuck) {
+                (true, Some(hole), _) => {
+                    (output, activation.by, was_stuck) = (self.evaluate(hole, activation.inputs), errors.propagate, false);
+                }
+                (true, None, Some(rule)) => (output, activation.by) = (self.language.plain_member(errors.sort), rule),
+                _ => {}
             }
         }
         if self.recording == Recording::Nothing {
             return output;
         }
-        let Notes { store, first_node, furthest, attempts } = self.notes.pop()?;
+        let Notes { store, first_node, furthest, attempts, .. } = self.notes.pop()?;
         let premises = self.nodes.split_off(first_node);
         if !was_stuck && self.recording != Recording::Tree {
             return output;
@@ -104,11 +109,16 @@ impl Machine<'_> {
         output
     }
 
-    /// Passing an error outward is a step like any other, and can be turned down like one.
-    fn may_propagate(&mut self) -> bool {
-        let may = self.skip == 0;
+    /// A convention does not apply where a rule's step was only turned down, and its own step can be turned down too.
+    fn admit_convention(&mut self, activation: &Activation<'_>) -> bool {
+        if self.recording != Recording::Tree || activation.judgment.until.is_none() {
+            return true;
+        } else if self.notes.last().is_some_and(|notes| notes.skip > self.skip) {
+            return false;
+        }
+        let is_wanted = self.skip == 0;
         self.skip = self.skip.saturating_sub(1);
-        may
+        is_wanted
     }
 
     #[inline(never)]

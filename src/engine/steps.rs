@@ -94,17 +94,14 @@ impl<'l> Stepper<'l> {
 
 /// Every step that the rules allow, in their order; none for a finished or stuck term. An error is a limit or a loop.
 pub fn successors(language: &Language, goal: &Goal, store: &Store, limits: &Limits) -> Result<Vec<Step>, Ending> {
-    let stuck_rule = language.judgment(goal.judgment).errors.and_then(|errors| errors.stuck);
     let mut steps: Vec<Step> = Vec::new();
     loop {
         let mut machine = stepping_machine(language, limits, Recording::Tree, store.clone());
         machine.skip = steps.len();
         let found = !machine.is_finished(goal.judgment, &goal.subject) && machine.solve(goal.inputs()).is_some();
-        // A term whose steps have all been turned down is not stuck.
-        let is_genuine = |step: &Step| steps.is_empty() || step.spine(language).all(|node| node.rule() != stuck_rule);
         match (machine.stop.take(), machine.nodes.pop()) {
             (Some(ending), _) => return Err(ending),
-            (None, Some(step)) if found && is_genuine(&step) => steps.push(step),
+            (None, Some(step)) if found => steps.push(step),
             _ => return Ok(steps),
         }
     }
@@ -186,7 +183,9 @@ impl<'l> Runner<'l> {
         loop {
             let (subject, kind) = (&self.focus.subject, self.focus.subject.kind().index());
             if may_be_finished[kind] && (is_finished(subject) || self.machine.is_error(judgment, subject)) {
-                if !self.ascend() {
+                if subject.size() > self.machine.limits.size {
+                    return Ending::Limit(Limit::Size);
+                } else if !self.ascend() {
                     return self.machine.ending(id, self.focus.subject.clone());
                 }
             } else if let Some(ending) = self.move_on(&judgment.trees[kind]) {

@@ -74,7 +74,8 @@ impl SortTests {
         let Term::Node(node) = term else { return test() };
         let (tested, member) = (1 << (2 * bit), 2 << (2 * bit));
         if node.membership.get() & tested == 0 {
-            let answer = if (if term.size() > 64 { deep(test) } else { test() }) { tested | member } else { tested };
+            let is_member = if term.size() > 64 { deep(test) } else { test() };
+            let answer = if is_member { tested | member } else { tested };
             node.membership.set(node.membership.get() | answer);
         }
         node.membership.get() & member != 0

@@ -9,6 +9,8 @@ use crate::render::view::comparison::{Column, Comparison};
 const GUTTER: usize = 3;
 /// Below this width the runs are shown in several groups.
 const NARROWEST: usize = 22;
+/// In a wide terminal, rule names stay near their terms.
+const FURTHEST_LABEL: usize = 44;
 
 pub fn comparison(comparison: &Comparison<'_>, width: usize, ascii: bool) -> Vec<Row> {
     let longest = comparison.runs.iter().map(|run| run.steps).max().unwrap_or(0);
@@ -36,6 +38,10 @@ struct Table<'a> {
 impl Table<'_> {
     fn steps(&self, margin: usize, first_difference: Option<u64>) -> Vec<Row> {
         let mut rows = self.heading(margin);
+        let name_width = |printer: &Printer<'_>, run: &Column<'_>| {
+            run.counts.iter().map(|count| Row::default().with(printer.rule_name(count.0)).width).max().unwrap_or(0)
+        };
+        let longest_name = self.printers.iter().zip(self.runs).map(|(printer, run)| name_width(printer, run)).max().unwrap_or(0);
         for index in 0..=self.runs.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0) {
             if first_difference == Some(index as u64) {
                 let (rule, text) = (self.printers[0].spelt("─"), " the runs part here ");
@@ -50,7 +56,7 @@ impl Table<'_> {
             let has_term = self.runs.iter().any(|run| index < run.trace.lines.len());
             let number = if has_term { format!("{index:>0$}", margin - 2) } else { String::new() };
             rows.extend(
-                self.across(Row::prose(number), margin, |printer, run, width| step(printer, run, index, width)),
+                self.across(Row::prose(number), margin, |printer, run, width| step(printer, run, index, width, width.saturating_sub(longest_name + 3).min(FURTHEST_LABEL))),
             );
         }
         rows
@@ -119,7 +125,7 @@ impl Table<'_> {
 }
 
 /// A run's cell for one step: its term and rule, or after its last step its verdict.
-fn step(printer: &Printer<'_>, run: &Column<'_>, index: usize, width: usize) -> Vec<Row> {
+fn step(printer: &Printer<'_>, run: &Column<'_>, index: usize, width: usize, labels_at: usize) -> Vec<Row> {
     let Some(line) = run.trace.lines.get(index) else {
         let sentences = run.trace.verdict.sentences.iter().filter(|_| index == run.trace.lines.len());
         return sentences.flat_map(|sentence| note(printer, sentence, 0, width)).collect();
@@ -129,7 +135,7 @@ fn step(printer: &Printer<'_>, run: &Column<'_>, index: usize, width: usize) -> 
         let label = Row::prose(printer.spelt(super::NOTE_MARK) + " ").with(printer.rule_name(rule));
         rows.extend(rows.last().is_some_and(|last| last.width + 2 + label.width > width).then(Row::default));
         if let Some(last) = rows.last_mut() {
-            last.append(last.width + 2, label);
+            last.append(labels_at.min(width.saturating_sub(label.width)).max(last.width + 2), label);
         }
     }
     rows.extend(line.store.iter().take(2).flat_map(|change| note(printer, change, 2, width)));

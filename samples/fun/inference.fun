@@ -1,0 +1,3 @@
+-- No annotations: unification finds the type.
+-- Try: steptree type
+\f. \x. f (x + 1)
