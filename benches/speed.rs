@@ -39,7 +39,9 @@ fn main() {
         ("the same tree in LaTeX", "tree --semantics env --format latex", countdown, 500),
     ];
     for (work, flags, program, size) in scaled {
-        if let Some([once, more]) = race(&Job::steptree(flags, program(size)), &Job::steptree(flags, program(size * 10))) {
+        if let Some([once, more]) =
+            race(&Job::steptree(flags, program(size)), &Job::steptree(flags, program(size * 10)))
+        {
             row(work, &once, &more);
         }
     }
@@ -92,7 +94,8 @@ impl Job {
     /// `None` if the program is not installed.
     fn time(&self) -> Option<Timing> {
         let start = Instant::now();
-        let mut child = Command::new(self.program).args(&self.args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
+        let mut child =
+            Command::new(self.program).args(&self.args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
         child.stdin.take()?.write_all(self.input.as_bytes()).ok()?;
         let ended = child.wait_with_output().ok()?;
         assert!(ended.status.success(), "{} {:?} failed", self.program, self.args);

@@ -35,7 +35,7 @@ fn traces() {
 #[test]
 fn colour_marks_the_redex_and_what_was_produced() {
     let out = run("trace --color always", DOUBLE).out;
-    assert!(out.contains("\x1b[4m2 * 3\x1b[0m"), "{out:?}");
+    assert!(out.contains("\x1b[4m(2 * 3)\x1b[0m"), "{out:?}");
     assert!(out.contains("\x1b[1m\x1b[32m12\x1b[0m"), "{out:?}");
     assert!(!run("trace", DOUBLE).out.contains('\x1b'));
 }
@@ -58,7 +58,13 @@ fn comparisons() {
     shows("compare", "compare --strategy value,name,need", DOUBLE, 0, "the runs part here");
     shows("compare_with_a_loop", "compare", r"(\x. 7) ((\w. w w) (\z. z z))", 0, "loop");
     shows("compare_with_an_endless_run", "compare", r"let rec up n = up (n + 1) in (\x. 7) (up 0)", 0, "--max-steps");
-    shows("compare_scopes", "compare --scope static,dynamic", "let a = 1 in let f = \\x. a in let a = 2 in f 0", 0, "dynamic");
+    shows(
+        "compare_scopes",
+        "compare --scope static,dynamic",
+        "let a = 1 in let f = \\x. a in let a = 2 in f 0",
+        0,
+        "dynamic",
+    );
 }
 
 #[test]
@@ -127,7 +133,8 @@ fn text_stays_inside_the_width() {
 fn every_command_has_an_example_a_completion_and_a_manual_section() {
     let help = steptree(&["--help"], b"").out;
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<&str> = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
+    let commands: Vec<&str> =
+        listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
     assert!(commands.len() > 10, "{help}");
     let (manual, completions) = (steptree(&["man"], b"").out, steptree(&["completions", "bash"], b"").out);
     for command in commands.into_iter().filter(|command| *command != "help") {

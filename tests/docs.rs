@@ -30,7 +30,8 @@ fn run_page(page: &Path) -> Vec<Result<(), String>> {
             let path = scratch.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             let appends = action == "append";
-            let mut file = fs::File::options().create(true).write(true).append(appends).truncate(!appends).open(path).unwrap();
+            let mut file =
+                fs::File::options().create(true).write(true).append(appends).truncate(!appends).open(path).unwrap();
             writeln!(file, "{}{body}", if appends { "\n" } else { "" }).unwrap();
         }
         if info.starts_with("console") {

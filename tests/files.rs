@@ -64,7 +64,9 @@ fn text_in_a_string_is_left_alone() {
 #[test]
 fn an_unclear_character_is_named_and_never_sent_raw() {
     assert!(run("eval", "3 — 1").err.contains("em dash"));
-    for (flags, program) in [("eval", "1 + \x1b[2J"), ("eval", "1 + -- \x1b[2J\n"), ("trace --lang funclang", "\"\x1b[2J\"")] {
+    for (flags, program) in
+        [("eval", "1 + \x1b[2J"), ("eval", "1 + -- \x1b[2J\n"), ("trace --lang funclang", "\"\x1b[2J\"")]
+    {
         let ran = run(flags, program);
         assert!(ran.code == 2 && !ran.transcript().contains('\x1b'), "{:?}", ran.transcript());
     }

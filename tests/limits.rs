@@ -15,7 +15,11 @@ fn each_limit_names_its_flag() {
         ("--max-depth 500", "let rec up n = 1 + up (n + 1) in up 0", "--max-depth"),
         ("", "let rec grow p = grow (p, p) in grow 0", "--max-size"),
         ("--max-digits 500", "let rec big n = big (n * n) in big 2", "--max-digits"),
-        ("--max-steps 0 --max-depth 0 --max-memory 0 --max-seconds 1", "let rec up n = up (n + 1) in up 0", "--max-seconds"),
+        (
+            "--max-steps 0 --max-depth 0 --max-memory 0 --max-seconds 1",
+            "let rec up n = up (n + 1) in up 0",
+            "--max-seconds",
+        ),
         ("--max-steps 0 --max-depth 0 --max-memory 100", "let rec up n = 1 + up (n + 1) in up 0", "--max-memory"),
     ] {
         for style in &STYLES[..if flag == "--max-seconds" { 2 } else { 4 }] {
@@ -27,7 +31,10 @@ fn each_limit_names_its_flag() {
 
 #[test]
 fn a_growing_trace_does_not_flood_the_terminal() {
-    let ran = run("trace --max-output 1 --max-seconds 0", &format!("let rec up n = {}up (n + 1) in up 0", "123456789012345678 + ".repeat(3)));
+    let ran = run(
+        "trace --max-output 1 --max-seconds 0",
+        &format!("let rec up n = {}up (n + 1) in up 0", "123456789012345678 + ".repeat(3)),
+    );
     assert!(ran.code == 3 && ran.err.contains("--max-output") && ran.out.len() <= 1 << 20, "{}", ran.err);
 }
 
@@ -41,7 +48,10 @@ fn deep_programs_run_in_every_style() {
         (nested_ifs, "true"),
     ] {
         for style in STYLES {
-            assert_eq!(run(&format!("eval {style} --max-seconds 0"), &program).transcript(), format!("{result}\n[exit 0]"));
+            assert_eq!(
+                run(&format!("eval {style} --max-seconds 0"), &program).transcript(),
+                format!("{result}\n[exit 0]")
+            );
         }
     }
 }

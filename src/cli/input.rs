@@ -73,21 +73,15 @@ pub fn rule_file(lang: Option<&str>, program: Option<&Path>) -> Outcome<Rc<Sourc
     }
 }
 
-/// Looks beside a rule file, and then one folder up, where the parts of a language name each other from.
+/// Looks beside a rule file. The parts of a language name each other from its own folder, so a name with a `/` is
+/// also looked for up to two folders above.
 pub struct Disk;
 
 impl Library for Disk {
     fn beside(&self, user: &Source, name: &str) -> Outcome<Option<Rc<Source>>> {
-        let folder = Path::new(&user.name).parent().unwrap_or(Path::new(""));
-        let above = name.contains('/').then(|| {
-            folder.parent().filter(|_| folder.file_name().is_some()).map_or(folder.join(".."), Path::to_path_buf)
-        });
+        let folders = Path::new(&user.name).ancestors().skip(1).take(if name.contains('/') { 3 } else { 1 });
         let file_name = format!("{}.rules", name.trim_end_matches(".rules"));
-        let found = [folder.to_path_buf()]
-            .into_iter()
-            .chain(above)
-            .map(|folder| folder.join(&file_name))
-            .find(|path| path.is_file());
+        let found = folders.map(|folder| folder.join(&file_name)).find(|path| path.is_file());
         found.map(|path| file(&path)).transpose()
     }
 }

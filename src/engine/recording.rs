@@ -82,7 +82,8 @@ impl Machine<'_> {
             let has_convention = activation.blocked_at.is_some() || errors.stuck.is_some();
             match (has_convention && self.admit_convention(activation), activation.blocked_at, errors.stuck) {
                 (true, Some(hole), _) => {
-                    (output, activation.by, was_stuck) = (self.evaluate(hole, activation.inputs), errors.propagate, false);
+                    (output, activation.by, was_stuck) =
+                        (self.evaluate(hole, activation.inputs), errors.propagate, false);
                 }
                 (true, None, Some(rule)) => (output, activation.by) = (self.language.plain_member(errors.sort), rule),
                 _ => {}

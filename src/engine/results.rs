@@ -52,6 +52,8 @@ impl Machine<'_> {
         let output = if gives_only_store { self.state.store().into_term() } else { output };
         let mut showing = Showing { open: Vec::new(), pending: Vec::new(), fuel: self.limits.size };
         let shown = if output.size() > showing.fuel { output } else { self.show_apart(&output, &mut showing) };
+        let result = self.language.display.result.filter(|_| shown.size() <= self.limits.size);
+        let shown = result.and_then(|result| self.call(result, &shown, &Term::Absent)).unwrap_or(shown);
         let is_too_large = showing.fuel == 0 || shown.size() > self.limits.size;
         self.stop.take().unwrap_or(if is_too_large { Ending::Limit(Limit::Size) } else { Ending::Value(shown) })
     }

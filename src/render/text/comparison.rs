@@ -41,7 +41,8 @@ impl Table<'_> {
         let name_width = |printer: &Printer<'_>, run: &Column<'_>| {
             run.counts.iter().map(|count| Row::default().with(printer.rule_name(count.0)).width).max().unwrap_or(0)
         };
-        let longest_name = self.printers.iter().zip(self.runs).map(|(printer, run)| name_width(printer, run)).max().unwrap_or(0);
+        let longest_name =
+            self.printers.iter().zip(self.runs).map(|(printer, run)| name_width(printer, run)).max().unwrap_or(0);
         for index in 0..=self.runs.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0) {
             if first_difference == Some(index as u64) {
                 let (rule, text) = (self.printers[0].spelt("─"), " the runs part here ");
@@ -55,9 +56,9 @@ impl Table<'_> {
             }
             let has_term = self.runs.iter().any(|run| index < run.trace.lines.len());
             let number = if has_term { format!("{index:>0$}", margin - 2) } else { String::new() };
-            rows.extend(
-                self.across(Row::prose(number), margin, |printer, run, width| step(printer, run, index, width, width.saturating_sub(longest_name + 3).min(FURTHEST_LABEL))),
-            );
+            rows.extend(self.across(Row::prose(number), margin, |printer, run, width| {
+                step(printer, run, index, width, width.saturating_sub(longest_name + 3).min(FURTHEST_LABEL))
+            }));
         }
         rows
     }

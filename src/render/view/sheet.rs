@@ -106,7 +106,8 @@ fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
             .flat_map(Term::subterms)
     };
     let in_subsets = || language.subsets.iter().flat_map(|subset| &subset.1).flat_map(|term| term.subterms().skip(1));
-    let is_mentioned = |sort: SortId| parts().chain(in_subsets()).filter_map(Term::as_meta).any(|meta| meta.sort == sort);
+    let is_mentioned =
+        |sort: SortId| parts().chain(in_subsets()).filter_map(Term::as_meta).any(|meta| meta.sort == sort);
     let is_live = |known: &&Constructor| !known.dropped && known.sort != JUDGMENTS;
     let mut rows = Vec::new();
     for sort in grammar.sort_ids() {
