@@ -13,7 +13,9 @@ mod variant;
 
 pub use checks::{Fault, Property, Report, Style, check};
 pub use difference::{Contrast, find_difference};
+pub use forms::Forms;
 pub use generator::Generator;
+pub use soundness::typing;
 pub use variant::NODES_TO_A_STEP;
 
 use crate::engine::Limits;

@@ -1,0 +1,131 @@
+//! Rules that can never fire.
+
+use crate::language::code::RuleCode;
+use crate::language::grammar::{JUDGMENTS, SortForm};
+use crate::language::sorts::Membership;
+use crate::language::{Judgment, Language, Origin, Position, Premise, Rule};
+use crate::load::sorts::shape;
+use crate::render::print::Printer;
+use crate::source::Problem;
+use crate::term::number::Numbers;
+use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION};
+use crate::term::{SortId, Term};
+
+/// Each problem's first place is its rule's.
+pub fn rules(language: &Language) -> Vec<Problem> {
+    let dead = |(index, rule): (usize, &Rule)| {
+        let never = |why: String| rule.place.problem(format!("{} can never fire: {why}", rule.name));
+        let judgment = language.judgment(rule.judgment);
+        if rule.code.iter().all(|code| is_finished(language, judgment, &code.subject)) {
+            let subject = Printer::plain(language).text(&rule.code[0].subject);
+            let problem = never(format!("`{subject}` is always a value, and a run stops at a value"));
+            return Some(problem.hint("remove the rule, or take such terms out of the subset after `until`"));
+        }
+        let mut metavariables = rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta);
+        if let Some(meta) = metavariables.find(|meta| is_empty(language, meta.sort)) {
+            let problem = never(format!("nothing is a `{}`", meta.base));
+            return Some(problem.hint(format!("give the subset a member, with `subset {} = ...`", meta.base)));
+        }
+        if let Some((premise, why, hint)) = rule.premises.iter().find_map(|premise| impossible(language, premise)) {
+            return Some(never(why).at(premise.place.clone(), "this never holds").hint(hint));
+        }
+        let earlier = language.rules[..index].iter().find(|earlier| shadows(language, earlier, rule))?;
+        let problem = never(format!("{} always applies first", earlier.name)).at(earlier.place.clone(), "this one");
+        let hint =
+            format!("rules are tried in order: put {} first, or write `drop {}` above it", rule.name, earlier.name);
+        Some(problem.hint(hint))
+    };
+    let written = |rule: &(usize, &Rule)| rule.1.origin == Origin::Inference && !rule.1.code.is_empty();
+    language.rules.iter().enumerate().filter(written).filter_map(dead).collect()
+}
+
+fn is_finished(language: &Language, judgment: &Judgment, pattern: &Term) -> bool {
+    judgment.until.is_some_and(|values| language.sorts.covers(values, &shape(&language.grammar, pattern, None)))
+}
+
+fn is_empty(language: &Language, sort: SortId) -> bool {
+    matches!(language.grammar.form(sort), SortForm::Subset(_))
+        && language.sorts.tables[usize::from(sort.0)].iter().all(|row| matches!(row, Membership::Never))
+}
+
+/// Why, and what to do.
+fn impossible<'p>(language: &Language, premise: &'p Premise) -> Option<(&'p Premise, String, &'static str)> {
+    let term = &premise.term;
+    if let (true, [operator, left, right]) = (term.is(OPERATION), term.args()) {
+        // A double that is not a number does differ from itself.
+        let relations = if language.grammar.numbers == Numbers::Double { &["<", ">"][..] } else { &["≠", "<", ">"] };
+        let is_strict = operator.as_text().is_some_and(|operator| relations.contains(&operator));
+        let why = "it compares something with itself".to_string();
+        return (is_strict && left == right).then_some((premise, why, "check the digits and primes of both sides"));
+    }
+    let judgment = language.judgment(language.judgment_of(term)?);
+    let subject = judgment.part(term, Position::Subject);
+    let text = Printer::plain(language).text(&subject);
+    let con = subject.con().and_then(|con| language.grammar.constructor(con)).filter(|known| known.members.is_empty());
+    let has_no_rules = match con {
+        Some(known) => judgment.trees[known.con.kind.index()].branches.is_empty(),
+        None => judgment.trees.iter().all(|tree| tree.branches.is_empty()),
+    };
+    if is_finished(language, judgment, &subject) {
+        Some((
+            premise,
+            format!("`{text}` is a value, and a value takes no step"),
+            "use a metavariable for any term here",
+        ))
+    } else {
+        let why = format!("no rule of `{}` concludes anything about `{text}`", judgment.name);
+        has_no_rules.then_some((premise, why, "write such a rule, or check which judgment the premise uses"))
+    }
+}
+
+/// Wherever `later` applies, so does `earlier`.
+fn shadows(language: &Language, earlier: &Rule, later: &Rule) -> bool {
+    let may_fail = |term: &Term| [CALL, LOOKUP, OPERATION].iter().any(|con| term.is(*con));
+    if earlier.judgment != later.judgment || earlier.code.is_empty() || earlier.conclusion.subterms().any(may_fail) {
+        return false;
+    }
+    let judgment = language.judgment(earlier.judgment);
+    let members = |rule: &Rule| language.grammar.family_members(&Term::sequence(rule.terms().cloned()));
+    let covers = |wide: &Term, narrow: &Term| {
+        let mut matcher = Matcher { language, bound: Vec::new() };
+        let input = |rule: &Term, position| judgment.part(&rule.args()[0], position);
+        let inputs = [Position::Subject, Position::Context, Position::StoreIn];
+        // Premises are paired in order, as each may change the store for the next.
+        inputs.into_iter().all(|position| matcher.covers(&input(wide, position), &input(narrow, position), None))
+            && wide.args().len() <= narrow.args().len()
+            && wide.args().iter().zip(narrow.args()).skip(1).all(|(wide, narrow)| matcher.covers(wide, narrow, None))
+    };
+    let may_overlap = |code: &RuleCode| code.subject.con().is_none_or(|con| later.code[0].subject.is(con));
+    earlier.code.iter().any(may_overlap) && {
+        let wider = members(earlier);
+        members(later).iter().all(|narrow| wider.iter().any(|wide| covers(wide, narrow)))
+    }
+}
+
+/// Matches one rule's patterns against another's.
+struct Matcher<'a> {
+    language: &'a Language,
+    bound: Vec<(String, Term)>,
+}
+
+impl Matcher<'_> {
+    /// `within` is the sort of the field that both stand in.
+    fn covers(&mut self, wide: &Term, narrow: &Term, within: Option<SortId>) -> bool {
+        let grammar = &self.language.grammar;
+        if let Some(meta) = wide.as_meta() {
+            if let Some(known) = self.bound.iter().find(|known| known.0 == meta.name) {
+                return known.1 == *narrow;
+            }
+            self.bound.push((meta.name.clone(), narrow.clone()));
+            return matches!(grammar.form(meta.sort), SortForm::Environments | SortForm::Stores)
+                || within.is_some_and(|sort| grammar.includes(meta.sort, sort) && !narrow.is(ELLIPSIS))
+                || self.language.sorts.covers(meta.sort, &shape(grammar, narrow, None));
+        }
+        let Some(con) = wide.con() else { return wide.is_absent() || wide == narrow };
+        let fields = grammar.constructor(con).filter(|known| known.sort != JUDGMENTS).map(|known| &known.fields);
+        let sort = |index: usize| fields.map(|fields| fields[index].sort).or(within);
+        narrow.is(con)
+            && wide.args().len() == narrow.args().len()
+            && (0..wide.args().len()).all(|at| self.covers(&wide.args()[at], &narrow.args()[at], sort(at)))
+    }
+}
