@@ -69,8 +69,12 @@ fn mentioned(language: &Language) -> Vec<Con> {
 
 /// Of two constructors with one notation, the reader always takes the earlier.
 fn namesakes(language: &Language) -> Vec<Problem> {
-    let written: Vec<&Production> =
-        language.notation.all().filter(|known| known.purpose == Purpose::Notation).map(AsRef::as_ref).collect();
+    let written: Vec<&Production> = language
+        .notation
+        .all()
+        .filter(|known| known.purpose == Purpose::Notation && known.restriction.is_none())
+        .map(AsRef::as_ref)
+        .collect();
     let spellings: Vec<String> = written.iter().map(|known| spelling(known, &known.items)).collect();
     let namesake = |(index, later): (usize, &&Production)| {
         let earlier = (0..index).find(|&at| written[at].sort == later.sort && spellings[at] == spellings[index])?;

@@ -22,7 +22,9 @@ pub fn rules(language: &Language) -> Vec<Problem> {
             return Some(problem.hint("remove the rule, or take such terms out of the subset after `until`"));
         }
         let mut metavariables = rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta);
-        if let Some(meta) = metavariables.find(|meta| is_empty(language, meta.sort)) {
+        // A language may well have no errors.
+        let errors = judgment.errors.map(|errors| errors.sort);
+        if let Some(meta) = metavariables.find(|meta| Some(meta.sort) != errors && is_empty(language, meta.sort)) {
             let problem = never(format!("nothing is a `{}`", meta.base));
             return Some(problem.hint(format!("give the subset a member, with `subset {} = ...`", meta.base)));
         }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::agreement::{Likeness, likeness, styles_agree};
 use super::shrink::shrink;
 use super::variant::{Variant, Walk, takes_a_program};
-use super::{Generator, Plan, soundness};
+use super::{Plan, programs, soundness};
 use crate::engine::{Ending, Step, successors};
 use crate::language::grammar::Purpose;
 use crate::language::{Language, Origin, Position, Rule};
@@ -74,8 +74,7 @@ pub fn check<'l>(languages: &'l [Language], properties: &[Property], plan: &Plan
     let applicable = properties.iter().filter(|property| applies(**property, &variants));
     let verdicts = applicable.map(|&property| Verdict { property, cases: 0, fault: None }).collect();
     let mut report = Report { programs: 0, closed: 0, working: 0, verdicts, unfired: Vec::new() };
-    for program in Generator::new(first.language, first.judgment, plan.seed).within(&plan.limits).take(plan.programs) {
-        (plan.on_program)();
+    for program in programs(first.language, plan)? {
         let trials = trials(&variants, &program);
         trials.iter().for_each(Trial::exercise);
         report.programs += 1;

@@ -1,6 +1,8 @@
 //! The part of a grammar that programs are written in, and the places in a program where a term can go.
 
-use crate::language::grammar::{Fixity, Item, JUDGMENTS, Production, Purpose, SortForm, Template, fields_in};
+use crate::language::grammar::{
+    Fixity, Item, JUDGMENTS, Production, Purpose, Recursive, SortForm, Template, fields_in,
+};
 use crate::language::sorts::Membership;
 use crate::language::{Language, Origin};
 use crate::term::shape::SEQUENCE;
@@ -23,6 +25,8 @@ pub struct Form {
     pub height: usize,
     is_top: bool,
     last_field: Option<usize>,
+    /// The form that this one's notation is read as under a restriction, which may be itself.
+    restricted: Option<(Con, Recursive)>,
 }
 
 /// Fields that are sequences of one length.
@@ -127,7 +131,12 @@ impl<'l> Forms<'l> {
                 |repeat: &Repeat| repeat.fields.iter().all(|&at| term.args()[at].args().len() >= repeat.at_least);
             self.language.sorts.contains(site.sort, term)
                 && self.of_term(term).map_or(LEAVES.contains(&term.kind()), |form| {
-                    (site.allows_top || !form.is_top) && form.repeats.iter().all(is_long_enough)
+                    let is_read_as_itself = |(con, restriction): (Con, Recursive)| {
+                        restriction.admits(&Term::of(con, term.args().to_vec())) == (con == form.con)
+                    };
+                    (site.allows_top || !form.is_top)
+                        && form.restricted.is_none_or(is_read_as_itself)
+                        && form.repeats.iter().all(is_long_enough)
                 })
         })
     }
@@ -177,9 +186,19 @@ fn form(language: &Language, production: &Production) -> Option<Form> {
         fields: fields.iter().map(|field| field.sort).collect(),
         repeats: production.items.iter().filter_map(repeat).collect(),
         height: 0,
+        restricted: restricted(language, production),
         is_top: production.fixity == Fixity::Top,
         last_field: fields.iter().position(|field| field.is_last),
     })
+}
+
+fn restricted(language: &Language, production: &Production) -> Option<(Con, Recursive)> {
+    let mut twins = language.notation.of_sort(production.sort).iter().filter(|other| {
+        other.purpose == Purpose::Notation
+            && other.fields.len() == production.fields.len()
+            && other.tokens() == production.tokens()
+    });
+    twins.find_map(|twin| twin.builds.con().zip(twin.restriction))
 }
 
 /// A constructor that is always shown as one of its fields is the bookkeeping of a run.

@@ -19,6 +19,10 @@ pub use soundness::typing;
 pub use variant::NODES_TO_A_STEP;
 
 use crate::engine::Limits;
+use crate::language::Language;
+use crate::source::Outcome;
+use crate::term::Term;
+use variant::Variant;
 
 /// How much to try.
 pub struct Plan<'a> {
@@ -27,6 +31,12 @@ pub struct Plan<'a> {
     pub limits: Limits,
     /// Called before each program, so that a limit on time applies to one at a time.
     pub on_program: &'a dyn Fn(),
+}
+
+/// The programs that a plan tries.
+pub fn programs<'a>(language: &'a Language, plan: &'a Plan<'_>) -> Outcome<impl Iterator<Item = Term> + 'a> {
+    let generator = Generator::new(language, Variant::new(language, &plan.limits)?.judgment, plan.seed);
+    Ok(generator.within(&plan.limits).take(plan.programs).inspect(|_| (plan.on_program)()))
 }
 
 pub const DEFAULT_STEPS: u64 = 200;

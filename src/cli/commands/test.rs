@@ -33,6 +33,9 @@ pub struct Args {
     /// Properties that the language is not meant to have
     #[arg(long, value_name = "PROPERTY,...", value_delimiter = ',')]
     skip: Vec<Property>,
+    /// Only print the programs
+    #[arg(long, conflicts_with_all = ["skip", "format"])]
+    list: bool,
     /// Small steps for each program
     #[arg(long, value_name = "N", default_value_t = testing::DEFAULT_STEPS)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=100_000))]
@@ -56,7 +59,9 @@ pub fn run(args: &Args) -> Finish {
     let limits = Limits { watch: watched.watch, ..testing::limits(args.max_steps) };
     let plan = Plan { seed: args.seed, programs: args.programs as usize, limits, on_program: &|| watchdog.restart() };
     let mut out = Out { sink: &mut sink, format, args: &args.output, plan: &plan, rule_file: &rule_file };
-    let exit = if has_list {
+    let exit = if args.list {
+        out.list(&load::language(&rule_file, &input::Disk, &run.language.settings()?)?)?
+    } else if has_list {
         out.difference(&each_combination(&rule_file, &choices)?)?
     } else {
         let properties = Property::value_variants().iter().filter(|property| !args.skip.contains(property));

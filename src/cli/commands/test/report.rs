@@ -111,6 +111,14 @@ impl Out<'_> {
         self.show(comparison).map(|()| Exit::Success)
     }
 
+    pub fn list(&mut self, language: &Language) -> Finish {
+        let printer = Printer::new(language, &Columns, self.args.ascii);
+        for program in testing::programs(language, self.plan)? {
+            self.sink.text(&(printer.text(&program) + "\n"))?;
+        }
+        Ok(Exit::Success)
+    }
+
     fn show(&mut self, mut comparison: Comparison<'_>) -> Result<(), Failure> {
         comparison.trim_endless_runs();
         session::show(self.sink, &View::Comparison(comparison), self.format, self.args)
