@@ -1,8 +1,8 @@
 //! Constructors that no rule handles, or that no program can contain.
 
+use super::as_typed;
 use crate::language::grammar::{ANY, Constructor, Item, Production, Purpose};
 use crate::language::{JudgmentId, Language, Position};
-use crate::render::print::Printer;
 use crate::source::{Problem, listed};
 use crate::term::{Con, Term};
 use crate::testing::{Forms, typing};
@@ -30,7 +30,7 @@ fn unhandled(language: &Language, forms: &Forms<'_>, known: &Constructor, is_men
         [language.small, language.big, typing].into_iter().flatten().filter(lacks_rules).collect();
     lacking.dedup();
     let name = known.con.name;
-    let instance = Printer::plain(language).text(&language.grammar.instance(known));
+    let instance = as_typed(language, &language.grammar.instance(known));
     let Some(first) = lacking.first().map(|id| language.judgment(*id)) else {
         let problem = known.place.problem(format!("no rule handles {name}"));
         return (!is_mentioned).then(|| problem.hint(format!("write a rule that mentions `{instance}`, or remove it")));

@@ -1,11 +1,11 @@
 //! Rules that can never fire.
 
+use super::as_typed;
 use crate::language::code::RuleCode;
 use crate::language::grammar::{JUDGMENTS, SortForm};
 use crate::language::sorts::Membership;
 use crate::language::{Judgment, Language, Origin, Position, Premise, Rule};
 use crate::load::sorts::shape;
-use crate::render::print::Printer;
 use crate::source::Problem;
 use crate::term::number::Numbers;
 use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION};
@@ -17,7 +17,7 @@ pub fn rules(language: &Language) -> Vec<Problem> {
         let never = |why: String| rule.place.problem(format!("{} can never fire: {why}", rule.name));
         let judgment = language.judgment(rule.judgment);
         if rule.code.iter().all(|code| is_finished(language, judgment, &code.subject)) {
-            let subject = Printer::plain(language).text(&rule.code[0].subject);
+            let subject = as_typed(language, &rule.code[0].subject);
             let problem = never(format!("`{subject}` is always a value, and a run stops at a value"));
             return Some(problem.hint("remove the rule, or take such terms out of the subset after `until`"));
         }
@@ -62,7 +62,7 @@ fn impossible<'p>(language: &Language, premise: &'p Premise) -> Option<(&'p Prem
     }
     let judgment = language.judgment(language.judgment_of(term)?);
     let subject = judgment.part(term, Position::Subject);
-    let text = Printer::plain(language).text(&subject);
+    let text = as_typed(language, &subject);
     let con = subject.con().and_then(|con| language.grammar.constructor(con)).filter(|known| known.members.is_empty());
     let has_no_rules = match con {
         Some(known) => judgment.trees[known.con.kind.index()].branches.is_empty(),

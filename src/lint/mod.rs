@@ -8,7 +8,10 @@ use std::rc::Rc;
 
 use crate::language::{Language, LanguageOption};
 use crate::load::{self, Library, bundled};
+use crate::render::print::Printer;
+use crate::render::span::Columns;
 use crate::source::{Outcome, Place, Problem, Source, listed};
+use crate::term::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -89,6 +92,11 @@ fn warnings(language: &Language) -> impl Iterator<Item = Problem> {
     constructors::faults(language)
         .into_iter()
         .chain(language.rules.iter().flat_map(|rule| slips::faults(language, rule)))
+}
+
+/// A pattern as it can be typed into a rule.
+fn as_typed(language: &Language, term: &Term) -> String {
+    Printer::new(language, &Columns, true).text(term)
 }
 
 fn starts_at(problem: &Problem, place: &Place) -> bool {

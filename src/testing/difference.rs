@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 use super::agreement::{Likeness, likeness};
 use super::forms::binds;
 use super::shrink::{cost, shrink};
-use super::variant::Variant;
+use super::variant::{Variant, is_stuck};
 use super::{Generator, Plan};
-use crate::engine::{Ending, Run};
+use crate::engine::Run;
 use crate::language::Language;
 use crate::source::Outcome;
 use crate::term::{Kind, Term};
@@ -90,12 +90,4 @@ fn contrasts(variants: &[Variant<'_>], program: &Term) -> Vec<Contrast> {
     let mut found: Vec<Contrast> = pairs.filter_map(contrast).collect();
     found.sort_by(|a, b| b.cmp(a));
     found
-}
-
-/// Some languages turn being stuck into an error, whose cause then has the rules that were tried.
-fn is_stuck(ending: &Ending) -> bool {
-    match ending {
-        Ending::Error(Some(cause)) => !cause.attempts.is_empty(),
-        ending => matches!(ending, Ending::Stuck(_)),
-    }
 }

@@ -4,16 +4,19 @@
 //! change to the last, and the language's own rules say whether the change is worth keeping.
 
 use fastrand::Rng;
+use rustc_hash::FxHashSet;
 
 use super::forms::{Form, Forms, Site, binds, globals};
 use super::soundness::typing;
+use super::variant::is_stuck;
 use crate::engine::{self, Ending, Goal, Limits};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
+use crate::render::print::Printer;
 use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::{Kind, Pos, Role, SortId, Symbol, Term};
 
-/// An endless stream of programs, which depends only on the language and the seed. The first ones are the smallest.
+/// A stream of distinct programs, which depends only on the language and the seed.
 pub struct Generator<'l> {
     forms: Forms<'l>,
     judgment: JudgmentId,
@@ -29,6 +32,7 @@ pub struct Generator<'l> {
     /// By form: small instances that have been seen to run.
     examples: Vec<Vec<Term>>,
     growing: Option<Growing>,
+    given: FxHashSet<String>,
 }
 
 #[derive(Clone)]
@@ -64,10 +68,10 @@ const EXAMPLES_OF_A_FORM: usize = 8;
 const TRIES_OF_A_CHANGE: usize = 8;
 const TRIES_OF_A_NEW_FORM: usize = 80;
 /// One rejected program in so many is given out all the same, as the rules that reject it may be the faulty ones.
-const REJECTS_FOR_ONE_KEPT: usize = 3;
+const REJECTS_FOR_ONE_KEPT: usize = 6;
 
 impl<'l> Generator<'l> {
-    /// Programs for `judgment` to run. The stream is empty if the grammar has no finite program.
+    /// Programs for `judgment` to run. The stream ends only if the grammar has few programs.
     pub fn new(language: &'l Language, judgment: JudgmentId, seed: u64) -> Self {
         let forms = Forms::new(language, language.program_sort(judgment));
         let reader = Reader::of(language, Mode::Program);
@@ -82,6 +86,7 @@ impl<'l> Generator<'l> {
             weights: vec![1; forms.all.len()],
             examples: vec![Vec::new(); forms.all.len()],
             growing: None,
+            given: FxHashSet::default(),
             forms,
         }
     }
@@ -113,6 +118,7 @@ impl<'l> Generator<'l> {
         let form = self.form(site.sort, usize::MAX);
         let change = if is_new { Change::Invent } else { self.random.choice(CHANGES)? };
         let is_unknown = change == Change::Invent && form.is_some_and(|form| self.examples[form].is_empty());
+        let may_idle = change == Change::Variable || self.random.usize(..4) == 0;
         let mut rejected = None;
         for _ in 0..if is_unknown { TRIES_OF_A_NEW_FORM } else { TRIES_OF_A_CHANGE } {
             let changed = self.changed(&parent.program, site, change, form)?;
@@ -121,22 +127,26 @@ impl<'l> Generator<'l> {
                 continue;
             }
             let run = self.run(self.judgment, &program);
-            let does_more = run.steps > parent.steps.min(ENOUGH_STEPS);
-            let works = match run.ending {
-                Ending::Value(_) => does_more || (run.steps == parent.steps && self.random.usize(..4) == 0),
-                Ending::Error(_) => run.steps > 0 && self.random.usize(..6) == 0,
-                Ending::Loop(_) => self.random.bool(),
-                Ending::Stuck(_) | Ending::Limit(_) => false,
-            };
             let is_typed = || self.typing.map(|id| self.run(id, &program).ending.value().is_some());
-            if works && !(parent.stays_typed && is_typed() == Some(false)) {
+            if is_stuck(&run.ending) && is_typed() == Some(true) {
+                return Some(program);
+            }
+            let does_enough = run.steps > parent.steps.min(ENOUGH_STEPS) || (may_idle && run.steps >= parent.steps);
+            // What surrounds an error or a loop seldom runs, so such a program is not grown much further.
+            let changes_left = match run.ending {
+                Ending::Value(_) if does_enough => Some(parent.changes_left),
+                Ending::Error(_) if !is_stuck(&run.ending) && run.steps > 0 && may_idle => {
+                    Some(parent.changes_left.min(2))
+                }
+                Ending::Loop(_) if may_idle => Some(parent.changes_left.min(3)),
+                _ => None,
+            };
+            if let Some(changes_left) = changes_left.filter(|_| !parent.stays_typed || is_typed() != Some(false)) {
                 if let Some(form) = form.filter(|_| change == Change::Invent && run.ending.value().is_some()) {
                     self.remember(form, site.term(&program));
                 }
-                self.growing = Some(Growing { program: program.clone(), steps: run.steps, ..parent });
-                return (run.steps > 1 || self.random.usize(..4) == 0).then_some(program);
-            } else if matches!(run.ending, Ending::Stuck(_)) && is_typed() == Some(true) {
-                return Some(program);
+                self.growing = Some(Growing { program: program.clone(), steps: run.steps, changes_left, ..parent });
+                return (run.steps > 1 || self.random.usize(..3) == 0).then_some(program);
             }
             rejected = Some(program);
         }
@@ -307,7 +317,8 @@ impl Iterator for Generator<'_> {
     type Item = Term;
 
     fn next(&mut self) -> Option<Term> {
-        (0..1_000).find_map(|_| self.grow())
+        let printer = Printer::plain(self.forms.language);
+        (0..1_000).find_map(|_| self.grow().filter(|program| self.given.insert(printer.text(program))))
     }
 }
 

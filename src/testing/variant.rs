@@ -128,3 +128,11 @@ pub fn takes_a_program(language: &Language, judgment: JudgmentId) -> bool {
     let others = language.sorts_at(judgment, Position::Context);
     others.iter().all(|sort| language.grammar.form(*sort) == SortForm::Environments)
 }
+
+/// Some languages turn being stuck into an error, whose cause then has the rules that were tried.
+pub fn is_stuck(ending: &Ending) -> bool {
+    match ending {
+        Ending::Error(Some(cause)) => !cause.attempts.is_empty(),
+        ending => matches!(ending, Ending::Stuck(_)),
+    }
+}
