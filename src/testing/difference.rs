@@ -10,7 +10,7 @@ use super::{Generator, Plan};
 use crate::engine::Run;
 use crate::language::Language;
 use crate::source::Outcome;
-use crate::term::{Kind, Term};
+use crate::term::{Kind, Role, Term};
 
 /// How two runs differ, from the least telling to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,13 +33,15 @@ pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Optio
     let variants: Vec<Variant<'_>> =
         languages.iter().map(|language| Variant::new(language, &plan.limits)).collect::<Outcome<_>>()?;
     let first = &variants[0];
-    // Of two programs with the same contrasts, one that binds a name makes the better question.
+    // Of two programs with the same contrasts, one that binds a name and has no recursion makes the better question.
     let merit = |program: &Term| {
         (plan.on_program)();
         let found = if first.forms.is_closed(program) { contrasts(&variants, program) } else { Vec::new() };
-        (!found.is_empty()).then(|| (found, program.subterms().any(binds)))
+        (!found.is_empty()).then(|| {
+            (found, program.subterms().any(binds), !program.subterms().any(|term| recurses(first.language, term)))
+        })
     };
-    let ideal = Some((vec![Contrast::Result; variants.len() * (variants.len() - 1) / 2], true));
+    let ideal = Some((vec![Contrast::Result; variants.len() * (variants.len() - 1) / 2], true, true));
     let mut generator = Generator::new(first.language, first.judgment, plan.seed).within(&plan.limits);
     let (mut best, mut best_merit, mut shrunk) = (Term::Absent, None, 0);
     let mut enclosings_left = 0;
@@ -62,7 +64,15 @@ pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Optio
             break;
         }
     }
-    Ok(best_merit.map(|(contrasts, _)| (first.text(&best), contrasts[0])))
+    Ok(best_merit.map(|(contrasts, ..)| (first.text(&best), contrasts[0])))
+}
+
+/// It binds a name in its own definition, or traces fold it into a name.
+fn recurses(language: &Language, term: &Term) -> bool {
+    let Some(con) = term.con() else { return false };
+    let scopes = con.roles.iter().filter(|role| matches!(role, Role::Operand { binders } if *binders != 0));
+    let mut folds = language.rules.iter().filter(|rule| Some(rule.judgment) == language.display.fold);
+    scopes.count() > 1 || folds.any(|rule| rule.call().args()[1].is(con))
 }
 
 /// A question should be short, and need few of the language's constructs.

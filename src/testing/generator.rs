@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::forms::{Form, Forms, Site, binds, globals};
 use super::soundness::typing;
-use super::variant::is_stuck;
+use super::variant::{is_stuck, takes_a_program};
 use crate::engine::{self, Ending, Goal, Limits};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
@@ -21,6 +21,8 @@ pub struct Generator<'l> {
     forms: Forms<'l>,
     judgment: JudgmentId,
     typing: Option<JudgmentId>,
+    /// Unless it is `judgment`.
+    big: Option<JudgmentId>,
     limits: Limits,
     random: Rng,
     /// Few, so that they often shadow each other.
@@ -68,7 +70,7 @@ const EXAMPLES_OF_A_FORM: usize = 8;
 const TRIES_OF_A_CHANGE: usize = 8;
 const TRIES_OF_A_NEW_FORM: usize = 80;
 /// One rejected program in so many is given out all the same, as the rules that reject it may be the faulty ones.
-const REJECTS_FOR_ONE_KEPT: usize = 6;
+const REJECTS_FOR_ONE_KEPT: usize = 4;
 
 impl<'l> Generator<'l> {
     /// Programs for `judgment` to run. The stream ends only if the grammar has few programs.
@@ -79,6 +81,7 @@ impl<'l> Generator<'l> {
         Generator {
             judgment,
             typing: typing(language),
+            big: language.big.filter(|big| *big != judgment && takes_a_program(language, *big)),
             limits: super::limits(super::DEFAULT_STEPS),
             random: Rng::with_seed(seed),
             names: names.take(3).map(Symbol::new).collect(),
@@ -128,7 +131,9 @@ impl<'l> Generator<'l> {
             }
             let run = self.run(self.judgment, &program);
             let is_typed = || self.typing.map(|id| self.run(id, &program).ending.value().is_some());
-            if is_stuck(&run.ending) && is_typed() == Some(true) {
+            // Rules that disagree are what is looked for, so one judgment's failure must not hide a program.
+            let has_big_value = || self.big.is_some_and(|id| self.run(id, &program).ending.value().is_some());
+            if is_stuck(&run.ending) && (is_typed() == Some(true) || has_big_value()) {
                 return Some(program);
             }
             let does_enough = run.steps > parent.steps.min(ENOUGH_STEPS) || (may_idle && run.steps >= parent.steps);
