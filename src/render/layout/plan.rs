@@ -23,8 +23,9 @@ const EXTRA_ROW: usize = 12;
 const PLANS_KEPT: usize = 7;
 /// In a tree that has to be split, a repeated subderivation of this size is always named.
 const SMALLEST_SHARED: usize = 4;
-/// Rows of larger subderivations would be hard to tell apart.
-const LARGEST_STACKED: usize = 4;
+/// Rows of larger subderivations would be hard to tell apart. Of a few premises, only axioms are put in rows.
+const LARGEST_STACKED: usize = 3;
+const FEW_PREMISES: usize = 3;
 
 pub struct Planner<'a> {
     frame: &'a Frame,
@@ -235,8 +236,9 @@ impl<'a> Planner<'a> {
 
     /// The premises in as few rows as `room` allows, of even length, each no wider than `widest` if it can be.
     fn stacked(&self, choices: &[Vec<Choice>], widest: usize, room: usize) -> Vec<Vec<Choice>> {
+        let largest = if choices.len() <= FEW_PREMISES { 1 } else { LARGEST_STACKED };
         let may_stack = |choice: &&Choice| match choice.how {
-            Use::Inline { part, .. } => self.parts[part].size <= LARGEST_STACKED,
+            Use::Inline { part, .. } => self.parts[part].size <= largest,
             _ => true,
         };
         let pick = |choices: &Vec<Choice>| {

@@ -6,9 +6,9 @@ use super::compose;
 use super::latex::proofs::{INFERENCES, alone, is_block};
 use super::math::{Dialect, formula};
 use super::metrics::{EM, Metrics};
-use super::page::{Block, Column, Row, Setup, Table, ems};
+use super::page::{Block, Column, Row, Setup, Size, Table, ems};
 use super::pieces::Face;
-use crate::render::layout::{Content, Figure, Node};
+use crate::render::layout::{Content, Figure, Frame, Node};
 use crate::render::span::Line;
 use crate::render::view::View;
 
@@ -16,14 +16,21 @@ use crate::render::view::View;
 const MOST_ENTRIES: usize = 60;
 
 pub fn document(view: &View<'_>, setup: &Setup) -> String {
-    let page = compose::page_in_normal_size(view, setup, &Metrics::TEX);
+    // MathJax spaces premises and columns more widely than the other formats do.
+    let mut room = setup.room(Size::Normal);
+    room.frame = Frame { width: room.frame.width * 92 / 100, gap: 2 * EM, ..room.frame };
+    let page = compose::page_in(view, room, &Metrics::TEX);
     let title = setup.title.iter().map(|title| format!("## {}\n", prose(title)));
     let blocks = page.blocks.iter().flat_map(|block| match block {
         Block::Heading(title, form) => {
             let form = form.iter().map(|form| display(&format!(r"\boxed{{{}}}", formula(&MathJax, form))));
             [format!("### {}\n", prose(&title.text()))].into_iter().chain(form).collect()
         }
-        Block::Figures(figures) => vec![display(&figures.iter().map(figure).collect::<Vec<_>>().join("\n\\qquad\n"))],
+        Block::Figures(rules) if matches!(view, View::Sheet(..)) => {
+            vec![display(&rules.iter().map(figure).collect::<Vec<_>>().join("\n\\qquad\n"))]
+        }
+        // MathJax is unsure how wide a tree of several levels is, so two side by side could overlap.
+        Block::Figures(figures) => figures.iter().map(|each| display(&figure(each))).collect(),
         Block::Table(table) => table.entries.chunks(MOST_ENTRIES).map(|part| display(&array(table, part))).collect(),
     });
     title.chain(blocks).collect::<Vec<_>>().join("\n")
@@ -65,7 +72,11 @@ fn node(node: &Node, commands: &mut String) {
                 commands.push_str(&format!("\\AxiomC{{${}$}}\n", block(&bar.rows)));
                 1
             } else {
-                bar.rows.iter().flatten().map(|(_, premise)| self::node(premise, commands)).count()
+                let count = bar.rows.iter().flatten().map(|(_, premise)| self::node(premise, commands)).count();
+                // MathJax pushes a tree far to the right if an only premise is wider than its conclusion on the left.
+                let needs_company = count == 1 && bar.rows[0][0].1.text_at > 2 * EM;
+                commands.push_str(if needs_company { "\\AxiomC{}\n" } else { "" });
+                count + usize::from(needs_company)
             };
             let (nothing, label) = (if count == 0 { r"\AxiomC{}" } else { "" }, formula(&MathJax, &alone(&bar.label)));
             writeln!(commands, r"{nothing}\RightLabel{{${label}$}}\{}{{${conclusion}$}}", INFERENCES[count.max(1) - 1])

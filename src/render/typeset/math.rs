@@ -82,7 +82,7 @@ fn ordinary(dialect: &impl Dialect, span: &Span, is_before_space: bool) -> Strin
             Piece::Word(face, text) => tex.push_str(&dialect.word(*face, text)),
             Piece::Letter(letter) => append(&mut tex, &letter.to_string()),
             Piece::Symbol(symbol) => match symbol.class {
-                Class::Ordinary | Class::Fence => append(&mut tex, symbol.tex),
+                Class::Ordinary | Class::Fence if !"!?".contains(symbol.character) => append(&mut tex, symbol.tex),
                 Class::Punctuation if is_before_space && pieces.len() == 1 => tex.push_str(symbol.tex),
                 _ => drop(write!(tex, "{{{}}}", symbol.tex)),
             },

@@ -47,10 +47,16 @@ pub enum Size {
 /// The room on a page, in hundredths of an em of the chosen size.
 #[derive(Clone, Copy)]
 pub struct Room {
+    pub size: Size,
     pub frame: Frame,
+    /// Of a table.
+    pub row_height: usize,
     /// What a block's own spacing adds to its height.
     pub block_skip: usize,
 }
+
+/// The rows of a table are further apart than lines of text, for the rule under a redex.
+pub const ROW_STRETCH: f64 = 1.15;
 
 /// Between two figures, rules or columns that stand side by side.
 pub const GUTTER: usize = 2 * EM;
@@ -70,20 +76,19 @@ impl Setup {
         let frame = Frame {
             width: length(self.text_width * 0.99),
             height: length(self.text_height - 3.0 * leading),
-            // The lengths of bussproofs, which leave room for those of ebproof.
-            gap: length(14.46),
+            // These go with the macros that set up bussproofs and ebproof, and with the prelude for Typst.
+            gap: length(10.0),
             label_gap: length(3.0),
-            overhang: length(4.0),
-            caption: 4 * EM,
+            overhang: length(2.0),
+            caption: 7 * EM / 2,
             line_height: length(leading),
             bar_height: length(4.4),
         };
-        Room { frame, block_skip: length(10.0) }
+        Room { size, frame, row_height: length(leading * ROW_STRETCH), block_skip: length(12.0) }
     }
 }
 
 pub struct Page {
-    pub size: Size,
     pub room: Room,
     pub blocks: Vec<Block>,
 }
@@ -103,10 +108,19 @@ pub struct Table {
     pub head: Vec<Row>,
     /// The rows of an entry, such as one step of a trace, stay together.
     pub entries: Vec<Vec<Row>>,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Default)]
+pub enum Role {
+    #[default]
+    Plain,
     /// On slides, the entries appear one by one.
-    pub is_stepped: bool,
-    /// It belongs to the block before it, as a legend does.
-    pub is_attached: bool,
+    Steps,
+    /// It stays with the block before it.
+    Remark,
+    /// A remark whose entries each define the short name in their second column.
+    Legend,
 }
 
 #[derive(Clone, Copy)]
@@ -132,6 +146,12 @@ impl Column {
 impl Table {
     pub fn new(columns: &[Column], entries: Vec<Vec<Row>>) -> Table {
         Table { columns: columns.to_vec(), entries, ..Table::default() }
+    }
+
+    /// What each column needs, at most.
+    pub fn widths(&self) -> Vec<usize> {
+        let rows = || self.head.iter().chain(self.entries.iter().flatten());
+        (0..self.columns.len()).map(|column| rows().map(|row| row[column].width).max().unwrap_or(0)).collect()
     }
 
     pub fn row_count(&self) -> usize {

@@ -143,7 +143,7 @@ fn sentences(spans: &[Span]) -> Vec<Span> {
     let is_gap = |span: &Span| span.style == Style::Alias && is_blank(&span.text);
     let mut joined: Vec<Span> = Vec::new();
     for (index, span) in spans.iter().enumerate() {
-        let is_space = span.style == Style::Space;
+        let is_space = span.style == Style::Space && span.latex.is_none();
         match joined.last_mut() {
             Some(last) if is_gap(last) && is_gap(span) => last.text.push_str(&span.text),
             Some(last) if is_prose(last) && (is_prose(span) || is_space) => last.text.push_str(&span.text),

@@ -8,12 +8,12 @@
 #let st-lines(..lines) = grid(align: left, ..lines.pos().map(box))
 // A tree is its picture, its width, and where its conclusion starts and ends.
 #let st-leaf(it) = {
-  let body = box(inset: (x: 4pt), it)
+  let body = box(inset: (x: 2pt), it)
   let width = measure(body).width
   (body: body, width: width, from: 0pt, to: width)
 }
 #let st-row(..trees) = {
-  let (trees, gap) = (trees.pos(), 14.4pt)
+  let (trees, gap) = (trees.pos(), 10pt)
   if trees == () { return (body: none, width: 0pt, from: 0pt, to: 0pt) }
   let width = trees.map(tree => tree.width + gap).sum() - gap
   let body = grid(columns: trees.map(tree => tree.width), column-gutter: gap, align: left + bottom, ..trees.map(tree => tree.body))
@@ -33,7 +33,7 @@
   let label = box(inset: (left: 3pt), label)
   let width = calc.max(shift + above.width, start + length + measure(label).width)
   let bar = block(height: 4pt, width: width, {
-    place(horizon + left, dx: start, line(length: length, stroke: stroke))
+    if stroke != none { place(horizon + left, dx: start, line(length: length, stroke: stroke)) }
     place(horizon + left, dx: start + length, label)
   })
   let body = block(width: width + 0.1pt, align(left, stack(pad(left: shift, above.body), bar, pad(left: from, below.body))))

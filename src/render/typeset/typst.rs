@@ -13,7 +13,7 @@ const PRELUDE: &str = include_str!("prelude.typ");
 
 pub fn document(view: &View<'_>, setup: &Setup) -> String {
     let page = compose::page(view, setup, &Metrics::TYPST);
-    let (size, leading) = setup.type_size(page.size);
+    let (size, leading) = setup.type_size(page.room.size);
     let paper = setup.paper.map(|paper| {
         let (name, (width, height)) = (if paper == Paper::Letter { "us-letter" } else { "a4" }, paper.size());
         let (x, y) = ((width - setup.text_width) / 2.0 - 2.0, (height - setup.text_height) / 2.0 - 2.0);

@@ -2,13 +2,14 @@
 
 use super::{Composer, Setter, indented};
 use crate::engine::Ending;
+use crate::language::{Language, RuleId};
 use crate::render::span::{Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
-use crate::render::typeset::page::{Column, GUTTER, Row, Table, rows};
+use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::comparison::{self as view, Comparison};
 
 /// Below this width the runs are shown in several groups.
-const NARROWEST: usize = 15 * EM;
+const NARROWEST: usize = 13 * EM;
 const PARTING: &str = "▷";
 
 /// A run and the setter of its language.
@@ -22,6 +23,7 @@ impl<'a> Composer<'a> {
         let most = (self.width.saturating_sub(margin) / (NARROWEST + GUTTER)).max(1);
         let abreast = runs.len().div_ceil(runs.len().div_ceil(most).max(1)).max(1);
         for group in runs.chunks(abreast) {
+            self.breaks += longest;
             self.steps(group, margin, comparison.first_difference);
             let parting = |step| Phrase::new(format!("{PARTING} the runs part at step {step}"));
             self.sentences(&group[0].1, &Vec::from_iter(comparison.first_difference.map(parting)));
@@ -42,7 +44,7 @@ impl<'a> Composer<'a> {
         };
         let entries: Vec<Vec<Row>> = (0..=longest).map(entry).collect();
         self.breaks += entries.iter().map(|rows| rows.len().saturating_sub(1)).sum::<usize>();
-        self.table(Table { is_stepped: true, ..titled(Column::right(0), runs, width, entries) });
+        self.table(Table { role: Role::Steps, ..titled(Column::right(0), runs, width, entries) });
     }
 
     /// A run's term and rule, or after its last step its verdict.
@@ -52,7 +54,9 @@ impl<'a> Composer<'a> {
             return sentences.flat_map(|sentence| setter.phrase(sentence, width)).collect();
         };
         let mut lines = setter.term(&line.term, width);
-        if let Some(label) = line.rule.map(|rule| self.line(setter.0.rule_name(rule))) {
+        if let Some(label) =
+            line.rule.and_then(|rule| setter.0.phrase_lines(&Phrase::new("by ").rule(rule), self.width).pop())
+        {
             let space = self.line(Span { latex: Some(r"\quad".into()), ..Span::new(" ", Style::Space) });
             match lines.last_mut().filter(|last| last.width + space.width + label.width <= width) {
                 Some(last) => {
@@ -68,10 +72,17 @@ impl<'a> Composer<'a> {
     }
 
     fn summary(&mut self, runs: &[Run<'_>], comparison: &'a Comparison<'a>) {
-        let rules = comparison.rules();
+        let mut rules = comparison.rules();
+        rules.retain(|(language, rule)| runs.iter().any(|(run, _)| run.count_of(&language.rule(*rule).name) > 0));
         let [result, steps] = ["result", "steps"].map(|word| self.line(Span::prose(word)));
-        let names: Vec<Line> =
-            rules.iter().map(|(language, rule)| self.line(self.setter(language).0.rule_name(*rule))).collect();
+        // A rule that each strategy typesets in its own way, as βᵥ and β, goes by its plain name.
+        let name = |(language, id): &(&'a Language, RuleId)| {
+            let (rule, name) = (language.rule(*id), self.setter(language).0.rule_name(*id));
+            let mut used = runs.iter().flat_map(|(run, _)| run.counts.iter().map(|count| run.language.rule(count.0)));
+            let varies = used.any(|other| other.name == rule.name && other.latex != rule.latex);
+            self.line(if varies { Span { latex: None, ..name } } else { name })
+        };
+        let names: Vec<Line> = rules.iter().map(name).collect();
         let width = self.cell_width(runs, widest(&names).max(result.width));
         let count = |count: u64| vec![self.line(Span::new(count.to_string(), Style::Number))];
         let mut entries = vec![

@@ -6,7 +6,7 @@ mod trace;
 mod tree;
 
 use super::metrics::{EM, Metrics};
-use super::page::{Block, Column, GUTTER, Page, Room, Row, Setup, Size, Table, rows};
+use super::page::{Block, Column, GUTTER, Page, Role, Room, Row, Setup, Size, Table, rows};
 use crate::language::Language;
 use crate::render::layout::{Figure, within};
 use crate::render::legend::Definition;
@@ -18,19 +18,19 @@ use crate::term::Term;
 pub fn page(view: &View<'_>, setup: &Setup, metrics: &Metrics) -> Page {
     /// Output with more breaks than this is long in any size, and gets the smallest.
     const LONG: usize = 400;
-    let compose = |size: Size| composed(view, setup, metrics, size);
+    let compose = |size: Size| composed(view, setup.room(size), metrics);
     let (fewest, smallest) = compose(Size::Footnote);
     let mut larger = [Size::Normal, Size::Small].into_iter().filter(|_| fewest <= LONG).map(compose);
-    larger.find(|(breaks, _)| *breaks <= fewest + fewest / 8).map_or(smallest, |found| found.1)
+    larger.find(|(breaks, _)| *breaks <= fewest + fewest / 16).map_or(smallest, |found| found.1)
 }
 
-pub fn page_in_normal_size(view: &View<'_>, setup: &Setup, metrics: &Metrics) -> Page {
-    composed(view, setup, metrics, Size::Normal).1
+/// For a format with one size of type.
+pub fn page_in(view: &View<'_>, room: Room, metrics: &Metrics) -> Page {
+    composed(view, room, metrics).1
 }
 
 /// With the count of its breaks.
-fn composed(view: &View<'_>, setup: &Setup, metrics: &Metrics, size: Size) -> (usize, Page) {
-    let room = setup.room(size);
+fn composed(view: &View<'_>, room: Room, metrics: &Metrics) -> (usize, Page) {
     let mut composer = Composer { metrics, room, width: room.frame.width, blocks: Vec::new(), breaks: 0 };
     match view {
         View::Trace(language, trace) => composer.trace(language, trace),
@@ -38,7 +38,7 @@ fn composed(view: &View<'_>, setup: &Setup, metrics: &Metrics, size: Size) -> (u
         View::Comparison(comparison) => composer.comparison(comparison),
         View::Sheet(language, sheet) => composer.sheet(language, sheet),
     }
-    (composer.breaks, Page { size, room, blocks: composer.blocks })
+    (composer.breaks, Page { room, blocks: composer.blocks })
 }
 
 struct Composer<'a> {
@@ -97,7 +97,7 @@ impl<'a> Composer<'a> {
 
     fn sentences(&mut self, setter: &Setter<'_>, sentences: &[Phrase]) {
         let entries = sentences.iter().map(|sentence| rows(vec![setter.phrase(sentence, self.width)])).collect();
-        self.table(Table { is_attached: true, ..Table::new(&[Column::left(0)], entries) });
+        self.table(Table { role: Role::Remark, ..Table::new(&[Column::left(0)], entries) });
     }
 
     /// Equations with their signs in a column, after a word such as "where".
@@ -113,7 +113,7 @@ impl<'a> Composer<'a> {
             rows(vec![lead.take().unwrap_or_default(), name, vec![sign.clone()], meaning])
         };
         let entries = definitions.iter().zip(names).map(entry).collect();
-        self.table(Table { is_attached: true, ..Table::new(&COLUMNS, entries) });
+        self.table(Table { role: Role::Legend, ..Table::new(&COLUMNS, entries) });
     }
 }
 

@@ -5,7 +5,7 @@ use crate::language::Language;
 use crate::render::layout;
 use crate::render::span::{Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
-use crate::render::typeset::page::{Column, GUTTER, Row, Table, rows};
+use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::trace::{Trace, TraceLine};
 
 const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
@@ -22,13 +22,13 @@ impl<'a> Composer<'a> {
             self.breaks += entry.len().saturating_sub(1 + line.store.len() + line.definitions.len());
             entries.push(entry);
             if let Some(derivation) = &line.derivation {
-                self.table(Table { is_stepped: true, ..Table::new(&COLUMNS, std::mem::take(&mut entries)) });
+                self.table(Table { role: Role::Steps, ..Table::new(&COLUMNS, std::mem::take(&mut entries)) });
                 let figures = layout::figures(&setter.0, derivation, &self.room.frame);
                 self.count_breaks(&figures);
                 self.figures(figures);
             }
         }
-        self.table(Table { is_stepped: true, ..Table::new(&COLUMNS, entries) });
+        self.table(Table { role: Role::Steps, ..Table::new(&COLUMNS, entries) });
         self.sentences(&setter, &trace.verdict.sentences);
         self.legend(&setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
     }
@@ -55,11 +55,7 @@ impl<'a> Composer<'a> {
         for aside in line.store.iter().cloned().chain(definitions) {
             match setter.phrase(&aside, note_width) {
                 beside if beside.len() == 1 => notes.extend(beside),
-                _ => {
-                    term.resize(term.len().max(notes.len()), Line::default());
-                    term.extend(indented(setter.phrase(&aside, term_width.saturating_sub(2 * EM)), 2 * EM));
-                    notes.resize(term.len(), Line::default());
-                }
+                _ => term.extend(indented(setter.phrase(&aside, term_width.saturating_sub(2 * EM)), 2 * EM)),
             }
         }
         rows(vec![arrow.into_iter().collect(), term, notes])

@@ -2,12 +2,14 @@
 
 /// Each name with the rest of its definition.
 #[rustfmt::skip]
-const MACROS: [(&str, &str); 18] = [
+const MACROS: [(&str, &str); 20] = [
+    ("stBussproofs", r"{\def\ScoreOverhang{2pt}\def\defaultHypSeparation{\hskip10pt}}"),
+    ("stEbproof", r"{\ebproofset{separation=12pt,label separation=4pt}}"),
     ("stHeading", r"[2]{\par\addvspace{\bigskipamount}\noindent{\raggedright\textbf{#1}\hfill#2\par}\nobreak}"),
-    ("stDisplay", r"[1]{\par\addvspace{\medskipamount}{\centering#1\par}\addvspace{\medskipamount}}"),
+    ("stDisplay", r"[1]{\par\addvspace{10pt plus 3pt}{\centering#1\par}\addvspace{10pt plus 3pt}}"),
     ("stJudgment", r"[1]{$\strut#1$}"),
-    ("stLines", r"[1]{\begin{array}[b]{@{}l@{}}#1\end{array}}"),
-    ("stPremises", r"[1]{\vbox{\lineskip=4pt\halign{\hfil##\hfil\cr#1\crcr}}}"),
+    ("stLines", r"[1]{\renewcommand{\arraystretch}{1}\begin{array}[b]{@{}l@{}}#1\end{array}}"),
+    ("stPremises", r"[1]{\begin{tabular}[b]{@{}c@{}}#1\end{tabular}}"),
     ("stNamed", r"[1]{$#1={}$}"),
     ("stSave", r"[1]{\ifcsname stBox#1\endcsname\else\expandafter\newbox\csname stBox#1\endcsname\fi
   \expandafter\sbox\csname stBox#1\endcsname}"),
@@ -27,6 +29,6 @@ const MACROS: [(&str, &str); 18] = [
 
 /// The definitions of those that some LaTeX uses.
 pub fn definitions(latex: &str) -> String {
-    let used = MACROS.iter().filter(|(name, _)| latex.contains(&format!("\\{name}{{")));
+    let used = MACROS.iter().filter(|(name, _)| latex.contains(&format!("\\{name}")));
     used.map(|(name, definition)| format!("\\providecommand{{\\{name}}}{definition}%\n")).collect()
 }

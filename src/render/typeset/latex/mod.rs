@@ -9,7 +9,7 @@ use self::slides::{Overlays, Step};
 use self::text::{escaped, inline};
 use super::compose;
 use super::metrics::Metrics;
-use super::page::{Block, GUTTER, Paper, Row, Setup, Size, Table, ems};
+use super::page::{Block, GUTTER, Paper, ROW_STRETCH, Role, Row, Setup, Size, Table, ems};
 use super::pieces::Face;
 use crate::render::view::View;
 
@@ -25,30 +25,37 @@ const MOST_ROWS_UNBROKEN: usize = 8;
 
 pub fn document(view: &View<'_>, setup: &Setup, package: Package, is_slides: bool) -> String {
     let page = compose::page(view, setup, &Metrics::TEX);
-    let size = match page.size {
+    let size = match page.room.size {
         Size::Normal => r"\normalsize",
         Size::Small => r"\small",
         Size::Footnote => r"\footnotesize",
     };
+
     let title = setup.title.as_deref().map(|title| escaped(title, Face::Prose));
     let has_figures = page.blocks.iter().any(|block| matches!(block, Block::Figures(_)));
+    let (package_name, spacing) = match package {
+        Package::Bussproofs => ("bussproofs", r"\stBussproofs"),
+        Package::Ebproof => ("ebproof", r"\stEbproof"),
+    };
+    let spacing = if has_figures { spacing } else { "" };
+    let size = format!(r"{size}{spacing}\renewcommand{{\arraystretch}}{{{ROW_STRETCH}}}%");
     let body = if is_slides {
         let title = title.map(|title| format!("{{{title}}}")).unwrap_or_default();
         let frame = |frame: Vec<Block>| {
             let is_stepped = !matches!(view, View::Sheet(..));
-            let overlays = if is_stepped { Overlays::FRAME } else { Overlays::NONE };
+            let overlays = if is_stepped { Overlays::of_frame() } else { Overlays::default() };
             let body = Writer { package, overlays, may_break: false }.blocks(&frame);
             format!("\\begin{{frame}}{title}\n{size}\n{body}\\end{{frame}}\n")
         };
         slides::frames(page).into_iter().map(frame).collect()
     } else {
         let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
-        let body = Writer { package, overlays: Overlays::NONE, may_break: true }.blocks(&page.blocks);
+        let body = Writer { package, overlays: Overlays::default(), may_break: true }.blocks(&page.blocks);
         format!("{title}\\par\\begingroup{size}\n{body}\\endgroup\n")
     };
     let mut packages = vec!["amsmath", "amssymb"];
     packages.extend(body.contains(r"\begin{longtable}").then_some("longtable"));
-    packages.extend(has_figures.then_some(if package == Package::Ebproof { "ebproof" } else { "bussproofs" }));
+    packages.extend(has_figures.then_some(package_name));
     let (packages, macros) = (format!(r"\usepackage{{{}}}", packages.join(",")), macros::definitions(&body));
     match setup.paper {
         Some(paper) => {
@@ -92,7 +99,7 @@ impl Writer {
     fn blocks(&mut self, blocks: &[Block]) -> String {
         let mut latex = String::new();
         for (index, block) in blocks.iter().enumerate() {
-            let is_attached = |block: &Block| matches!(block, Block::Table(table) if table.is_attached);
+            let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
             let holds_next = self.may_break && blocks.get(index + 1).is_some_and(is_attached);
             let display = |content: &str| {
                 format!("\\stDisplay{{%\n{content}{}}}\n", if holds_next { r"\par\nobreak" } else { "" })
@@ -119,21 +126,22 @@ impl Writer {
         latex
     }
 
-    /// One chunk, so that the columns line up on the first run. It has no caption, so it takes no table's number.
+    /// A row that is not printed sets the widths, so that the columns line up on the first run.
+    /// The table has no caption, so it gives its number back.
     fn long_table(&mut self, table: &Table) -> String {
-        const LARGEST_CHUNK: usize = 2000;
         let head = if table.head.is_empty() { String::new() } else { self.head(table) + "\\endhead\n" };
+        let widths: Vec<String> = table.widths().into_iter().map(|width| format!(r"\kern{}", ems(width))).collect();
         format!(
-            "\\LTchunksize={} \\LTpre=\\medskipamount \\LTpost=\\medskipamount\n\
-             \\begin{{longtable}}{{{}}}\n{head}{}\\end{{longtable}}\\addtocounter{{table}}{{-1}}\n",
-            (table.row_count() + 1).min(LARGEST_CHUNK),
+            "\\LTpre=10pt plus 3pt \\LTpost=\\LTpre\n\\begin{{longtable}}{{{}}}\n{} \\kill\n\
+             {head}{}\\end{{longtable}}\\addtocounter{{table}}{{-1}}\n",
             columns(table),
+            widths.join(" & "),
             self.entries(table, r"\\*"),
         )
     }
 
     fn head(&mut self, table: &Table) -> String {
-        let step = if table.is_attached { self.overlays.last() } else { self.overlays.peek() };
+        let step = self.overlays.peek();
         let rule = step
             .number()
             .map_or(r"\hline".into(), |number| format!(r"\noalign{{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}"));
@@ -145,10 +153,8 @@ impl Writer {
     fn entries(&mut self, table: &Table, inside: &str) -> String {
         /// An entry that is longer may have to break.
         const MOST_ROWS_HELD: usize = 12;
-        let whole = if table.is_stepped || table.is_attached { self.overlays.last() } else { self.overlays.next() };
         let mut latex = String::new();
-        for entry in &table.entries {
-            let step = if table.is_stepped { self.overlays.next() } else { whole };
+        for (entry, step) in table.entries.iter().zip(self.overlays.steps(table)) {
             for (index, row) in entry.iter().enumerate() {
                 let is_held = index + 1 < entry.len() && entry.len() <= MOST_ROWS_HELD;
                 latex.extend([cells(row, step).as_str(), " ", if is_held { inside } else { r"\\" }, "\n"]);

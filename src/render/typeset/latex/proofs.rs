@@ -15,7 +15,7 @@ pub fn figure(figure: &Figure, package: Package, overlays: &mut Overlays) -> Str
     let mut writer = Writer { package, overlays, saved: Vec::new() };
     let step = writer.overlays.peek();
     let name = figure.name.as_ref().map(|name| step.uncover(format!(r"\stNamed{{{}}}", formula(&Latex, &alone(name)))));
-    let tree = writer.tree(&figure.root, false);
+    let tree = writer.tree(&figure.root, figure.name.is_none());
     let saved = writer.saved.iter().enumerate().map(|(index, tree)| format!("\\stSave{{{index}}}{{%\n{tree}}}%\n"));
     saved.chain(name.map(|name| name + "%\n")).chain([tree]).collect()
 }
@@ -37,14 +37,14 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn tree(&mut self, root: &Node, is_premise: bool) -> String {
+    fn tree(&mut self, root: &Node, stands_on_baseline: bool) -> String {
         let mut commands = String::new();
         self.node(root, 1, &mut commands);
-        match (self.package, is_premise) {
+        match (self.package, stands_on_baseline) {
             (Package::Bussproofs, false) => commands + r"\DisplayProof",
             (Package::Bussproofs, true) => commands + r"\bottomAlignProof\DisplayProof",
             (Package::Ebproof, _) => {
-                let options = if is_premise { "[center=false]" } else { "" };
+                let options = if stands_on_baseline { "[center=false]" } else { "" };
                 format!("\\begin{{prooftree}}{options}\n{commands}\\end{{prooftree}}")
             }
         }
@@ -53,6 +53,7 @@ impl Writer<'_> {
     /// On slides a conclusion appears with its bar, and then its premises from left to right.
     fn node(&mut self, node: &Node, depth: usize, commands: &mut String) {
         let (package, step) = (self.package, self.overlays.next());
+        self.overlays.mention(&node.lines, step);
         let conclusion = step.uncover(judgment(&node.lines));
         let leaf = |content: &str| match package {
             Package::Bussproofs => format!(r"\AxiomC{{{content}}}"),
@@ -108,8 +109,8 @@ impl Writer<'_> {
                 format!(r"\stUse{{{}}}", self.saved.len() - 1)
             }
         };
-        let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(r"\hspace{.2in}");
-        format!(r"\stPremises{{{}}}", bar.rows.iter().map(row).collect::<Vec<_>>().join("\\cr\n    "))
+        let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(r"\hspace{12pt}");
+        format!(r"\stPremises{{{}}}", bar.rows.iter().map(row).collect::<Vec<_>>().join("\\\\[2pt]\n     "))
     }
 }
 

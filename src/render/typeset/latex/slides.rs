@@ -1,30 +1,64 @@
 //! Blocks as beamer frames. Everything has its place from a frame's first slide on, so nothing moves.
 
-use crate::render::typeset::page::{Block, Page, Room, Table};
+use rustc_hash::FxHashMap;
 
-/// Counts the slides of a frame.
-pub struct Overlays(Option<usize>);
+use crate::render::span::Line;
+use crate::render::typeset::page::{Block, Page, Role, Room, Table};
+
+/// Counts the slides of a frame. By default there are none, and everything is shown at once.
+#[derive(Default)]
+pub struct Overlays {
+    count: Option<usize>,
+    /// The slide on which each piece of text is first seen.
+    mentions: FxHashMap<String, Step>,
+}
 
 /// The slide on which something appears.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Step(usize);
 
 impl Overlays {
-    /// Everything is shown at once.
-    pub const NONE: Overlays = Overlays(None);
-    pub const FRAME: Overlays = Overlays(Some(0));
+    pub fn of_frame() -> Overlays {
+        Overlays { count: Some(0), ..Overlays::default() }
+    }
 
     pub fn next(&mut self) -> Step {
-        self.0 = self.0.map(|last| last + 1);
+        self.count = self.count.map(|last| last + 1);
         self.last()
     }
 
     pub fn peek(&self) -> Step {
-        Step(self.0.map_or(0, |last| last + 1))
+        Step(self.count.map_or(0, |last| last + 1))
     }
 
-    pub fn last(&self) -> Step {
-        Step(self.0.unwrap_or(0))
+    fn last(&self) -> Step {
+        Step(self.count.unwrap_or(0))
+    }
+
+    pub fn mention(&mut self, lines: &[Line], step: Step) {
+        for span in lines.iter().filter(|_| self.count.is_some()).flat_map(|line| &line.spans) {
+            self.mentions.entry(span.text.clone()).or_insert(step);
+        }
+    }
+
+    /// When each entry appears. A definition is there as soon as its name is, and so are those above it.
+    pub fn steps(&mut self, table: &Table) -> Vec<Step> {
+        let count = table.entries.len();
+        match table.role {
+            Role::Plain => vec![self.next(); count],
+            Role::Steps => (0..count).map(|_| self.next()).collect(),
+            Role::Remark => vec![self.last(); count],
+            Role::Legend => {
+                let mut steps = Vec::new();
+                for entry in &table.entries {
+                    let step = self.mentions.get(&entry[0][1].text()).copied().unwrap_or(self.last());
+                    entry.iter().for_each(|row| self.mention(row, step));
+                    steps.push(step);
+                }
+                (1..count).rev().for_each(|index| steps[index - 1] = steps[index - 1].min(steps[index]));
+                steps
+            }
+        }
     }
 }
 
@@ -45,7 +79,7 @@ impl Step {
 /// The blocks of each frame. A long table continues on the next.
 pub fn frames(page: Page) -> Vec<Vec<Block>> {
     let room = page.room;
-    let full = room.frame.height + 3 * room.frame.line_height;
+    let full = room.frame.height + 2 * room.frame.line_height + room.block_skip;
     let mut frames: Vec<Vec<Block>> = vec![Vec::new()];
     let mut used = 0;
     for block in page.blocks.into_iter().flat_map(|block| divided(block, &room)) {
@@ -63,7 +97,7 @@ pub fn frames(page: Page) -> Vec<Vec<Block>> {
 
 fn divided(block: Block, room: &Room) -> Vec<Block> {
     let Block::Table(mut table) = block else { return vec![block] };
-    let most = (room.frame.height / room.frame.line_height).saturating_sub(table.head.len()).max(1);
+    let most = (room.frame.height / room.row_height + 1).saturating_sub(table.head.len()).max(1);
     let entries = std::mem::take(&mut table.entries);
     let mut parts: Vec<Table> = Vec::new();
     for entry in entries.iter().flat_map(|entry| entry.chunks(most)) {
@@ -80,6 +114,6 @@ fn height(block: &Block, room: &Room) -> usize {
         + match block {
             Block::Heading(..) => room.frame.line_height * 3 / 2,
             Block::Figures(figures) => figures.iter().map(|figure| figure.root.height).max().unwrap_or(0),
-            Block::Table(table) => table.row_count() * room.frame.line_height,
+            Block::Table(table) => table.row_count() * room.row_height,
         }
 }

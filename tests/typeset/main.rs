@@ -1,0 +1,75 @@
+//! LaTeX, Markdown and Typst, and the layout of trees. The ignored tests compile the output with the real tools.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod compiled;
+mod layout;
+mod tools;
+
+use common::run;
+use insta::assert_snapshot;
+
+const DOUBLE: &str = "(λx. x + x) (2 * 3)";
+const AWKWARD: &str = "--lang tests/typeset/awkward.rules";
+
+fn fact(number: u32) -> String {
+    format!("let rec fact n = if n == 0 then 1 else n * fact (n - 1) in fact {number}")
+}
+
+fn fib(number: u32) -> String {
+    format!("let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2) in fib {number}")
+}
+
+/// One inference with a premise for each of the numbers from 101 up.
+fn row(count: u32) -> String {
+    format!("row({})", (101..=100 + count).map(|number| number.to_string()).collect::<Vec<_>>().join(", "))
+}
+
+#[test]
+fn each_format_spells_a_tree_and_a_trace() {
+    for format in ["latex", "markdown", "typst"] {
+        let [tree, trace] =
+            ["tree --step 1", "trace"].map(|command| run(&format!("{command} --format {format}"), DOUBLE));
+        assert_eq!((tree.code, trace.code), (0, 0));
+        let without_prelude = |text: &str| text[text.find("#[\n").unwrap_or(0)..].to_string();
+        assert_snapshot!(format, format!("{}\n{}", without_prelude(&tree.out), without_prelude(&trace.out)));
+    }
+}
+
+#[test]
+fn a_fragment_names_just_the_packages_it_needs() {
+    let needs = |flags: &str| run(flags, DOUBLE).out.lines().nth(1).unwrap().to_string();
+    assert_eq!(needs("trace --format latex"), r"% Needs \usepackage{amsmath,amssymb}");
+    assert_eq!(needs("tree --package ebproof"), r"% Needs \usepackage{amsmath,amssymb,ebproof}");
+    assert_eq!(needs("tree --beamer"), r"% Needs beamer and \usepackage{amsmath,amssymb,bussproofs}");
+}
+
+#[test]
+fn type_shrinks_only_to_save_splits() {
+    assert!(run("tree --format latex", "1 + 2").out.contains(r"\begingroup\normalsize"));
+    let ran = run("tree --format latex --text-width 210pt", "1 + 2");
+    assert!(!ran.out.contains(r"\normalsize") && !ran.out.contains(r"\mathcal{D}"), "{}", ran.out);
+}
+
+#[test]
+fn latex_is_ascii_whatever_the_program_holds() {
+    let ran = run(&format!("tree --format latex {AWKWARD}"), r#"let größe_α ~ "é漢^^41" in größe_α"#);
+    assert!(ran.code == 0 && ran.out.is_ascii() && !ran.out.contains("^^"), "{}", ran.transcript());
+}
+
+#[test]
+fn flags_that_cannot_be_met_are_refused() {
+    let cases = [
+        ("tree --format typst --beamer", "--beamer does not apply to the typst format"),
+        ("tree --format markdown --package ebproof", "--package does not apply to the markdown format"),
+        ("tree --text-width 12", "one of the units pt, mm, cm and in"),
+        ("tree --text-width 1cm", "between 140pt"),
+        ("tree --text-width NaNpt", "between 140pt"),
+        ("tree --standalone --text-width 30cm", "larger than the page"),
+        ("tree --paper letter", "--standalone"),
+    ];
+    for (flags, message) in cases {
+        let ran = run(flags, DOUBLE);
+        assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains(message), "{flags}: {}", ran.transcript());
+    }
+}
