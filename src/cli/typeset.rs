@@ -89,7 +89,7 @@ impl TypesetArgs {
         }
     }
 
-    fn setup(&self, format: Format) -> Outcome<Setup> {
+    pub fn setup(&self, format: Format) -> Outcome<Setup> {
         const MARGINS: f64 = 4.0 * CENTIMETRE;
         let paper = (self.standalone && format != Format::Markdown).then_some(match self.paper {
             _ if self.beamer => Paper::Slide,

@@ -70,7 +70,7 @@ fn many_premises_go_in_rows() {
 fn a_figure_is_no_taller_than_the_page() {
     let figures = |height: &str| {
         let flags = format!("tree --text-width 100cm --text-height {height}");
-        run(&flags, &["true"; 15].join(" || ")).out.matches(r"\DisplayProof").count()
+        run(&flags, &["1"; 15].join(" + ")).out.matches(r"\DisplayProof").count()
     };
     assert_eq!(figures("100cm"), 1);
     assert!(figures("5cm") > 1);

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::distinct::{Above, has_blank, parts};
-use super::{Content, Figure, Frame, Node, figures};
+use super::{Content, Figure, Frame, Node, figures, within};
 use crate::language::Position;
 use crate::language::grammar::JUDGMENTS;
 use crate::render::legend::{Definition, Identities, Identity, alias};
@@ -11,14 +11,14 @@ use crate::render::print::Printer;
 use crate::render::view::tree::{Inference, Premise, Tree};
 use crate::source::spelling::subscript;
 use crate::term::shape::ALIAS;
-use crate::term::{Term, deep};
+use crate::term::{Kind, Term, deep};
 
 const LETTER: &str = "M";
 /// A term gets a name if it is shown this often and takes this much of the width.
 const OFTEN: usize = 3;
 const LONG_IN_PERCENT: usize = 36;
-/// A term of more nodes gets a name in any case, because a legend can run over pages and an inference cannot.
-const HUGE: u32 = 150;
+/// A term of more lines gets a name in any case, because a legend can run over pages and an inference cannot.
+const MOST_LINES: usize = 12;
 
 /// A tree's figures and its legend. Terms get names only if the tree does not fit as it is.
 pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>, Vec<Definition>) {
@@ -58,7 +58,7 @@ pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>
         names.count_inside(&definition.meaning);
         names.taken.insert(printer.text(&definition.alias));
     }
-    names.choose(frame.width * LONG_IN_PERCENT / 100);
+    names.choose(frame);
     let root = names.inference(root);
     let shortened =
         |known: &Definition| Definition { alias: known.alias.clone(), meaning: names.inside(&known.meaning) };
@@ -89,6 +89,8 @@ struct Entry {
     /// How often it stands directly in something that is always spelt out.
     shown: usize,
     is_named: bool,
+    /// Not even as a subject.
+    is_never_spelt: bool,
     alias: Option<Term>,
 }
 
@@ -105,7 +107,12 @@ impl Names<'_> {
     fn count_conclusion(&mut self, inference: &Inference) {
         let subject = self.subject(inference);
         for (index, field) in inference.conclusion.args().iter().enumerate() {
-            if Some(index) == subject { self.count_inside(field) } else { self.count(field) }
+            if Some(index) == subject {
+                self.entry(field);
+                self.count_inside(field);
+            } else {
+                self.count(field);
+            }
         }
     }
 
@@ -131,24 +138,39 @@ impl Names<'_> {
         };
         let entry = *self.by_look.entry(look).or_insert(self.terms.len());
         if entry == self.terms.len() {
-            self.terms.push(Entry { term: term.clone(), args, shown: 0, is_named: false, alias: None });
+            self.terms.push(Entry {
+                term: term.clone(),
+                args,
+                shown: 0,
+                is_named: false,
+                is_never_spelt: false,
+                alias: None,
+            });
         }
         self.index.insert(identity, entry);
         entry
     }
 
     /// From the inside out, names what is long even with the names inside it. Then drops the names that are used once.
-    fn choose(&mut self, long: usize) {
-        let (grammar, shown) = (&self.printer.language.grammar, self.times_shown(|_, _| false));
+    fn choose(&mut self, frame: &Frame) {
+        let (printer, shown) = (self.printer, self.times_shown(|_, _| false));
+        let (room, most_lines) = (frame.width * 3 / 4, (frame.height / frame.line_height / 6).clamp(2, MOST_LINES));
         let (mut short, mut is_huge): (Vec<Term>, Vec<bool>) = (Vec::new(), Vec::new());
         for (entry, shown) in self.terms.iter_mut().zip(shown) {
             let mut args = entry.args.iter();
             let term = entry.term.map_args(|_| args.next().map(|arg| short[*arg].clone()).unwrap_or_default());
-            let constructor = term.con().filter(|con| con.is_declared()).and_then(|con| grammar.constructor(con));
-            let may_be_named = constructor.is_some_and(|known| known.sort != JUDGMENTS) && term.size() > 3;
-            is_huge.push(term.size() > HUGE);
-            entry.is_named =
-                may_be_named && (term.size() > HUGE || shown >= OFTEN && self.printer.line(&term).width > long);
+            let is_phrase = term
+                .con()
+                .filter(|con| con.is_declared())
+                .and_then(|con| printer.language.grammar.constructor(con))
+                .is_some_and(|known| known.sort != JUDGMENTS);
+            let is_literal = matches!(term.kind(), Kind::NUMBER | Kind::TEXT);
+            let width = if is_phrase || is_literal { printer.line(&term).width } else { 0 };
+            let lines = if width > room { within(printer.lines(&term, room), printer.measure, room).len() } else { 1 };
+            let is_long = is_phrase && term.size() > 3 && width * 100 > frame.width * LONG_IN_PERCENT;
+            is_huge.push(lines > most_lines);
+            entry.is_named = lines > most_lines || is_long && shown >= OFTEN;
+            entry.is_never_spelt = lines > 2 * most_lines;
             short.push(if entry.is_named { alias(LETTER) } else { term });
         }
         let keeps_name = |index: usize, shown: usize| self.terms[index].is_named && (shown > 1 || is_huge[index]);
@@ -173,7 +195,14 @@ impl Names<'_> {
 
     fn inference(&mut self, inference: &Inference) -> Inference {
         let (subject, mut fields) = (self.subject(inference), 0..);
-        let field = |field: &Term| if fields.next() == subject { self.inside(field) } else { self.term(field) };
+        let field = |field: &Term| {
+            let entry = self.entry(field);
+            if fields.next() == subject && !self.terms[entry].is_never_spelt {
+                self.inside(field)
+            } else {
+                self.term(field)
+            }
+        };
         let conclusion = inference.conclusion.map_args(field);
         let premise = |premise: &Premise| match premise {
             Premise::Derived(inner) => Premise::Derived(deep(|| self.inference(inner))),

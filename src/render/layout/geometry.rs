@@ -23,9 +23,11 @@ pub struct Placed {
 /// As in bussproofs: the bar spans the premises' conclusions, and the conclusion is centred under them.
 pub fn place(frame: &Frame, rows: &[Vec<Choice>], conclusion: &[Line], label_width: usize) -> Placed {
     let text = Extent::of_text(frame, conclusion);
-    let above = rows.iter().map(|row| row_width(frame, row)).max().unwrap_or(0);
+    let is_block = rows.len() > 1 || rows.iter().any(|row| row.len() > MOST_ABREAST);
+    let margins = if is_block { 2 * frame.overhang } else { 0 };
+    let above = margins + rows.iter().map(|row| row_width(frame, row)).max().unwrap_or(0);
     let (from, to) = match rows {
-        [row] if (1..=MOST_ABREAST).contains(&row.len()) => {
+        [row] if !is_block && !row.is_empty() => {
             let last = row[row.len() - 1].extent;
             (row[0].extent.from, above - last.width + last.to)
         }

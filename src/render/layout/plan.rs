@@ -175,7 +175,7 @@ impl<'a> Planner<'a> {
             let price = premises + rows.len().saturating_sub(1) * row_price + wrapping_price(lines);
             Plan { wrapping, extent: place(frame, &rows, lines, text.label_width).extent, price, rows }
         };
-        let room = self.room(part, text.label_width);
+        let room = self.room(part, text.label_width).saturating_sub(2 * frame.overhang);
         let mut arrangements: Vec<_> = self.abreast(&choices, width).into_iter().map(|row| vec![row]).collect();
         if choices.len() > 1 {
             arrangements.extend([room, room / 2].map(|widest| self.stacked(&choices, widest, room)));

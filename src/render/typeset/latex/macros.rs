@@ -10,9 +10,9 @@ const MACROS: [(&str, &str); 20] = [
     ("stJudgment", r"[1]{$\strut#1$}"),
     ("stLines", r"[1]{\renewcommand{\arraystretch}{1}\begin{array}[b]{@{}l@{}}#1\end{array}}"),
     ("stPremises", r"[1]{\begin{tabular}[b]{@{}c@{}}#1\end{tabular}}"),
-    ("stNamed", r"[1]{$#1={}$}"),
-    ("stSave", r"[1]{\ifcsname stBox#1\endcsname\else\expandafter\newbox\csname stBox#1\endcsname\fi
-  \expandafter\sbox\csname stBox#1\endcsname}"),
+    ("stNamed", r"[1]{$#1={}$\,\ignorespaces}"),
+    ("stSave", r"[2]{\ifcsname stBox#1\endcsname\else\expandafter\newbox\csname stBox#1\endcsname\fi
+  \expandafter\sbox\csname stBox#1\endcsname{\ignorespaces#2}\ignorespaces}"),
     ("stUse", r"[1]{\expandafter\usebox\csname stBox#1\endcsname}"),
     ("stBarFrom", r"[1]{\alt<#1->{}{\gdef\theScoreFiller{\hbox to4pt{\vrule width0pt height.4pt\hss}}}\ignorespaces}"),
     ("stKeyword", r"[1]{\textnormal{\sffamily#1}}"),

@@ -111,7 +111,7 @@ impl Writer {
                 }
                 Block::Figures(figures) => {
                     let each = figures.iter().map(|figure| proofs::figure(figure, self.package, &mut self.overlays));
-                    let between = format!("%\n\\hspace{{{} plus 1fil}}%\n", ems(GUTTER));
+                    let between = format!("%\n\\hspace{{{} plus 1fil}}\\ignorespaces\n", ems(GUTTER));
                     display(&each.collect::<Vec<_>>().join(&between))
                 }
                 Block::Table(table) if self.may_break && table.row_count() > MOST_ROWS_UNBROKEN => {

@@ -98,6 +98,13 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, bar: &Bar) -> String {
+        // A tree has its own margins.
+        let has_tree = bar
+            .rows
+            .iter()
+            .flatten()
+            .any(|(_, node)| !matches!(node.content, Content::Stated) && !node.lines.is_empty());
+        let gap = if has_tree { r"\hspace{10pt}" } else { r"\hspace{14pt}" };
         let mut premise = |(_, node): &(usize, Node)| match &node.content {
             Content::Stated => self.overlays.next().uncover(judgment(&node.lines)),
             Content::Reference { name, .. } if node.lines.is_empty() => {
@@ -109,7 +116,7 @@ impl Writer<'_> {
                 format!(r"\stUse{{{}}}", self.saved.len() - 1)
             }
         };
-        let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(r"\hspace{12pt}");
+        let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(gap);
         format!(r"\stPremises{{{}}}", bar.rows.iter().map(row).collect::<Vec<_>>().join("\\\\[2pt]\n     "))
     }
 }
