@@ -1,1 +1,175 @@
-//! Checking what students write against the rules.
+//! Marking what someone wrote by hand, with the rules that would have produced it. Nothing here prints.
+
+pub mod elsa;
+mod names;
+mod outline;
+#[cfg(test)]
+mod properties;
+mod script;
+mod search;
+mod trace;
+
+use std::rc::Rc;
+
+use crate::engine::{Limit, Limits};
+use crate::language::grammar::SortForm;
+use crate::language::{JudgmentId, Language, RuleId};
+use crate::render::explain::limit_message;
+use crate::render::legend::Legend;
+use crate::render::print::Printer;
+use crate::render::span::Columns;
+use crate::source::{Place, Problem, Source, clipped, spelling};
+use crate::term::Term;
+use script::Script;
+
+/// What work is marked against.
+pub struct Marking<'a> {
+    pub language: &'a Language,
+    /// The small-step judgment of a trace, if it is not the language's own.
+    pub judgment: Option<JudgmentId>,
+    /// The same language under its other strategies, each with its name. Asked for only after a wrong step.
+    pub rivals: &'a dyn Fn() -> Vec<(String, Language)>,
+    /// The program that the work must be about.
+    pub program: Option<&'a Rc<Source>>,
+    pub requires_value: bool,
+    pub ascii: bool,
+    pub limits: &'a Limits,
+}
+
+/// Marks a trace or an outline, whichever the text is.
+pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
+    let script = Script::new(marking.language, source);
+    let marked =
+        if outline::is_outline(&script) { outline::mark(marking, &script) } else { trace::mark(marking, &script) };
+    marked.unwrap_or_else(Report::of)
+}
+
+#[derive(Default)]
+pub struct Report {
+    /// In the order of their lines.
+    pub faults: Vec<Fault>,
+    /// What there is to say of work without faults.
+    pub summary: String,
+    /// Known once the work has been followed to its end.
+    pub reaches_value: Option<bool>,
+    /// Of an Elsa file, each block's name and whether it is right.
+    pub blocks: Vec<(String, bool)>,
+}
+
+impl Report {
+    pub fn of(fault: Fault) -> Report {
+        Report { faults: vec![fault], ..Report::default() }
+    }
+}
+
+pub struct Fault {
+    pub slip: Slip,
+    pub problem: Problem,
+    /// What would have been right.
+    pub expected: Option<String>,
+}
+
+/// The kinds of fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slip {
+    Wrong,
+    SeveralSteps,
+    NoStep,
+    OtherStrategy,
+    OutOfOrder,
+    Capture,
+    RuleName,
+    Premise,
+    OtherProgram,
+    Unanswered,
+    Unfinished,
+    Duplicate,
+    Unreadable,
+    Limit,
+}
+
+impl Slip {
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Slip::Wrong => "wrong",
+            Slip::SeveralSteps => "several-steps",
+            Slip::NoStep => "no-step",
+            Slip::OtherStrategy => "other-strategy",
+            Slip::OutOfOrder => "out-of-order",
+            Slip::Capture => "capture",
+            Slip::RuleName => "rule-name",
+            Slip::Premise => "premise",
+            Slip::OtherProgram => "other-program",
+            Slip::Unanswered => "unanswered",
+            Slip::Unfinished => "unfinished",
+            Slip::Duplicate => "duplicate",
+            Slip::Unreadable => "unreadable",
+            Slip::Limit => "limit",
+        }
+    }
+
+    fn at(self, place: &Place, message: impl Into<String>) -> Fault {
+        Fault { slip: self, problem: place.problem(message), expected: None }
+    }
+}
+
+impl Fault {
+    pub fn line(&self) -> Option<usize> {
+        self.problem.places.first().map(|(place, _)| place.line())
+    }
+
+    fn unanswered(place: &Place) -> Fault {
+        Slip::Unanswered.at(place, "this blank is unanswered")
+    }
+
+    fn limit(place: &Place, limit: Limit, limits: &Limits) -> Fault {
+        Slip::Limit.at(place, format!("this could not be checked: {}", limit_message(limit, limits)))
+    }
+
+    fn expecting(self, what: &str, expected: String) -> Fault {
+        Fault { problem: self.problem.note(format!("{what}: {expected}")), expected: Some(expected), ..self }
+    }
+
+    fn hint(self, hint: impl Into<String>) -> Fault {
+        Fault { problem: self.problem.hint(hint), ..self }
+    }
+}
+
+impl From<Problem> for Fault {
+    fn from(problem: Problem) -> Fault {
+        Fault { slip: Slip::Unreadable, problem, expected: None }
+    }
+}
+
+impl Marking<'_> {
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(self.language, &Columns, self.ascii)
+    }
+
+    /// Numbered short names would clash with the writer's own, so maps are spelt out.
+    fn legend(&self, term: &Term) -> Legend<'_> {
+        let grammar = &self.language.grammar;
+        let is_map = |term: &Term| term.as_store().is_some() || term.kind() == crate::term::Kind::ENVIRONMENT;
+        let has_environments = grammar.sorts.iter().any(|sort| sort.form == SortForm::Environments);
+        let has_stores = || term.args().iter().chain([term]).any(is_map);
+        Legend::new(self.language, has_stores() || has_environments && term.subterms().take(100_000).any(is_map))
+    }
+
+    /// A term for a message.
+    fn show(&self, term: &Term) -> String {
+        const LONGEST: usize = 1000;
+        clipped(&self.printer().text(&self.legend(term).shorten(term)), LONGEST)
+    }
+
+    fn rule_name(&self, rule: RuleId) -> String {
+        self.printer().rule_name(rule).text
+    }
+}
+
+/// The rules with a name, in any case and spelling.
+pub fn rules_named(language: &Language, name: &str) -> Vec<RuleId> {
+    let name = spelling::ascii(name);
+    let is_named = |id: &RuleId| spelling::ascii(&language.rule(*id).name).eq_ignore_ascii_case(&name);
+    language.rule_ids().filter(is_named).filter(|_| !name.is_empty()).collect()
+}

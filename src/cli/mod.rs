@@ -1,7 +1,9 @@
 //! The command line: the only layer that touches files, the terminal and the exit code.
 
 mod args;
+mod blocks;
 mod commands;
+mod exercise;
 mod goal;
 mod input;
 mod limits;

@@ -16,7 +16,7 @@ mod steps;
 
 use std::rc::Rc;
 
-pub use claims::{Claim, Refusal, infer};
+pub use claims::{Answer, Claim, Refusal, infer, rederive};
 pub use derivation::{Attempt, Derivation};
 pub use limits::{Limit, Limits, Watch};
 use recording::Recording;

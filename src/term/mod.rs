@@ -7,6 +7,7 @@ pub mod shape;
 pub mod store;
 pub mod subst;
 pub mod symbol;
+pub mod written;
 
 use std::cell::Cell;
 use std::rc::Rc;

@@ -1,14 +1,16 @@
 use std::ops::RangeInclusive;
 
-use serde_json::json;
+use serde_json::Value;
 
 use crate::cli::args::{Format, RunArgs};
+use crate::cli::blocks::{self, BlockArgs, Turn};
+use crate::cli::exercise::ExerciseArgs;
 use crate::cli::limits::TRACE_STEPS;
-use crate::cli::output::{Sink, too_much_output};
+use crate::cli::output::{OutputArgs, Sink, too_much_output};
 use crate::cli::session::{self, Program, VIEW_FORMATS};
 use crate::cli::{Failure, Finish};
-use crate::engine::{Ending, Limit, Limits, Step, Stepper};
-use crate::language::Language;
+use crate::engine::{Ending, Goal, Limit, Limits, Step, Stepper};
+use crate::language::{JudgmentId, Language};
 use crate::render::json;
 use crate::render::text::trace::TraceWriter;
 use crate::render::view::View;
@@ -21,7 +23,7 @@ use crate::term::Store;
 #[command(after_help = "Example:\n  steptree trace --strategy name -e '(\\x. x + x) (2 * 3)'")]
 pub struct Args {
     /// Add the derivation of every step
-    #[arg(long)]
+    #[arg(long, conflicts_with = "blank")]
     rules: bool,
     /// Leave out the steps of these rules
     #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
@@ -36,7 +38,11 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     judgment: Option<String>,
     #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
     run: RunArgs,
+    #[command(flatten)]
+    exercise: ExerciseArgs,
 }
 
 /// Lines are laid out this many at a time.
@@ -44,26 +50,32 @@ const BATCH: usize = 64;
 
 pub fn run(args: &Args) -> Finish {
     let (mut sink, format) = session::sink(&args.run, &VIEW_FORMATS)?;
-    let program = Program::read(&args.run, |language| small_steps(language, args.judgment.as_deref()))?;
-    let selection = args.selection(&program.language)?;
-    let (limits, _watchdog) =
-        args.run.limits.start(TRACE_STEPS.max(args.steps.as_ref().map_or(0, |range| *range.end()) % u64::MAX));
-    let ending = match format {
-        Format::Text => stream(&mut sink, &program, &selection, &limits, args)?,
-        Format::Json => as_json(&mut sink, &program, &selection, &limits, args)?,
-        _ => {
-            // A page can open the derivation of any step.
-            let selection = Selection { with_derivations: args.rules || format == Format::Html, ..selection };
-            let (trace, ending, _) = collect(&program, &selection, &limits);
-            session::show(&mut sink, &View::Trace(&program.language, trace), format, &args.run.output)?;
-            ending
-        }
-    };
-    program.finish(sink, &ending, &limits, &args.run)
+    let exercise = args.exercise.exercise(format, false)?;
+    let judgment = |language: &Language| small_steps(language, args.judgment.as_deref());
+    let endings = args.block.each(&args.run, (&mut sink, format), judgment, |Turn { program, sink, fields }| {
+        let selection = args.selection(&program.language)?;
+        let (limits, _watchdog) =
+            args.run.limits.start(TRACE_STEPS.max(args.steps.as_ref().map_or(0, |range| *range.end()) % u64::MAX));
+        let ending = match format {
+            Format::Text if exercise.is_none() => stream(sink, program, &selection, &limits, &args.run.output)?,
+            Format::Json => as_json(sink, program, &selection, &limits, args, fields)?,
+            _ => {
+                // A page can open the derivation of any step.
+                let selection = Selection { with_derivations: args.rules || format == Format::Html, ..selection };
+                let (mut trace, ending, _) = collect(program, &selection, &limits);
+                exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
+                session::show(sink, &View::Trace(&program.language, trace), format, &args.run.output)?;
+                ending
+            }
+        };
+        blocks::report(program, &ending, &limits, &args.run);
+        Ok(ending)
+    })?;
+    blocks::finish(sink, &endings)
 }
 
 /// The named judgment, which must take small steps, or the language's own.
-pub fn small_steps(language: &Language, name: Option<&str>) -> Outcome<crate::language::JudgmentId> {
+pub fn small_steps(language: &Language, name: Option<&str>) -> Outcome<JudgmentId> {
     match name.map(|name| language.judgment_named(name)).transpose()? {
         None => language.small_steps(),
         Some(id) if language.judgment(id).until.is_some() => Ok(id),
@@ -93,15 +105,25 @@ pub fn collect(program: &Program, selection: &Selection, limits: &Limits) -> (Tr
     (Trace { lines, definitions: walk.tracer.legend.take_definitions(), verdict }, ending, steps)
 }
 
-fn stream(
+/// A run that starts where its first `unseen` steps lead.
+pub fn stepper<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Stepper<'l> {
+    let mut before =
+        Stepper::new(&program.language, &program.goal, Store::default(), &Limits { steps: unseen, ..limits.clone() });
+    while before.steps() < unseen && before.step().is_ok() {}
+    let goal = Goal { subject: before.term().clone(), ..program.goal.clone() };
+    Stepper::new(&program.language, &goal, before.store().clone(), limits)
+}
+
+/// Shows a trace as text while it runs.
+pub fn stream(
     sink: &mut Sink,
     program: &Program,
     selection: &Selection,
     limits: &Limits,
-    args: &Args,
+    output: &OutputArgs,
 ) -> Result<Ending, Failure> {
-    let printer = program.printer(&args.run.output);
-    let mut writer = TraceWriter::new(&printer, args.run.output.width());
+    let printer = program.printer(output);
+    let mut writer = TraceWriter::new(&printer, output.width());
     let mut walk = Walk::new(program, selection, limits);
     let (mut batch, mut nodes): (Vec<TraceLine>, usize) = (Vec::new(), 0);
     loop {
@@ -126,6 +148,7 @@ fn as_json(
     selection: &Selection,
     limits: &Limits,
     args: &Args,
+    mut fields: Value,
 ) -> Result<Ending, Failure> {
     let printer = program.printer(&args.run.output);
     let mut stepper = Stepper::new(&program.language, &program.goal, Store::default(), limits);
@@ -151,7 +174,8 @@ fn as_json(
         steps += if steps.is_empty() { "" } else { "," };
         steps += &text;
     };
-    let head = json::ended(&printer, &ending, json!({"start": printer.text(&program.goal.subject)})).to_string();
+    fields["start"] = printer.text(&program.goal.subject).into();
+    let head = json::ended(&printer, &ending, fields).to_string();
     sink.text(&format!("{},\"steps\":[{steps}]}}\n", &head[..head.len() - 1]))?;
     Ok(ending)
 }
@@ -165,10 +189,10 @@ struct Walk<'l> {
 impl<'l> Walk<'l> {
     fn new(program: &'l Program, selection: &Selection, limits: &Limits) -> Self {
         let Program { language, goal, .. } = program;
-        Walk {
-            stepper: Stepper::new(language, goal, Store::default(), limits),
-            tracer: Tracer::new(language, goal.judgment, &goal.subject, selection),
-        }
+        let stepper = stepper(program, selection.unseen, limits);
+        let mut tracer = Tracer::new(language, goal.judgment, stepper.term(), selection);
+        tracer.resume(0, stepper.term(), stepper.store(), None);
+        Walk { stepper, tracer }
     }
 
     fn advance(&mut self) -> (Option<TraceLine>, Result<Step, Ending>) {
@@ -189,6 +213,7 @@ impl Args {
             range: self.steps.clone(),
             with_derivations: self.rules,
             unfolded: self.unfold,
+            unseen: 0,
         })
     }
 }

@@ -1,17 +1,20 @@
 use std::rc::Rc;
 
 use clap::ValueEnum;
-use serde_json::json;
 
 use crate::cli::args::{Format, RunArgs};
-use crate::cli::limits::TREE_NODES;
+use crate::cli::blocks::{self, BlockArgs, Turn};
+use crate::cli::exercise::ExerciseArgs;
+use crate::cli::limits::{LimitArgs, TREE_NODES};
 use crate::cli::output::too_much_output;
 use crate::cli::session::{self, Program, VIEW_FORMATS};
-use crate::cli::{Exit, Failure, Finish};
+use crate::cli::{Failure, Finish};
 use crate::engine::{self, Derivation, Ending, Limit, Limits, Stepper};
+use crate::language::Language;
 use crate::render::explain::{Verdict, counted};
 use crate::render::legend::Legend;
 use crate::render::view::View;
+use crate::render::view::exercise::Exercise;
 use crate::render::view::tree::{Tree, inference};
 use crate::render::{json, text};
 use crate::source::Problem;
@@ -42,7 +45,11 @@ pub struct TypeArgs {
     #[arg(long)]
     unfold: bool,
     #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
     run: RunArgs,
+    #[command(flatten)]
+    exercise: ExerciseArgs,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -67,15 +74,30 @@ pub fn run(Args { step, judgment, shape }: &Args) -> Finish {
     if shape.layout == Layout::Outline && format != Format::Text {
         return Err(Problem::new("--layout outline is for text").hint("leave out --layout, or --format").into());
     }
-    let program = Program::read(args, |language| match (step, judgment) {
+    let exercise = shape.exercise.exercise(format, shape.layout == Layout::Tree)?;
+    let judgment = |language: &Language| match (step, judgment) {
         (Some(_), name) => super::trace::small_steps(language, name.as_deref()),
         (None, Some(name)) => language.judgment_named(name),
         (None, None) => language.big_steps(),
-    })?;
+    };
+    let endings = shape
+        .block
+        .each(args, (&mut sink, format), judgment, |turn| show(turn, format, *step, shape, exercise.as_ref()))?;
+    blocks::finish(sink, &endings)
+}
+
+fn show(
+    Turn { program, sink, fields }: Turn<'_>,
+    format: Format,
+    step: Option<u64>,
+    shape: &TypeArgs,
+    exercise: Option<&Exercise>,
+) -> Result<Ending, Failure> {
+    let args = &shape.run;
     let step = step.or(program.language.judgment(program.goal.judgment).until.map(|_| 1));
     let (limits, watchdog) = args.limits.start(TREE_NODES.max(step.unwrap_or(0)));
     let (root, ending) = match step {
-        Some(step) => small_step(&program, step, &limits)?,
+        Some(step) => small_step(program, step, &limits)?,
         None => {
             let run = engine::derive(&program.language, &program.goal, &limits);
             program.confirm(&run)?;
@@ -85,7 +107,7 @@ pub fn run(Args { step, judgment, shape }: &Args) -> Finish {
     watchdog.restart();
     let printer = program.printer(&args.output);
     if format == Format::Json {
-        let head = json::ended(&printer, &ending, json!({})).to_string();
+        let head = json::ended(&printer, &ending, fields).to_string();
         let mut text = format!("{},\"tree\":", &head[..head.len() - 1]);
         match &root {
             Some(root) => json::tree(&printer, root, &mut text, sink.room),
@@ -97,30 +119,38 @@ pub fn run(Args { step, judgment, shape }: &Args) -> Finish {
         sink.text(&(text + "}\n"))?;
     } else {
         let is_step_shown = step.is_some() && ending.value().is_some();
-        let tree = view(&program, root.as_deref(), (!is_step_shown).then_some(&ending), shape, &limits)?;
+        let extent = Extent { depth: shape.depth, unfold: shape.unfold };
+        let mut tree =
+            view(program, root.as_deref(), (!is_step_shown).then_some(&ending), &extent, (&limits, &args.limits))?;
+        exercise.iter().for_each(|exercise| exercise.tree(&program.language, &mut tree, shape.layout == Layout::Tree));
         match shape.layout {
             Layout::Outline => sink.rows(&text::tree::outline(&printer, &tree, args.output.width()))?,
-            Layout::Tree => session::show(&mut sink, &View::Tree(&program.language, tree), format, &args.output)?,
+            Layout::Tree => session::show(sink, &View::Tree(&program.language, tree), format, &args.output)?,
         }
     }
-    if ending.value().is_some() {
-        sink.finish(Exit::Success, false)
-    } else {
-        program.finish(sink, &ending, &limits, args)
-    }
+    blocks::report(program, &ending, &limits, args);
+    Ok(ending)
 }
 
-fn view(
+/// How much of a derivation is shown.
+#[derive(Default)]
+pub struct Extent {
+    pub depth: Option<u32>,
+    pub unfold: bool,
+}
+
+/// Without an ending, the tree has no verdict.
+pub fn view(
     program: &Program,
     root: Option<&Derivation>,
     ending: Option<&Ending>,
-    shape: &TypeArgs,
-    limits: &Limits,
+    shape: &Extent,
+    (limits, bounds): (&Limits, &LimitArgs),
 ) -> Result<Tree, Failure> {
     let is_cut_short = matches!(ending, Some(Ending::Limit(_)));
     let depth = shape.depth.map(|depth| depth as usize).or(is_cut_short.then_some(DEPTH_AT_LIMIT));
     // Each node of a term takes a character at least, so this is known before any work is done.
-    if root.is_some_and(|root| root.size_to(depth.unwrap_or(usize::MAX)) > shape.run.limits.output_bytes(true) as u64) {
+    if root.is_some_and(|root| root.size_to(depth.unwrap_or(usize::MAX)) > bounds.output_bytes(true) as u64) {
         return Err(too_much_output());
     }
     let mut legend = Legend::new(&program.language, shape.unfold).for_judgment(program.goal.judgment);

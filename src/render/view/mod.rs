@@ -1,6 +1,7 @@
 //! What is shown of a run or a language, in no particular format.
 
 pub mod comparison;
+pub mod exercise;
 pub mod instance;
 pub mod sheet;
 pub mod trace;

@@ -30,7 +30,7 @@ pub struct TraceLine {
     pub term: Term,
     /// The rule that did the work.
     pub rule: Option<RuleId>,
-    /// The rule's name, the rule around it, the substitution made and the environment in force.
+    /// The rule's name, the substitution made, the rule around it and the environment in force.
     pub note: Phrase,
     /// What happened to the store.
     pub store: Vec<Phrase>,
@@ -46,6 +46,8 @@ pub struct Selection {
     pub range: Option<RangeInclusive<u64>>,
     pub with_derivations: bool,
     pub unfolded: bool,
+    /// Steps taken before the trace begins, such as those of a session's definitions.
+    pub unseen: u64,
 }
 
 impl Selection {
@@ -84,6 +86,12 @@ impl<'l> Tracer<'l> {
         }
     }
 
+    /// Goes to any point of the run: the term and store after so many steps, and the step that made them.
+    pub fn resume(&mut self, number: u64, term: &Term, store: &Store, made_by: Option<Step>) {
+        self.shown_store = made_by.as_ref().map_or(store, |step| &step.stores[0]).clone();
+        (self.number, self.term, self.made_by, self.last_shown) = (number, term.clone(), made_by, None);
+    }
+
     /// The line of the current term, if it is shown, given the step that follows it or `None` at the end.
     pub fn line(&mut self, next: Option<&Step>) -> Option<TraceLine> {
         let made_by = std::mem::replace(&mut self.made_by, next.cloned());
@@ -97,7 +105,7 @@ impl<'l> Tracer<'l> {
             return None;
         }
         // The program stands as it was written, so that a trace can be read back.
-        let mut shown = if number == 0 { term } else { self.legend.shorten(&term) };
+        let mut shown = if number == 0 && self.selection.unseen == 0 { term } else { self.legend.shorten(&term) };
         for (step, is_redex) in [(made_by.as_ref(), false), (next, true)] {
             if let Some(step) = step {
                 shown = Legend::mark(&shown, &step.redex_path(self.language), is_redex);
@@ -125,11 +133,11 @@ impl<'l> Tracer<'l> {
             return Phrase::default();
         };
         let mut note = Phrase::default().rule(rule);
-        if let Some(outer) = spine.iter().rev().nth(1).and_then(|outer| outer.rule()) {
-            note = note.words(", in ").rule(outer);
-        }
         if let Some(substitution) = self.substitution(node, rule) {
             note = note.words(" ").term(substitution);
+        }
+        if let Some(outer) = spine.iter().rev().nth(1).and_then(|outer| outer.rule()) {
+            note = note.words(", in ").rule(outer);
         }
         if node.goal.context.kind() == Kind::ENVIRONMENT {
             note = note.words(", under ").term(self.legend.shorten(&node.goal.context));
@@ -156,7 +164,8 @@ impl<'l> Tracer<'l> {
                 .then(|| Term::of(MAPS, [key.clone(), if value.size() > LARGEST { alias("…") } else { value }]))
         };
         let entries: Vec<Term> = filled.args()[1..].iter().filter_map(entry).collect();
-        (!entries.is_empty()).then(|| Term::of(UPDATE, [Term::Absent].into_iter().chain(entries)))
+        let says_something = entries.iter().any(|entry| entry.args()[1] != alias("…"));
+        says_something.then(|| Term::of(UPDATE, [Term::Absent].into_iter().chain(entries)))
     }
 
     fn store(&mut self, store: &Store) -> Vec<Phrase> {

@@ -5,7 +5,7 @@ use crate::engine::Derivation;
 use crate::language::{Language, Origin, Position, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, alias};
-use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::shape::{CALL, ELLIPSIS, SEQUENCE};
 use crate::term::{Term, deep};
 
 pub struct Tree {
@@ -87,6 +87,11 @@ pub fn conditions(language: &Language, node: &Derivation) -> Vec<(Term, bool)> {
     let mut conditions = Vec::new();
     for (index, premise) in rule.premises.iter().enumerate().filter(|(_, premise)| !premise.is_judgment()) {
         let filled = bindings.fill(&premise.term);
+        // Fewer than two items are always distinct.
+        if matches!(filled.args(), [name, items] if filled.is(CALL) && name.as_text() == Some("distinct") && items.args().len() < 2)
+        {
+            continue;
+        }
         let each = if premise.term.is(ELLIPSIS) && filled.is(SEQUENCE) { filled.args().to_vec() } else { vec![filled] };
         conditions.extend(each.into_iter().map(|condition| (condition, index < leading)));
     }

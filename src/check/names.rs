@@ -1,0 +1,227 @@
+//! Reading terms that use short names: those that `where` notes define, and those that the rule file folds.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use super::Fault;
+use super::script::{Script, is_blank, words};
+use crate::engine::Namer;
+use crate::language::Language;
+use crate::language::grammar::{ANY, Item, JUDGMENTS, Purpose, SortForm};
+use crate::language::notation::Notation;
+use crate::parse::Reader;
+use crate::parse::lexer::{self, Token, TokenKind};
+use crate::render::print::Printer;
+use crate::source::{Outcome, Place, Problem, spelling};
+use crate::term::shape::ITSELF;
+use crate::term::subst::{free_names, is_free, substitute};
+use crate::term::written::reads_as;
+use crate::term::{Kind, SortId, Store, Symbol, Term, deep, env};
+
+pub struct Names<'a> {
+    language: &'a Language,
+    script: &'a Script<'a>,
+    /// Tried in order. Environments, stores and closures are their aliases.
+    readers: Vec<Reader<'a>>,
+    /// What the other names stand for, and where that is written.
+    meanings: FxHashMap<Symbol, (Term, usize)>,
+    namer: RefCell<Namer<'a>>,
+}
+
+/// The notation without the judgments that are spelt in words, which would take those words from programs.
+pub fn symbolic_notation(language: &Language) -> Notation {
+    let is_word = |item: &Item| matches!(item, Item::Token { text, .. } if text.chars().all(char::is_alphabetic));
+    let mut notation = language.notation.clone();
+    notation.productions[usize::from(JUDGMENTS.0)].retain(|production| !production.items.iter().any(is_word));
+    notation
+}
+
+type Definitions = FxHashMap<String, Place>;
+
+impl<'a> Names<'a> {
+    pub fn new(language: &'a Language, script: &'a Script<'a>, readers: Vec<Reader<'a>>) -> Outcome<Self> {
+        let namer = RefCell::new(Namer::new(language));
+        let mut names = Names { language, script, readers, meanings: FxHashMap::default(), namer };
+        let written = script.definitions();
+        let definitions: Definitions = written.iter().rev().cloned().collect();
+        written.iter().try_for_each(|(name, _)| names.define(name, &definitions, &mut Vec::new()))?;
+        Ok(names)
+    }
+
+    /// Reads a term, unless a blank stands in it.
+    pub fn read(&self, sort: SortId, place: &Place) -> Result<Term, Fault> {
+        let parsed = self.parse(sort, place);
+        let is_open = |token: &&Token| {
+            let TokenKind::Leaf(Term::Name(name, _)) = token.kind else { return false };
+            is_blank(name.text()) && parsed.as_ref().map_or(true, |term| is_free(name, term))
+        };
+        let tokens = place
+            .text()
+            .contains('_')
+            .then(|| self.readers.iter().find_map(|reader| lexer::tokens(reader, place).ok()));
+        match tokens.iter().flatten().flatten().find(is_open) {
+            Some(blank) => Err(Fault::unanswered(&self.script.original(&place.source.place(blank.range.clone())))),
+            None if parsed.is_err() && self.readers[0].is_blank(place) => {
+                Err(Fault::unanswered(&self.script.original(place)))
+            }
+            None => Ok(parsed?),
+        }
+    }
+
+    /// Whether a written term is one that the rules made, where a name may stand for a part of it.
+    pub fn matches(&self, written: &Term, made: &Term) -> bool {
+        reads_as(written, made, &mut |written, made| {
+            let Some(name) = written.as_name() else { return false };
+            match self.meanings.get(&name) {
+                Some((meaning, _)) if meaning.as_name().is_some() => meaning == made,
+                Some((meaning, _)) => self.matches(meaning, made),
+                // A second term that folds to the same name gets primes.
+                None => self.folded(made).is_some_and(|stem| {
+                    name.text().strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest.starts_with('\''))
+                }),
+            }
+        })
+    }
+
+    pub fn folded(&self, term: &Term) -> Option<&'static str> {
+        self.namer.borrow_mut().folded(term)
+    }
+
+    /// Gives a meaning to a name that has none.
+    pub fn learn(&mut self, name: Symbol, meaning: &Term) {
+        self.meanings.entry(name).or_insert_with(|| (meaning.clone(), 0));
+    }
+
+    /// The term with its names replaced by what they stand for. Folded names that are defined after `offset` stay.
+    pub fn expand(&self, term: &Term, offset: usize) -> Term {
+        if let Some(store) = term.as_store() {
+            return self.expand_store(store, offset).into_term();
+        }
+        let mut term = term.clone();
+        // Meanings may use each other, but not without end.
+        for _ in 0..self.meanings.len() {
+            let pair = |name: Term| {
+                let (meaning, at) = self.meanings.get(&name.as_name()?)?;
+                (*at < offset || self.folded(meaning).is_none()).then_some((name.as_name()?, meaning.clone()))
+            };
+            const LARGEST: u32 = 1_000_000;
+            let pairs: Vec<_> = if term.size() > LARGEST {
+                Vec::new()
+            } else {
+                free_names(&term).into_iter().filter_map(pair).collect()
+            };
+            if pairs.is_empty() {
+                break;
+            }
+            term = substitute(&term, &pairs);
+        }
+        term
+    }
+
+    /// A cell may also hold a constant that only the rules can write, and that was read as a name.
+    fn expand_store(&self, store: &Store, offset: usize) -> Store {
+        let hidden = |name: Symbol| {
+            let constants = self
+                .language
+                .notation
+                .all()
+                .filter(|known| known.purpose == Purpose::Hidden && known.fields.is_empty());
+            let mut constants = constants.filter_map(|known| known.builds.con()).map(Term::Atom);
+            constants.find(|constant| Printer::plain(self.language).text(constant) == name.text())
+        };
+        store.cells().filter(|cell| cell.1.free_bits() != 0).fold(store.clone(), |store, (key, value)| {
+            let value = value.as_name().and_then(hidden).unwrap_or_else(|| self.expand(value, offset));
+            store.with(&key, value).unwrap_or(store)
+        })
+    }
+
+    /// The first reading, or the complaint of the reader that got furthest.
+    fn parse(&self, sort: SortId, place: &Place) -> Outcome<Term> {
+        let progress = |problem: &Problem| problem.places.first().map(|(place, _)| place.range.start);
+        let mut outcome = self.readers[0].term(sort, place);
+        for reader in &self.readers[1..] {
+            let Err(earlier) = &outcome else { break };
+            match reader.term(sort, place) {
+                Err(problem) if progress(&problem) <= progress(earlier) => {}
+                other => outcome = other,
+            }
+        }
+        outcome.map_err(|mut problem| {
+            problem.places.iter_mut().for_each(|(place, _)| *place = self.script.original(place));
+            problem
+        })
+    }
+
+    /// Reads a definition after those that it uses. While an environment is being read, its own name is `ITSELF`.
+    fn define(&mut self, name: &str, definitions: &Definitions, open: &mut Vec<String>) -> Outcome<()> {
+        let is_known = self.readers[0].aliases.contains_key(name) || self.meanings.contains_key(&Symbol::new(name));
+        let Some(place) = definitions.get(name).filter(|_| !is_known && open.iter().all(|other| other != name)) else {
+            return Ok(());
+        };
+        let text = spelling::normalised(place.text());
+        let extends = text.split_once('[').is_some_and(|(base, _)| definitions.contains_key(base));
+        let map =
+            self.map_sort(name).filter(|_| text == "{}" || text.contains("|->") && (extends || text.starts_with('{')));
+        // A closure is read again inside the environment that it is tied to.
+        let mut inside = Vec::new();
+        let open = if map.is_some() { &mut inside } else { open };
+        if map.is_some() {
+            self.set_alias(name, Some(Term::Atom(ITSELF)));
+        }
+        open.push(name.into());
+        deep(|| words(&text).try_for_each(|word| self.define(word, definitions, open)))?;
+        open.pop();
+        let meaning = self.parse(map.unwrap_or(ANY), place)?;
+        if map.is_some() {
+            for word in words(&text) {
+                if self.readers[0].aliases.get(word).is_some_and(|term| {
+                    term.kind() != Kind::ENVIRONMENT && term.args().iter().any(|arg| arg.is(ITSELF))
+                }) {
+                    self.set_alias(word, None);
+                }
+            }
+            let base = text.split_once('[').and_then(|(base, _)| self.readers[0].aliases.get(base));
+            let meaning = as_one_group(&meaning, base);
+            self.set_alias(name, Some(meaning));
+        } else if self.namer.borrow_mut().labelled(&meaning).is_some() {
+            self.set_alias(name, Some(meaning));
+        } else {
+            self.meanings.insert(Symbol::new(name), (meaning, place.range.start));
+        }
+        Ok(())
+    }
+
+    /// Stores and environments are written alike, so a map's letter says which it is.
+    fn map_sort(&self, name: &str) -> Option<SortId> {
+        let (grammar, renamed) = (&self.language.grammar, &self.language.display.metavariables);
+        let of_form = |form: SortForm| grammar.sort_ids().find(|sort| grammar.form(*sort) == form);
+        let stem = spelling::ascii(name);
+        let is_stem =
+            |letter: &str| spelling::ascii(letter) == stem.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
+        let store = of_form(SortForm::Stores).filter(|sort| {
+            let own = &grammar.sort(*sort).name;
+            is_stem("σ") || is_stem(own) || renamed.iter().any(|pair| pair.0 == *own && is_stem(&pair.1))
+        });
+        store.or(of_form(SortForm::Environments))
+    }
+
+    fn set_alias(&mut self, name: &str, meaning: Option<Term>) {
+        for reader in &mut self.readers {
+            match &meaning {
+                Some(meaning) => reader.aliases.insert(name.into(), meaning.clone()),
+                None => reader.aliases.remove(name),
+            };
+        }
+    }
+}
+
+/// The parser ties each recursive binding on its own, but those of one definition see each other.
+fn as_one_group(map: &Term, base: Option<&Term>) -> Term {
+    let is_new =
+        |binding: &env::Binding<'_>| binding.is_recursive() && binding.env.address() != base.and_then(Term::address);
+    let group: Vec<_> = env::bindings(map).take_while(is_new).collect();
+    let Some(oldest) = group.last() else { return map.clone() };
+    let entries = group.iter().rev().map(|binding| (binding.name.clone(), binding.stored().clone()));
+    env::extend_recursively(oldest.parent().clone(), entries.collect())
+}

@@ -1,0 +1,193 @@
+//! Marking a derivation in outline form. Each inference is judged on its own, with its premises taken on trust.
+
+mod nodes;
+
+use super::names::symbolic_notation;
+use super::script::{Script, is_blank};
+use super::{Fault, Marking, Report, Slip, rules_named};
+use crate::engine::{self, Answer, Claim, Derivation, Ending, Goal, Refusal};
+use crate::language::RuleId;
+use crate::parse;
+use crate::render::explain::{self, counted};
+use crate::render::view::tree::unknown_output;
+use crate::source::clipped;
+use crate::term::Store;
+use nodes::Node;
+pub use nodes::is_outline;
+
+pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
+    let nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;
+    let mut marker = Marker { marking, nodes: &nodes, is_sound: vec![false; nodes.len()] };
+    let mut faults = Vec::new();
+    // Premises come first, so that a conclusion is not blamed for what is wrong above it.
+    for (index, node) in nodes.iter().enumerate().rev() {
+        let found = node
+            .claim
+            .as_ref()
+            .map_or_else(|blank| vec![Fault::unanswered(blank)], |claim| marker.inference(index, claim));
+        let is_limit = found.iter().any(|fault| fault.slip == Slip::Limit);
+        faults.extend(found.into_iter().rev());
+        if is_limit {
+            break;
+        }
+    }
+    faults.extend(marker.other_program()?);
+    faults.reverse();
+    let root = nodes[0].claim.as_ref().ok().filter(|_| !nodes[0].is_open);
+    let is_error = |claim: &&Claim| {
+        let errors = marking.language.judgment(claim.goal.judgment).errors;
+        errors.is_some_and(|errors| marking.language.sorts.contains(errors.sort, &claim.output))
+    };
+    let cut = nodes.iter().find(|node| node.is_cut);
+    let value = root.filter(|claim| !is_error(claim) && cut.is_none());
+    let end = match value {
+        Some(claim) if claim.output.is_absent() => "the derivation is whole".into(),
+        Some(claim) => format!("the result is {}", clipped(&marking.show(&claim.output), 60)),
+        None if cut.is_some() => "some premises are left out".into(),
+        None => "the derivation does not reach a value".to_string(),
+    };
+    let reaches_value = faults.is_empty().then_some(value.is_some());
+    if marking.requires_value && reaches_value == Some(false) {
+        faults.push(Slip::Unfinished.at(&cut.unwrap_or(&nodes[0]).place, end.clone()));
+    }
+    Ok(Report {
+        faults,
+        summary: format!("{}; {end}", counted(nodes.len() as u64, "inference")),
+        reaches_value,
+        ..Report::default()
+    })
+}
+
+struct Marker<'a> {
+    marking: &'a Marking<'a>,
+    nodes: &'a [Node],
+    /// By node: its conclusion follows from its premises.
+    is_sound: Vec<bool>,
+}
+
+impl Marker<'_> {
+    fn inference(&mut self, index: usize, claim: &Claim) -> Vec<Fault> {
+        let node = &self.nodes[index];
+        let blank = node.rule.as_ref().filter(|name| is_blank(name.text()));
+        let name = node.rule.as_ref().filter(|name| !is_blank(name.text()) && name.text() != "?");
+        let fault = if node.is_open || node.is_cut {
+            self.rederived(node, claim)
+        } else {
+            let allowed = name.map(|name| rules_named(self.marking.language, name.text()));
+            let named = allowed.as_ref().map(|allowed| self.infer(node, claim, Some(allowed)));
+            match (named.filter(Result::is_ok).ok_or(()).or_else(|()| self.infer(node, claim, None).map(Ok)), name) {
+                (Ok(Ok(rule)), Some(name)) if !allowed.is_some_and(|allowed| allowed.contains(&rule)) => {
+                    let fault =
+                        Slip::RuleName.at(name, format!("the inference is right, but it is not by {}", name.text()));
+                    Some(fault.expecting("the rule is", self.marking.rule_name(rule)))
+                }
+                (Err(refusal), _) => Some(self.refused(node, *refusal)),
+                _ => None,
+            }
+        };
+        self.is_sound[index] = !node.is_open && fault.as_ref().is_none_or(|fault| fault.slip == Slip::RuleName);
+        fault.into_iter().chain(blank.map(Fault::unanswered)).collect()
+    }
+
+    /// A premise that has been blamed already may count as written, or with other inputs, or as it should have been.
+    fn infer(&self, node: &Node, claim: &Claim, allowed: Option<&[RuleId]>) -> Result<RuleId, Box<Refusal>> {
+        let attempt = |unsound: &dyn Fn(&Claim) -> Answer| {
+            let answer = |index: &usize| match &self.nodes[*index].claim {
+                Ok(claim) if self.is_sound[*index] => Answer::Claimed(claim.clone()),
+                Ok(claim) if !self.nodes[*index].is_open => unsound(claim),
+                _ => Answer::Derived,
+            };
+            let answers: Vec<Answer> = node.premises.iter().map(answer).collect();
+            engine::infer(self.marking.language, claim, &answers, allowed, self.marking.limits)
+        };
+        let as_written = attempt(&|claim| Answer::Claimed(claim.clone()));
+        if node.premises.iter().all(|index| self.is_sound[*index]) {
+            return as_written;
+        }
+        as_written
+            .or_else(|_| attempt(&|claim| Answer::OutputOf(claim.clone())))
+            .or_else(|_| attempt(&|_| Answer::Derived))
+    }
+
+    /// For a conclusion whose premises are left out, or whose `?` says that it has no result.
+    fn rederived(&self, node: &Node, claim: &Claim) -> Option<Fault> {
+        match engine::rederive(self.marking.language, claim, self.marking.limits) {
+            Ok(_) if node.is_open => {
+                Some(Slip::Unanswered.at(&node.place, "this `?` is unanswered: the rules do give a result"))
+            }
+            Ok((_, true)) => None,
+            Ok((output, false)) => Some(
+                Slip::Wrong
+                    .at(&node.place, "this result is wrong")
+                    .expecting("the rules give", self.marking.show(&output)),
+            ),
+            Err(Some(Ending::Limit(limit))) => Some(Fault::limit(&node.place, limit, self.marking.limits)),
+            Err(_) => (!node.is_open).then(|| Slip::Wrong.at(&node.place, "the rules give no result for this")),
+        }
+    }
+
+    fn refused(&self, node: &Node, refusal: Refusal) -> Fault {
+        let (marking, place) = (self.marking, &node.place);
+        if let Some(Ending::Limit(limit)) = refusal.ending {
+            return Fault::limit(place, limit, marking.limits);
+        }
+        if let Some((rule, output, store)) = refusal.concludes {
+            let rule = marking.rule_name(rule);
+            let gives = if node.premises.is_empty() {
+                format!("{rule} gives")
+            } else {
+                format!("from these premises, {rule} gives")
+            };
+            return if node.claim.as_ref().is_ok_and(|claim| claim.output == output && claim.stores.is_some()) {
+                Slip::Wrong.at(place, "this leaves the wrong store").expecting(&gives, marking.show(&store.into_term()))
+            } else {
+                Slip::Wrong.at(place, "this result is wrong").expecting(&gives, marking.show(&output))
+            };
+        }
+        if let Some((rule, count)) = refusal.needs_fewer {
+            let message = format!(
+                "{} has {} here, not {}",
+                marking.rule_name(rule),
+                counted(count as u64, "premise"),
+                node.premises.len()
+            );
+            return Slip::Premise.at(place, message);
+        }
+        if let Some((index, goal, store)) = refusal.needs_premise {
+            let fault = match node.premises.get(index).map(|premise| &self.nodes[*premise].place) {
+                Some(premise) => {
+                    Slip::Premise.at(place, format!("this does not follow from the premise on line {}", premise.line()))
+                }
+                None => Slip::Premise.at(place, format!("premise {} is missing", index + 1)),
+            };
+            return fault.expecting("the rule needs", self.open_goal(goal, store));
+        }
+        let mut fault = Slip::Wrong.at(place, "no rule concludes this from its premises");
+        if let Some(ending) = &refusal.ending {
+            let mut legend = marking.legend(&Store::default().into_term());
+            let reasons = explain::verdict(marking.language, &mut legend, ending, None, marking.limits).sentences;
+            fault
+                .problem
+                .notes
+                .extend(reasons.iter().skip(1).map(|reason| clipped(&marking.printer().phrase_text(reason), 400)));
+        }
+        fault
+    }
+
+    fn open_goal(&self, goal: Goal, store: Store) -> String {
+        let (has_store, stores) = (!store.is_empty(), [store, Store::default()]);
+        let (premises, bindings, attempts) = Default::default();
+        let node = Derivation { goal, by: None, stores, premises, bindings, attempts };
+        self.marking.show(&node.conclusion(self.marking.language, has_store, &unknown_output()))
+    }
+
+    fn other_program(&self) -> Result<Option<Fault>, Fault> {
+        let (language, root) = (self.marking.language, &self.nodes[0]);
+        let (Some(program), Ok(claim)) = (self.marking.program, &root.claim) else { return Ok(None) };
+        let judgment = claim.goal.judgment;
+        let wanted = Goal::start(language, judgment, &parse::program(language, judgment, &program.whole())?);
+        let is_same = wanted.subject == claim.goal.subject && wanted.context == claim.goal.context;
+        let fault = || Slip::OtherProgram.at(&root.place, "this is not the program that was set");
+        Ok((!is_same).then(|| fault().expecting("the program is", self.marking.show(&wanted.subject))))
+    }
+}

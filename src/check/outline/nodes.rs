@@ -1,0 +1,226 @@
+//! Reading an outline: a `-` before each conclusion, and its premises indented under it.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use crate::check::names::Names;
+use crate::check::script::{Script, words};
+use crate::check::trace::arrow;
+use crate::check::{Fault, Marking, Slip};
+use crate::engine::{self, Claim, Goal, Limits};
+use crate::language::grammar::JUDGMENTS;
+use crate::language::notation::Notation;
+use crate::language::{Language, Position};
+use crate::parse::{Mode, Reader};
+use crate::render::legend::Legend;
+use crate::render::print::Printer;
+use crate::render::span::Columns;
+use crate::render::view::tree;
+use crate::source::{Place, Source, spelling};
+use crate::term::subst::is_free;
+use crate::term::{Kind, Store, Term};
+
+pub struct Node {
+    pub place: Place,
+    /// Or the blank that stands in it.
+    pub claim: Result<Claim, Place>,
+    pub rule: Option<Place>,
+    pub premises: Vec<usize>,
+    /// Its output is `?`.
+    pub is_open: bool,
+    /// A note says that its premises are not shown.
+    pub is_cut: bool,
+}
+
+pub fn is_outline(script: &Script<'_>) -> bool {
+    let mut lines = 0..script.lines.len();
+    lines.clone().all(|line| arrow(script.code(line)).is_none())
+        && lines.find(|line| !script.is_comment(*line)).is_some_and(|line| bullet(script.code(line)).is_some())
+}
+
+/// The column of the bullet that starts a line, and the length of the line up to its end.
+fn bullet(line: &str) -> Option<(usize, usize)> {
+    let rest = line.trim_start();
+    let mark = rest.chars().next().filter(|mark| *mark == '•' || spelling::normalised(&mark.to_string()) == "-")?;
+    let indent = &line[..line.len() - rest.len()];
+    let column = indent.chars().map(|blank| if blank == '\t' { 4 } else { 1 }).sum();
+    rest[mark.len_utf8()..].starts_with(char::is_whitespace).then_some((column, indent.len() + mark.len_utf8()))
+}
+
+/// The lines of one conclusion.
+#[derive(Clone)]
+struct Item {
+    lines: Range<usize>,
+    column: usize,
+    marker: usize,
+}
+
+/// The nodes, each before its premises.
+pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> Result<Vec<Node>, Fault> {
+    let language = marking.language;
+    let attempt = |has_unknowns: bool| {
+        let mut readers =
+            vec![Reader::new(&language.grammar, notation, Mode::Judgment), Reader::of(language, Mode::Judgment)];
+        for reader in &mut readers {
+            reader.aliases.insert(OPEN.into(), Term::Absent);
+            reader.aliases.insert(OPEN_STORE.into(), Store::default().into_term());
+            reader.aliases.extend(has_unknowns.then(|| unknowns(language, script)).into_iter().flatten());
+        }
+        let names = Names::new(language, script, readers)?;
+        Outline { language, script, names }.nodes(marking.limits)
+    };
+    let is_typing = |claim: &Claim| {
+        language
+            .sorts_at(claim.goal.judgment, Position::Output)
+            .iter()
+            .any(|sort| language.grammar.sort(*sort).has_unknowns)
+    };
+    // Outside a typing derivation, `α` is a name like any other.
+    let typing = (!unknowns(language, script).is_empty()).then(|| attempt(true));
+    match typing {
+        Some(Ok(nodes)) if nodes.iter().flat_map(|node| &node.claim).any(is_typing) => Ok(nodes),
+        Some(Err(fault)) => attempt(false).map_err(|other| if other.line() > fault.line() { other } else { fault }),
+        _ => attempt(false),
+    }
+}
+
+/// The unknowns that the text mentions, under the names that they are printed with.
+fn unknowns(language: &Language, script: &Script<'_>) -> Vec<(String, Term)> {
+    const MOST: u32 = 3000;
+    if language.grammar.sorts.iter().all(|sort| !sort.has_unknowns) {
+        return Vec::new();
+    }
+    let used: FxHashSet<&str> = words(&script.source.text).collect();
+    let spelt = |number: u32| {
+        [false, true]
+            .map(|ascii| (Printer::new(language, &Columns, ascii).text(&Term::Unknown(number)), Term::Unknown(number)))
+    };
+    (0..MOST.min(used.len() as u32 + 30)).flat_map(spelt).filter(|pair| used.contains(pair.0.as_str())).collect()
+}
+
+/// Names that take the place of the `?` of a goal with no result, as an output and as a store.
+const OPEN: &str = "open'output";
+const OPEN_STORE: &str = "open'store";
+
+struct Outline<'a> {
+    language: &'a Language,
+    script: &'a Script<'a>,
+    names: Names<'a>,
+}
+
+impl Outline<'_> {
+    fn nodes(mut self, limits: &Limits) -> Result<Vec<Node>, Fault> {
+        let (mut nodes, mut open): (Vec<Node>, Vec<(usize, usize)>) = Default::default();
+        for item in self.items() {
+            let node = self.node(&item)?;
+            open.truncate(open.iter().take_while(|outer| outer.1 < item.column).count());
+            let index = nodes.len();
+            match (open.last(), &node.claim) {
+                (Some((parent, _)), _) => nodes[*parent].premises.push(index),
+                (None, Ok(claim)) if index == 0 => self.learn_folded(&claim.goal, limits),
+                (None, _) if index == 0 => {}
+                (None, _) => {
+                    let problem = node.place.problem("a derivation has one conclusion, and this is a second");
+                    return Err(problem.hint("indent each premise under its conclusion").into());
+                }
+            }
+            open.push((index, item.column));
+            // The root's output may use the names that have just been learnt.
+            nodes.push(if index == 0 { self.node(&item)? } else { node });
+        }
+        Ok(nodes)
+    }
+
+    /// A long conclusion can break before a minus sign, which then looks like a bullet.
+    fn items(&self) -> Vec<Item> {
+        let count = self.script.lines.len();
+        let bullets: Vec<_> = (0..count).filter_map(|line| Some((line, bullet(self.script.code(line))?))).collect();
+        let is_whole = |item: &Item| self.node(item).is_ok();
+        let mut items: Vec<Item> = Vec::new();
+        for (index, &(line, (column, marker))) in bullets.iter().enumerate() {
+            let item = Item { lines: line..bullets.get(index + 1).map_or(count, |next| next.0), column, marker };
+            let continues = |last: &&mut Item| {
+                column >= last.column + 4
+                    && last.lines.clone().all(|line| self.script.note(line).is_none())
+                    && !(is_whole(&item) && is_whole(last))
+            };
+            match items.last_mut().filter(continues) {
+                Some(last) => last.lines.end = item.lines.end,
+                None => items.push(item),
+            }
+        }
+        items
+    }
+
+    fn node(&self, item: &Item) -> Result<Node, Fault> {
+        let body = self.script.body(&item.lines, item.marker);
+        let (instance, is_open) = match self.names.read(JUDGMENTS, &body) {
+            Err(fault) if fault.slip == Slip::Unanswered => (Err(fault.problem.places[0].0.clone()), false),
+            Err(fault) => (Ok(self.open_goal(&body).ok_or(fault)?), true),
+            Ok(instance) => (Ok(instance), false),
+        };
+        let rule = self.script.rule_note(&item.lines).map(|note| note.name);
+        let is_cut =
+            |line: usize| self.script.note(line).is_some_and(|note| note.text().contains("premises not shown"));
+        let claim = instance.and_then(|instance| self.claim(&instance).ok_or_else(|| self.script.original(&body)));
+        let is_open = is_open || body.text().ends_with(" ?") && rule.as_ref().is_some_and(|rule| rule.text() == "?");
+        Ok(Node {
+            place: self.script.original(&body),
+            claim,
+            rule,
+            premises: Vec::new(),
+            is_open,
+            is_cut: item.lines.clone().any(is_cut),
+        })
+    }
+
+    fn open_goal(&self, body: &Place) -> Option<Term> {
+        let parts: Vec<&str> = body.text().split_whitespace().collect();
+        let last = parts.iter().rposition(|part| *part == "?")?;
+        [OPEN, OPEN_STORE].iter().find_map(|last_name| {
+            let name = |(index, part): (usize, &&str)| match *part {
+                "?" if index == last => last_name.to_string(),
+                "?" => OPEN.into(),
+                part => part.into(),
+            };
+            let text = parts.iter().enumerate().map(name).collect::<Vec<_>>().join(" ");
+            self.names.read(JUDGMENTS, &Source::new("", &text).whole()).ok()
+        })
+    }
+
+    fn claim(&self, instance: &Term) -> Option<Claim> {
+        let judgment = self.language.judgment_of(instance)?;
+        let part = |position| self.names.expand(&self.language.judgment(judgment).part(instance, position), usize::MAX);
+        let (subject, context) = (part(Position::Subject), part(Position::Context));
+        let context =
+            if context.is_absent() { Goal::start(self.language, judgment, &subject).context } else { context };
+        let before = part(Position::StoreIn).as_store().cloned();
+        let stores =
+            before.map(|before| [before.clone(), part(Position::StoreOut).as_store().cloned().unwrap_or(before)]);
+        Some(Claim { goal: Goal { judgment, subject, context }, output: part(Position::Output), stores })
+    }
+
+    /// A folded name needs no `where`: it means what it would in the derivation that the rules give.
+    fn learn_folded(&mut self, root: &Goal, limits: &Limits) {
+        const MOST_NODES: u64 = 10_000;
+        if self.language.display.fold.is_none() || root.context.kind() == Kind::ENVIRONMENT {
+            return;
+        }
+        let limits = Limits { steps: MOST_NODES, ..limits.clone() };
+        let derivation = engine::derive(self.language, root, &limits).derivation;
+        let Some(derivation) = derivation.filter(|whole| whole.size_to(usize::MAX) < u64::from(limits.size)) else {
+            return;
+        };
+        let mut legend = Legend::new(self.language, false);
+        tree::inference(self.language, &mut legend, &derivation, None);
+        let mut seen = FxHashSet::default();
+        let terms = derivation.nodes().flat_map(|node| [&node.goal.subject].into_iter().chain(node.output()));
+        for term in terms.flat_map(Term::subterms).filter(|term| seen.insert(term.address())) {
+            let name = self.names.folded(term).and_then(|_| legend.shorten(term).at(&[0])?.as_name());
+            if let Some(name) = name.filter(|name| !is_free(*name, &root.subject)) {
+                self.names.learn(name, term);
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! In every bundled language, `check` accepts what `trace` and `tree` print, and finds one changed term.
+
+use fastrand::Rng;
+
+use super::{Marking, Report, work};
+use crate::engine::{self, Ending, Goal, Limits, Stepper};
+use crate::language::{JudgmentId, Language, Position};
+use crate::load::{self, OnlyBundled, bundled};
+use crate::render::explain::Verdict;
+use crate::render::legend::Legend;
+use crate::render::print::Printer;
+use crate::render::span::Columns;
+use crate::render::text::trace::TraceWriter;
+use crate::render::text::{Row, tree::outline};
+use crate::render::view::trace::{Selection, TraceLine, Tracer};
+use crate::render::view::tree::{Inference, Premise, Tree, inference};
+use crate::source::Source;
+use crate::term::shape::ALIAS;
+use crate::term::{Kind, Role, Store, Term};
+use crate::testing::{self, Generator};
+
+const PROGRAMS: usize = 12;
+const SEED: u64 = 5;
+
+#[test]
+fn traces_are_accepted_until_a_term_is_changed() {
+    for_each_language(|language, rng| {
+        let Some(judgment) = language.small else { return 0 };
+        let mut changed = 0;
+        for program in Generator::new(language, judgment, rng.u64(..)).take(PROGRAMS) {
+            let mut lines = trace_lines(language, judgment, &program);
+            let printer = Printer::new(language, &Columns, rng.bool());
+            let width = rng.usize(30..100);
+            let text = joined(TraceWriter::new(&printer, width).lines(&lines));
+            assert_faults(language, &text, &[]);
+            let step = rng.usize(1..lines.len().max(2));
+            let Some(other) = lines.get(step).and_then(|line| with_another_leaf(&line.term, rng)) else { continue };
+            lines[step].term = other;
+            let text = joined(TraceWriter::new(&printer, width).lines(&lines));
+            let mut arrows = text.lines().zip(1..).filter(|(row, _)| !row.starts_with(' '));
+            assert_faults(language, &text, &[arrows.nth(step - 1).unwrap().1]);
+            changed += 1;
+        }
+        changed
+    });
+}
+
+#[test]
+fn outlines_are_accepted_until_a_result_is_changed() {
+    for_each_language(|language, rng| {
+        let judgments = language.big.into_iter().chain(language.judgment_named("type").ok());
+        judgments.map(|judgment| outlines(language, judgment, rng)).sum()
+    });
+}
+
+fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
+    let mut changed = 0;
+    for program in Generator::new(language, judgment, rng.u64(..)).take(PROGRAMS) {
+        let run = engine::derive(language, &Goal::start(language, judgment, &program), &testing::limits(60));
+        let Some(root) = run.derivation.filter(|_| !matches!(run.ending, Ending::Limit(_))) else { continue };
+        let mut legend = Legend::new(language, false).for_judgment(judgment);
+        let shown = Some(inference(language, &mut legend, &root, None));
+        let mut tree = Tree {
+            root: shown,
+            definitions: legend.take_definitions(),
+            verdict: Verdict::default(),
+            is_unfolded: false,
+        };
+        let printer = Printer::new(language, &Columns, rng.bool());
+        assert_faults(language, &joined(outline(&printer, &tree, rng.usize(40..100))), &[]);
+        let index = rng.usize(..root.nodes().count());
+        let node = tree.root.as_mut().and_then(|root| nth(root, &mut { index })).unwrap();
+        let positions = &language.judgment(language.judgment_of(&node.conclusion).unwrap()).positions;
+        let Some(field) = positions.iter().position(|position| *position == Position::Output) else { continue };
+        let Some(other) = with_another_leaf(&node.conclusion.args()[field], rng) else { continue };
+        node.conclusion.set_arg(field, other);
+        let text = joined(outline(&printer, &tree, 100_000));
+        let mut bullets = text.lines().zip(1..).filter(|(row, _)| row.trim_start().starts_with("- "));
+        assert_faults(language, &text, &[bullets.nth(index).unwrap().1]);
+        changed += 1;
+    }
+    changed
+}
+
+/// Runs `test` under the default options, and with each other strategy, semantics and scope. It counts its changes.
+fn for_each_language(test: impl Fn(&Language, &mut Rng) -> usize) {
+    let mut rng = Rng::with_seed(SEED);
+    for name in bundled::languages() {
+        let variants = [
+            "",
+            "strategy=name",
+            "strategy=need",
+            "strategy=full",
+            "strategy=value semantics=env",
+            "strategy=need semantics=env",
+            "semantics=env scope=dynamic",
+        ];
+        let load = |variant: &&str| {
+            let pairs = variant.split_whitespace().filter_map(|setting| setting.split_once('='));
+            let settings: Vec<_> = pairs.map(|(name, value)| (name.to_string(), value.to_string())).collect();
+            load::language(&bundled::find(name)?, &OnlyBundled, &settings).ok()
+        };
+        let changed: usize = variants.iter().filter_map(load).map(|language| test(&language, &mut rng)).sum();
+        assert!(changed >= PROGRAMS / 2, "only {changed} changes were tried in {name}");
+    }
+}
+
+fn assert_faults(language: &Language, text: &str, lines: &[usize]) {
+    let limits = Limits { steps: 10_000, ..Limits::default() };
+    let marking = Marking {
+        language,
+        judgment: None,
+        rivals: &Vec::new,
+        program: None,
+        requires_value: false,
+        ascii: false,
+        limits: &limits,
+    };
+    let Report { faults, .. } = work(&marking, &Source::new("work", text));
+    let said: Vec<String> = faults.iter().map(|fault| fault.problem.to_string()).collect();
+    let options: Vec<&str> = language.about.options.iter().map(|option| option.chosen.as_str()).collect();
+    let found: Vec<usize> = faults.iter().filter_map(|fault| fault.line()).collect();
+    assert_eq!(found, lines, "{} {options:?}\n{text}\n{}", language.about.name, said.join("\n"));
+}
+
+fn trace_lines(language: &Language, judgment: JudgmentId, program: &Term) -> Vec<TraceLine> {
+    let goal = Goal::start(language, judgment, program);
+    let mut stepper = Stepper::new(language, &goal, Store::default(), &testing::limits(25));
+    let (mut tracer, mut lines) = (Tracer::new(language, judgment, &goal.subject, &Selection::default()), Vec::new());
+    loop {
+        let step = stepper.step().ok();
+        lines.extend(tracer.line(step.as_ref()));
+        if step.is_none() {
+            return lines;
+        }
+    }
+}
+
+/// The term with one number or variable changed to one that no random program has.
+fn with_another_leaf(term: &Term, rng: &mut Rng) -> Option<Term> {
+    fn leaves(term: &Term, path: Vec<usize>) -> Vec<Vec<usize>> {
+        let Some(con) = term.con().filter(|con| *con != ALIAS) else {
+            return if matches!(term.kind(), Kind::NUMBER | Kind::NAME) { vec![path] } else { Vec::new() };
+        };
+        let operands = term.args().iter().enumerate().filter(|(index, _)| con.role(*index) != Role::Binder);
+        operands.flat_map(|(index, arg)| leaves(arg, [path.as_slice(), &[index]].concat())).collect()
+    }
+    let path = rng.choice(leaves(term, Vec::new()))?;
+    Some(term.replace_at(&path, |leaf| if leaf.kind() == Kind::NAME { Term::name("slip") } else { Term::Int(987_654) }))
+}
+
+/// Conclusions come before their premises.
+fn nth<'a>(node: &'a mut Inference, index: &mut usize) -> Option<&'a mut Inference> {
+    if *index == 0 {
+        return Some(node);
+    }
+    *index -= 1;
+    node.premises
+        .iter_mut()
+        .find_map(|premise| if let Premise::Derived(inner) = premise { nth(inner, index) } else { None })
+}
+
+fn joined(rows: Vec<Row>) -> String {
+    rows.iter().map(|row| row.spans.iter().map(|span| span.text.as_str()).collect::<String>() + "\n").collect()
+}

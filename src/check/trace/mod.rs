@@ -1,0 +1,257 @@
+//! Marking a trace: the first term, and then a line for each step, with its arrow in the first column.
+
+pub mod slips;
+
+use std::ops::Range;
+
+use super::names::{Names, symbolic_notation};
+use super::script::{RuleNote, Script, is_blank};
+use super::search::{State, Stop, reach};
+use super::{Fault, Marking, Report, Slip, rules_named};
+use crate::engine::{Ending, Goal};
+use crate::language::{JudgmentId, Position};
+use crate::parse::{self, Mode, Reader};
+use crate::render::explain::counted;
+use crate::source::{Place, Problem, clipped, spelling};
+use crate::term::{SortId, Store, Term};
+
+/// Each arrow in its plain spelling, and whether it claims any number of steps rather than one.
+const ARROWS: [(&str, bool); 6] =
+    [("->", false), ("-->", false), ("->*", true), ("-->*", true), ("==", true), ("==>", true)];
+
+/// The length of the arrow that starts a line, and whether it claims any number of steps.
+pub fn arrow(line: &str) -> Option<(usize, bool)> {
+    let ends = line.char_indices().take(5).map(|(at, character)| at + character.len_utf8());
+    let arrow = |end: usize| {
+        ARROWS.iter().find(|arrow| arrow.0 == spelling::normalised(&line[..end])).map(|arrow| (end, arrow.1))
+    };
+    ends.filter_map(arrow).last()
+}
+
+/// A line with an arrow, and those that continue it.
+struct Entry {
+    claims_many: bool,
+    body: Place,
+    rule: Option<RuleNote>,
+    is_last: bool,
+}
+
+pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
+    let language = marking.language;
+    let judgment = marking.judgment.map_or_else(|| language.small_steps(), Ok)?;
+    let (first, entries) = entries(script)?;
+    let notation = symbolic_notation(language);
+    let readers = vec![Reader::of(language, Mode::Program), Reader::new(&language.grammar, &notation, Mode::Judgment)];
+    let sort = language.grammar.base(language.sorts_at(judgment, Position::Subject)[0]);
+    let marker = Marker { marking, script, names: Names::new(language, script, readers)?, judgment, sort };
+    let starts = marker.starts(&first, entries.first().map_or(usize::MAX, |entry| entry.body.range.start))?;
+    let report = marker.follow(starts.clone(), &first, &entries, false);
+    // With a store, one term can stand for several points of a run, and the first may have been the wrong guess.
+    let is_in_doubt = report.faults.last().is_some_and(|fault| fault.slip != Slip::Limit)
+        && entries.iter().any(|entry| entry.claims_many && !entry.is_last);
+    let progress = |report: &Report| report.faults.last().map_or(Some(usize::MAX), Fault::line);
+    let second = is_in_doubt.then(|| marker.follow(starts, &first, &entries, true));
+    Ok(second.filter(|second| progress(second) > progress(&report)).unwrap_or(report))
+}
+
+fn entries(script: &Script<'_>) -> Result<(Place, Vec<Entry>), Problem> {
+    let count = script.lines.len();
+    let starts: Vec<(usize, (usize, bool))> =
+        (0..count).filter_map(|line| Some((line, arrow(script.code(line))?))).collect();
+    // An indented `-->` would pass for a comment, and the steps would go unchecked.
+    let is_hidden = |line: &usize| {
+        let code = script.code(*line);
+        code.starts_with(char::is_whitespace) && script.is_comment(*line) && arrow(code.trim_start()).is_some()
+    };
+    if let Some(line) = (0..count).find(is_hidden) {
+        let place = script.original(&script.body(&(line..line + 1), 0));
+        return Err(place.problem("this arrow is indented").hint("a step's arrow stands in the first column"));
+    }
+    let first = script.body(&(0..starts.first().map_or(count, |start| start.0)), 0);
+    let entry = |(index, &(line, (length, claims_many))): (usize, &(usize, (usize, bool)))| {
+        let lines: Range<usize> = line..starts.get(index + 1).map_or(count, |next| next.0);
+        let body = script.body(&lines, length);
+        let body = if body.range.is_empty() { script.body(&(line..line + 1), 0).part(length..length) } else { body };
+        Entry { claims_many, body, rule: script.rule_note(&lines), is_last: lines.end == count }
+    };
+    Ok((first, starts.iter().enumerate().map(entry).collect()))
+}
+
+struct Marker<'a> {
+    marking: &'a Marking<'a>,
+    script: &'a Script<'a>,
+    names: Names<'a>,
+    judgment: JudgmentId,
+    /// Of the terms after the first.
+    sort: SortId,
+}
+
+impl Marker<'_> {
+    /// The first term is a program, or the state that a program starts as.
+    fn starts(&self, first: &Place, first_step: usize) -> Result<Vec<State>, Fault> {
+        let (language, place) = (self.marking.language, self.script.original(first));
+        if Reader::of(language, Mode::Program).is_blank(first) {
+            return Err(place
+                .problem("there is no first term")
+                .hint("a trace starts with its program, above the first arrow")
+                .into());
+        }
+        let read = |sort: SortId| self.read(sort, first).map(|term| self.names.expand(&term, first_step));
+        let as_program =
+            read(language.program_sort(self.judgment)).map(|term| Goal::start(language, self.judgment, &term));
+        let as_state = language.judgment(self.judgment).start.and_then(|_| read(self.sort).ok());
+        let as_state = as_state.map(|subject| Goal { subject, ..Goal::start(language, self.judgment, &Term::Absent) });
+        let mut goals: Vec<Goal> = match as_program {
+            Err(fault) if as_state.is_none() => return Err(fault),
+            as_program => as_state.into_iter().chain(as_program.ok()).collect(),
+        };
+        if let Some(program) = self.marking.program {
+            let wanted =
+                Goal::start(language, self.judgment, &parse::program(language, self.judgment, &program.whole())?);
+            goals.retain(|goal| goal.subject == wanted.subject);
+            if goals.is_empty() {
+                let fault = Slip::OtherProgram.at(&place, "this is not the program that was set");
+                return Err(fault.expecting("the program is", self.marking.show(&wanted.subject)));
+            }
+        }
+        Ok(goals.into_iter().map(|goal| State::new(goal, Store::default())).collect())
+    }
+
+    fn read(&self, sort: SortId, body: &Place) -> Result<Term, Fault> {
+        self.names.read(sort, body).map_err(|fault| {
+            let line = fault.line().map(|line| self.script.code(line - 1)).unwrap_or_default();
+            let is_indented = line.starts_with(char::is_whitespace) && arrow(line.trim_start()).is_some();
+            match fault.slip {
+                Slip::Unreadable if is_indented => fault.hint("a step's arrow stands in the first column"),
+                Slip::Unreadable if line.starts_with(['=', '⇒']) && arrow(line).is_none() => {
+                    fault.hint("write `->` for one step, and `->*` for any number")
+                }
+                _ => fault,
+            }
+        })
+    }
+
+    /// Follows the steps to the first wrong one, passing over blanks. `states` are the points that the run may be at.
+    fn follow(&self, mut states: Vec<State>, first: &Place, entries: &[Entry], is_thorough: bool) -> Report {
+        let (mut faults, mut may_lag) = (Vec::new(), false);
+        for entry in entries {
+            let written = self.read(self.sort, &entry.body);
+            let next = match written {
+                Err(fault) if fault.slip == Slip::Unanswered => {
+                    faults.push(fault);
+                    may_lag |= entry.claims_many;
+                    let next = states.iter().filter(|_| !may_lag).flat_map(|state| self.next(state)).collect();
+                    Ok(if may_lag { states.clone() } else { next })
+                }
+                written => self.step(&states, entry, written, std::mem::take(&mut may_lag), is_thorough),
+            };
+            match next {
+                Ok(next) if next.is_empty() => may_lag = true,
+                Ok(next) => states = next,
+                Err(fault) => {
+                    return Report { faults: faults.into_iter().chain([fault]).collect(), ..Report::default() };
+                }
+            }
+            let blank = entry.rule.as_ref().map(|rule| &rule.name).filter(|name| is_blank(name.text()));
+            faults.extend(blank.map(Fault::unanswered));
+        }
+        let last = self.script.original(entries.last().map_or(first, |entry| &entry.body));
+        self.conclude(&states, &last, entries.len(), faults)
+    }
+
+    fn conclude(&self, states: &[State], last: &Place, steps: usize, mut faults: Vec<Fault>) -> Report {
+        let endings = states.iter().map(|state| state.ending(self.marking.language, self.marking.limits));
+        let ending =
+            endings.max_by_key(|ending| ending.as_ref().is_some_and(|ending| ending.value().is_some())).flatten();
+        let end = match &ending {
+            Some(Ending::Value(value)) => format!("reaches the value {}", clipped(&self.marking.show(value), 60)),
+            Some(Ending::Error(_)) => "ends in an error, not a value".into(),
+            Some(Ending::Stuck(_)) => "ends stuck, not at a value".into(),
+            _ => "does not reach a value".into(),
+        };
+        let reaches_value = matches!(ending, Some(Ending::Value(_)));
+        if self.marking.requires_value && !reaches_value && faults.is_empty() {
+            faults.push(self.with_next(Slip::Unfinished.at(last, format!("the trace {end}")), &states[0]));
+        }
+        let summary = format!("{}; {end}", counted(steps as u64, "step"));
+        Report {
+            reaches_value: Some(reaches_value).filter(|_| faults.iter().all(|fault| fault.slip == Slip::Unfinished)),
+            faults,
+            summary,
+            ..Report::default()
+        }
+    }
+
+    fn next(&self, state: &State) -> Vec<State> {
+        let (language, from) = (self.marking.language, State::new(state.goal.clone(), state.store.clone()));
+        from.choices(language, self.marking.limits)
+            .unwrap_or_default()
+            .iter()
+            .map(|step| from.after(language, step))
+            .collect()
+    }
+
+    /// The states that a line can stand for.
+    fn step(
+        &self,
+        states: &[State],
+        entry: &Entry,
+        written: Result<Term, Fault>,
+        may_lag: bool,
+        is_thorough: bool,
+    ) -> Result<Vec<State>, Fault> {
+        const MOST_STATES: usize = 64;
+        let Marking { language, limits, .. } = *self.marking;
+        let place = self.script.original(&entry.body);
+        let is_written = |state: &State, may_be_last: bool| {
+            written.as_ref().is_ok_and(|written| self.names.matches(written, state.term()))
+                || may_be_last && self.is_result(state, entry, written.as_ref().ok())
+        };
+        let (mut found, mut stop) = (Vec::new(), None);
+        for state in states.iter().filter(|_| written.is_ok() || entry.is_last) {
+            if !entry.claims_many && !may_lag {
+                state.choices(language, limits).map_err(|limit| Fault::limit(&place, limit, limits))?;
+                found.extend(self.next(state).into_iter().filter(|next| is_written(next, entry.is_last)));
+                continue;
+            }
+            let stopped = reach(language, state, limits, &mut |state, is_last| {
+                let is_match = is_written(state, is_last);
+                found.extend(is_match.then(|| state.clone()));
+                is_match && (!is_thorough || state.store.is_empty() || found.len() >= MOST_STATES)
+            });
+            stop.get_or_insert(stopped);
+        }
+        found.truncate(MOST_STATES);
+        if !found.is_empty() {
+            return self.with_rule(found, entry, &states[0]);
+        }
+        let written = written?;
+        Err(match stop {
+            Some(Stop::Limit(limit)) => self.with_next(Fault::limit(&place, limit, limits), &states[0]),
+            Some(Stop::Exhausted(last)) => self.unreachable(&states[0], last.as_ref(), &written, entry),
+            _ => self.wrong_step(&states[0], &written, entry),
+        })
+    }
+
+    /// A finished term may also be written in the language's notation for results.
+    fn is_result(&self, state: &State, entry: &Entry, written: Option<&Term>) -> bool {
+        let Some(Ending::Value(value)) = state.ending(self.marking.language, self.marking.limits) else { return false };
+        let words = |text: &str| spelling::ascii(text).split_whitespace().collect::<Vec<_>>().join(" ");
+        written.is_some_and(|written| self.names.matches(written, &value))
+            || words(&self.marking.printer().text(&value)) == words(entry.body.text())
+    }
+
+    /// Those of the states that the named rules lead to.
+    fn with_rule(&self, mut found: Vec<State>, entry: &Entry, from: &State) -> Result<Vec<State>, Fault> {
+        let names = entry.rule.iter().flat_map(|rule| [&rule.name].into_iter().chain(&rule.outer));
+        for name in names.filter(|name| !is_blank(name.text())) {
+            let named = rules_named(self.marking.language, name.text());
+            let is_by_name = |state: &State| state.rules.iter().any(|rule| named.contains(rule));
+            if !found.iter().any(is_by_name) {
+                return Err(self.wrong_rule(name, from, &found[0]));
+            }
+            found.retain(is_by_name);
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,182 @@
+//! Saying what kind of slip a wrong step was.
+
+use super::{Entry, Marker};
+use crate::check::names::Names;
+use crate::check::search::{State, reach};
+use crate::check::{Fault, Slip, rules_named};
+use crate::engine::{Derivation, Ending, Goal, Limits, Step};
+use crate::language::{Language, Position, RuleId};
+use crate::parse::{self, Mode, Reader};
+use crate::render::explain::counted;
+use crate::render::print::Printer;
+use crate::render::view::instance::Bindings;
+use crate::source::{Place, Source, clipped, listed};
+use crate::term::shape::{MAPS, UPDATE};
+use crate::term::subst::substitute_capturing;
+use crate::term::{Store, Term};
+
+/// How far a guess about a slip is followed.
+const LOOKAHEAD: u64 = 100;
+
+pub const CAPTURE: &str = "this captures a variable: a binder has to be renamed before the substitution";
+
+impl Marker<'_> {
+    /// For a line that claims one step.
+    pub(super) fn wrong_step(&self, from: &State, written: &Term, entry: &Entry) -> Fault {
+        let place = self.script.original(&entry.body);
+        if let Some(ending) = from.ending(self.marking.language, self.marking.limits) {
+            let what = match ending {
+                Ending::Value(_) => "is already a value",
+                Ending::Error(_) => "is an error",
+                Ending::Stuck(_) => "is stuck",
+                _ => "loops",
+            };
+            return Slip::NoStep.at(&place, format!("there is no step here: the term before {what}"));
+        }
+        let (slip, message) =
+            match distance(self.marking.language, from, self.marking.limits, &|term| self.names.matches(written, term))
+            {
+                Some(0) => (Slip::NoStep, "this is the same term again, not a step".into()),
+                Some(steps) => {
+                    let elsewhere = self
+                        .other_strategy(from, entry)
+                        .map(|other| format!("; it is one step by the strategy `{other}`"));
+                    let fault = Slip::SeveralSteps
+                        .at(&place, format!("this is {steps} steps in one{}", elsewhere.unwrap_or_default()));
+                    return self.with_next(fault, from).hint("write each step, or `->*` for several");
+                }
+                None => self.guess(from, written, entry).unwrap_or((Slip::Wrong, "this is not the next term".into())),
+            };
+        self.with_next(slip.at(&place, message), from)
+    }
+
+    /// For a line that claims any number of steps. `last` is where the run ends, if it does.
+    pub(super) fn unreachable(&self, from: &State, last: Option<&State>, written: &Term, entry: &Entry) -> Fault {
+        let (slip, message) =
+            self.guess(from, written, entry).unwrap_or((Slip::Wrong, "the run never reaches this term".into()));
+        let mut fault = self.with_next(slip.at(&self.script.original(&entry.body), message), from);
+        fault.problem = fault.problem.note(match last {
+            Some(last) => format!("the run ends at: {}", self.marking.show(last.term())),
+            None => "the run loops for ever".into(),
+        });
+        fault
+    }
+
+    pub(super) fn wrong_rule(&self, name: &Place, from: &State, to: &State) -> Fault {
+        let language = self.marking.language;
+        let steps = from.choices(language, self.marking.limits).unwrap_or_default();
+        let step = steps.iter().find(|step| to.steps == 1 && step.output() == Some(to.term()));
+        let known = if rules_named(language, name.text()).is_empty() { "there is no rule" } else { "this is not by" };
+        let fault = Slip::RuleName.at(name, format!("the term is right, but {known} {}", name.text()));
+        match step.and_then(|step| working_rule(language, step)) {
+            Some(rule) => fault.expecting("the rule is", self.marking.rule_name(rule)),
+            None if to.rules.is_empty() => fault,
+            None => {
+                let names: Vec<String> = to.rules.iter().map(|rule| self.marking.rule_name(*rule)).collect();
+                fault.expecting("these steps use", listed(&names, "and"))
+            }
+        }
+    }
+
+    /// Adds the right next term.
+    pub(super) fn with_next(&self, fault: Fault, from: &State) -> Fault {
+        let steps = from.choices(self.marking.language, self.marking.limits).unwrap_or_default();
+        let Some(step) = steps.first() else { return fault };
+        let rule =
+            working_rule(self.marking.language, step).map(|rule| self.marking.rule_name(rule)).unwrap_or_default();
+        let what = match steps.len() {
+            1 => format!("the next term, by {rule}, is"),
+            count => format!("one of the {}, by {rule}, gives", counted(count as u64, "possible step")),
+        };
+        fault.expecting(&what, self.marking.show(step.output().unwrap_or(from.term())))
+    }
+
+    fn guess(&self, from: &State, written: &Term, entry: &Entry) -> Option<(Slip, String)> {
+        let language = self.marking.language;
+        let steps = from.choices(language, self.marking.limits).ok()?;
+        if steps.iter().filter_map(|step| with_capture(language, step)).any(|term| self.names.matches(written, &term)) {
+            return Some((Slip::Capture, CAPTURE.into()));
+        }
+        if let Some(strategy) = self.other_strategy(from, entry) {
+            let own = language.option("strategy").map(|option| option.chosen.as_str()).unwrap_or_default();
+            return Some((
+                Slip::OtherStrategy,
+                format!("the strategy `{strategy}` would get here, but this trace is by `{own}`"),
+            ));
+        }
+        let early = clipped(&self.marking.show(&self.early_redex(from, written)?), 60);
+        let due = clipped(&self.marking.show(&steps.first()?.spine(language).last()?.goal.subject), 60);
+        Some((Slip::OutOfOrder, format!("this reduces `{early}`, but `{due}` comes first")))
+    }
+
+    /// A term means nothing to another loading of the rules, so it goes there as text.
+    fn other_strategy(&self, from: &State, entry: &Entry) -> Option<String> {
+        let before = Source::new("", &Printer::plain(self.marking.language).text(from.term()));
+        let takes_it = |language: &Language| {
+            let judgment = language.judgment_named(&self.marking.language.judgment(self.judgment).name).ok()?;
+            let goal = Goal::start(language, judgment, &parse::program(language, judgment, &before.whole()).ok()?);
+            let names = Names::new(language, self.script, vec![Reader::of(language, Mode::Program)]).ok()?;
+            let written = names.read(language.program_sort(judgment), &entry.body).ok()?;
+            let state = State::new(goal, Store::default());
+            let is_written = |term: &Term| names.matches(&written, term);
+            if entry.claims_many {
+                return distance(language, &state, self.marking.limits, &is_written).map(drop);
+            }
+            state
+                .choices(language, self.marking.limits)
+                .ok()?
+                .iter()
+                .filter_map(|step| step.output())
+                .any(is_written)
+                .then_some(())
+        };
+        let rivals = if from.store.is_empty() { (self.marking.rivals)() } else { Vec::new() };
+        rivals.into_iter().find(|rival| takes_it(&rival.1).is_some()).map(|rival| rival.0)
+    }
+
+    /// The part that the written term has reduced correctly, but out of turn.
+    fn early_redex(&self, from: &State, written: &Term) -> Option<Term> {
+        let (mut before, mut after) = (from.term(), written);
+        loop {
+            (before.con() == after.con() && before.args().len() == after.args().len()).then_some(())?;
+            let mut changed =
+                before.args().iter().zip(after.args()).filter(|(before, after)| !self.names.matches(after, before));
+            (before, after) = changed.next().filter(|_| changed.next().is_none())?;
+            let part = State::new(Goal { subject: before.clone(), ..from.goal.clone() }, from.store.clone());
+            let steps = part.choices(self.marking.language, self.marking.limits).ok()?;
+            if let Some(step) =
+                steps.iter().find(|step| step.output().is_some_and(|next| self.names.matches(after, next)))
+            {
+                return step.spine(self.marking.language).last().map(|redex| redex.goal.subject.clone());
+            }
+        }
+    }
+}
+
+/// The number of steps to a nearby term.
+fn distance(language: &Language, from: &State, limits: &Limits, is_wanted: &dyn Fn(&Term) -> bool) -> Option<u64> {
+    let mut steps = None;
+    reach(language, from, &Limits { steps: LOOKAHEAD, ..limits.clone() }, &mut |state, _| {
+        steps = is_wanted(state.term()).then_some(state.steps);
+        steps.is_some()
+    });
+    steps
+}
+
+fn working_rule(language: &Language, step: &Step) -> Option<RuleId> {
+    step.spine(language).last().and_then(Derivation::rule)
+}
+
+/// What a step that substitutes gives if no binder is renamed.
+pub fn with_capture(language: &Language, step: &Step) -> Option<Term> {
+    let redex = step.spine(language).last()?;
+    let rule = language.rule(redex.rule()?);
+    let output = Some(language.judgment(rule.judgment).part(&rule.conclusion, Position::Output))
+        .filter(|output| output.is(UPDATE))?;
+    let filled = Bindings::all(rule, &redex.bindings).fill(&output);
+    let (target, entries) = filled.args().split_first()?;
+    let pair =
+        |entry: &Term| Some((entry.args().first().filter(|_| entry.is(MAPS))?.as_name()?, entry.args()[1].clone()));
+    let captured = substitute_capturing(target, &entries.iter().map(pair).collect::<Option<Vec<_>>>()?);
+    Some(step.output()?.replace_at(&step.redex_path(language), |_| captured))
+}
