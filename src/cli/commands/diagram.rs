@@ -9,7 +9,9 @@ use crate::language::{Language, Position};
 use crate::render::diagram::{self, Diagram, Moment, Sketch};
 use crate::render::explain::counted;
 use crate::render::legend::Legend;
+use crate::render::print::Printer;
 use crate::render::span::Phrase;
+use crate::render::typeset::Setup;
 use crate::render::view::trace::{Selection, Tracer};
 use crate::source::{Outcome, Problem};
 use crate::term::{Kind, Store, Term};
@@ -46,7 +48,7 @@ pub fn run(args: &Args) -> Finish {
     let takes_steps = program.language.judgment(program.goal.judgment).until.is_some();
     let (picture, stop) = if takes_steps { args.stepped(&program, &limits)? } else { args.derived(&program, &limits)? };
     watchdog.restart();
-    if picture.items.is_empty() && !has_environments(&program) {
+    if !picture.has_bindings() && !has_environments(&program) {
         return Err(without_environments(&program.language).into());
     }
     if args.is_too_many(picture.items.len()) && !matches!(stop, Stop::Full) {
@@ -57,7 +59,7 @@ pub fn run(args: &Args) -> Finish {
     match format {
         Format::Svg => sink.text(&diagram::svg(&picture, &printer, width(PICTURE_WIDTH)))?,
         Format::Dot => sink.text(&diagram::dot(&picture, &printer, width(BOX_WIDTH)))?,
-        Format::Latex => return Err(Problem::new("this format is not built yet").into()),
+        Format::Latex => sink.text(&as_tikz(&picture, &printer, &output.typeset.setup(format)?)?)?,
         _ => sink.rows(&diagram::text(&picture, &printer, output.width()))?,
     }
     match stop {
@@ -69,6 +71,21 @@ pub fn run(args: &Args) -> Finish {
             sink.finish(Exit::NoResult, true)
         }
     }
+}
+
+fn as_tikz(picture: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Result<String, Failure> {
+    /// TeX has no longer length, in points.
+    const TALLEST: f64 = 16_000.0;
+    const ADVICE: &str = "--live or --step N makes it smaller";
+    let tikz = diagram::tikz(picture, printer, setup);
+    if tikz.height > TALLEST {
+        return Err(Failure::Limit(format!("the diagram is too tall for TeX; {ADVICE}, and SVG has no such limit")));
+    } else if setup.paper.is_none() && tikz.height > setup.text_height {
+        let message =
+            format!("the diagram is {:.0}pt tall, and a page has room for {:.0}pt", tikz.height, setup.text_height);
+        complain("note", &Problem::new(message).hint(ADVICE));
+    }
+    Ok(tikz.source)
 }
 
 /// Why a diagram shows the moment that it does.
@@ -178,7 +195,12 @@ fn ending_caption(
     steps: Option<u64>,
     limits: &Limits,
 ) -> Vec<Phrase> {
-    let is_drawn = ending.value().is_some() && Sketch::points_anywhere(term);
+    if ending.value().is_some_and(|value| value.kind() == Kind::STORE) {
+        return vec![Phrase::new(
+            steps.map_or("at the end".into(), |steps| format!("after {}", counted(steps, "step"))),
+        )];
+    }
+    let is_drawn = ending.value().is_some_and(|value| Sketch::stands_for(term, value));
     let drawn = is_drawn.then(|| Ending::Value(term.clone()));
     program.verdict(legend, drawn.as_ref().unwrap_or(ending), steps, limits).sentences
 }

@@ -6,12 +6,14 @@ mod scene;
 mod sketch;
 mod svg;
 mod text;
+mod tikz;
 mod wiring;
 
 pub use dot::dot;
 pub use sketch::{Moment, Sketch};
 pub use svg::svg;
 pub use text::text;
+pub use tikz::tikz;
 
 use super::span::Phrase;
 use crate::term::Term;
@@ -47,6 +49,13 @@ pub struct Entry {
     pub term: Term,
     /// The boxes that it mentions.
     pub targets: Vec<usize>,
+}
+
+impl Diagram {
+    /// Whether it shows an environment or a cell, and not just functions under their names.
+    pub fn has_bindings(&self) -> bool {
+        self.items.iter().any(|item| item.kind != Kind::Closure)
+    }
 }
 
 impl Item {

@@ -3,8 +3,9 @@
 
 use super::wiring::{self, Arrow};
 use super::{Diagram, Item, Kind};
+use crate::render::layout::within;
 use crate::render::print::Printer;
-use crate::render::span::{Line, widest};
+use crate::render::span::{Line, Phrase, widest};
 
 /// Lengths in the units of the printer's measure.
 pub struct Metrics {
@@ -89,6 +90,14 @@ fn attempt(
     (Scene { boxes, arrows, width, height }, gutter)
 }
 
+pub fn caption_lines(sentences: &[Phrase], printer: &Printer<'_>, width: usize) -> Vec<Line> {
+    within(
+        sentences.iter().flat_map(|sentence| printer.phrase_lines(sentence, width)).collect(),
+        printer.measure,
+        width,
+    )
+}
+
 /// Each frame with its left edge, parents first. An only child stands straight under its parent.
 fn frames_in_order(items: &[Item], metrics: &Metrics) -> Vec<(usize, usize)> {
     let (mut children, mut pending) = (vec![Vec::new(); items.len()], Vec::new());
@@ -112,8 +121,9 @@ fn frames_in_order(items: &[Item], metrics: &Metrics) -> Vec<(usize, usize)> {
 impl Placed {
     fn new(item: &Item, printer: &Printer<'_>, metrics: &Metrics, room: usize) -> Placed {
         let title = printer.phrase_lines(&item.title, usize::MAX / 4).swap_remove(0);
-        let room = room.saturating_sub(2 * metrics.padding);
-        let entries: Vec<Vec<Line>> = item.entries.iter().map(|entry| printer.lines(&entry.term, room)).collect();
+        let room = room.saturating_sub(2 * metrics.padding).max(4 * printer.measure.indent());
+        let entries: Vec<Vec<Line>> =
+            item.entries.iter().map(|entry| within(printer.lines(&entry.term, room), printer.measure, room)).collect();
         let body = match entries.iter().map(Vec::len).sum::<usize>() {
             0 => 0,
             count => metrics.above + count * metrics.line + metrics.below,
@@ -209,7 +219,7 @@ impl<'a> Stacker<'a> {
     /// Puts a box at `y` or under it, where none of its arrows would run into another's from the other side.
     fn place(&mut self, index: usize, y: usize) {
         let side = usize::from(self.items[index].kind != Kind::Frame);
-        let apart = self.metrics.lane.div_ceil(2);
+        let apart = self.metrics.lane * 3 / 4;
         let clash = |own: &(usize, Vec<usize>), other: &(usize, Vec<usize>)| {
             own.0.abs_diff(other.0) < apart
                 && !(own.0 == other.0 && own.1.iter().any(|target| other.1.contains(target)))

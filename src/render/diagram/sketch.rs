@@ -88,12 +88,14 @@ impl<'l> Sketch<'l> {
             (item.is_current, item.title) = (true, std::mem::take(&mut item.title).words(" (current)"));
             roots.push(index);
         }
-        Diagram { items: reachable(items, roots), caption: moment.caption }
+        let items = reachable(items, roots);
+        let remark = items.is_empty().then(|| Phrase::new("no bindings, closures or cells"));
+        Diagram { items, caption: remark.into_iter().chain(moment.caption).collect() }
     }
 
-    /// Whether a shortened term mentions a box.
-    pub fn points_anywhere(term: &Term) -> bool {
-        term.subterms().any(is_pointer)
+    /// Whether a run's shortened last term is its result with boxes for parts, and not a machine's state around it.
+    pub fn stands_for(term: &Term, result: &Term) -> bool {
+        is_pointer(term) || term.con() == result.con() && term.subterms().any(is_pointer)
     }
 }
 

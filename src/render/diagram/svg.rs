@@ -1,6 +1,6 @@
 //! A diagram as SVG, in a fixed-width font and with no style sheet, so that it looks the same wherever it is put.
 
-use super::scene::{Metrics, Placed, scene};
+use super::scene::{Metrics, Placed, caption_lines, scene};
 use super::wiring::Arrow;
 use super::{Diagram, Item, Kind};
 use crate::render::markup::escaped;
@@ -47,7 +47,7 @@ pub fn svg(diagram: &Diagram, printer: &Printer<'_>, columns: usize) -> String {
     body.extend(placed.arrows.iter().map(arrow));
 
     let room = placed.width.max(width * 3 / 4) - 2 * metrics.padding;
-    let caption: Vec<Line> = diagram.caption.iter().flat_map(|sentence| printer.phrase_lines(sentence, room)).collect();
+    let caption = caption_lines(&diagram.caption, printer, room);
     let top = placed.height + if placed.boxes.is_empty() { 0 } else { metrics.gap };
     let (caption_width, caption_height) =
         (widest(&caption) + 2 * metrics.padding, caption.len() * metrics.line + 2 * metrics.above);
@@ -107,12 +107,11 @@ fn look(span: &Span) -> String {
     format!("{style}{}", if span.is_redex { " text-decoration=\"underline\"" } else { "" })
 }
 
-/// Corners are rounded, which tells arrows that join from arrows that cross.
 fn arrow(arrow: &Arrow) -> String {
     let ([start, ..], [.., last, tip]) = (&arrow.points[..], &arrow.points[..]) else { return String::new() };
     let mut path = format!("M{} {}", start.0, start.1);
+    let radius = arrow.corner_radius(7);
     for corner in arrow.points.windows(3) {
-        let radius = (distance(corner[0], corner[1]).min(distance(corner[1], corner[2])) / 2).min(7);
         let (before, after) = (toward(corner[1], corner[0], radius), toward(corner[1], corner[2], radius));
         path += &format!("L{} {}Q{} {} {} {}", before.0, before.1, corner[1].0, corner[1].1, after.0, after.1);
     }
@@ -130,10 +129,6 @@ fn arrow(arrow: &Arrow) -> String {
          <path d=\"{head}\"/>{dot}</g>\n",
         neck.0, neck.1
     )
-}
-
-fn distance(from: (usize, usize), to: (usize, usize)) -> usize {
-    from.0.abs_diff(to.0) + from.1.abs_diff(to.1)
 }
 
 /// The point so far along a level or upright piece.

@@ -105,6 +105,14 @@ pub fn arrows(items: &[Item], boxes: &[Placed], metrics: &Metrics, nets: &[Net],
     arrows
 }
 
+impl Arrow {
+    /// As large as its shortest piece allows. Round corners tell arrows that join from arrows that cross.
+    pub fn corner_radius(&self, most: usize) -> usize {
+        let length = |piece: &[(usize, usize)]| piece[0].0.abs_diff(piece[1].0) + piece[0].1.abs_diff(piece[1].1);
+        self.points.windows(2).map(|piece| length(piece) / 2).fold(most, usize::min)
+    }
+}
+
 impl Net {
     fn extent(&self) -> (usize, usize) {
         self.sources

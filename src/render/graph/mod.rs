@@ -14,7 +14,7 @@ use super::print::Printer;
 use crate::engine::graph::{Cut, Edge, Graph, Node, Status};
 use crate::engine::{Ending, Limits};
 use crate::term::Term;
-use crate::term::shape::ALIAS;
+use crate::term::shape::{ALIAS, ENTRIES, MAPS};
 
 /// A graph with its terms shortened.
 pub struct Picture<'g> {
@@ -26,7 +26,7 @@ pub struct Picture<'g> {
 
 impl<'g> Picture<'g> {
     pub fn new(graph: &'g Graph, legend: &mut Legend<'_>) -> Self {
-        let shorten = |node: &Node| (legend.shorten(&node.term), store(node).map(|store| legend.shorten(&store)));
+        let shorten = |node: &Node| (legend.shorten(&node.term), shortened_store(node, legend));
         let terms = graph.nodes.iter().map(shorten).collect();
         Picture { graph, terms, definitions: legend.take_definitions() }
     }
@@ -89,6 +89,17 @@ fn mark(node: &Node) -> Option<&'static str> {
         Status::Ended(Ending::Value(_)) => Some("normal form"),
         Status::Ended(ending) => Some(ending.outcome()),
     }
+}
+
+/// A small store is spelt out, since it may be all that tells two nodes apart.
+fn shortened_store(node: &Node, legend: &mut Legend<'_>) -> Option<Term> {
+    const LARGEST_SPELT_OUT: usize = 6;
+    let whole = store(node)?;
+    Some(if node.store.len() > LARGEST_SPELT_OUT {
+        legend.shorten(&whole)
+    } else {
+        Term::of(ENTRIES, node.store.cells().map(|(key, value)| Term::of(MAPS, [key, legend.shorten(value)])))
+    })
 }
 
 fn store(node: &Node) -> Option<Term> {

@@ -22,8 +22,7 @@ pub fn page(view: &View<'_>) -> String {
             (format!("A comparison in {name}"), steps::CONTROLS, steps::comparison(comparison))
         }
         View::Tree(language, shown) => {
-            let body = tree::tree(&mut Writer::new(language, 0, &shown.definitions), shown);
-            (format!("A derivation in {}", language.about.name), tree::CONTROLS, body)
+            (format!("A derivation in {}", language.about.name), tree::CONTROLS, tree::tree(language, shown))
         }
         View::Sheet(language, shown) => {
             (shown.title.clone(), "", sheet::sheet(&mut Writer::new(language, 0, []), shown))

@@ -76,7 +76,7 @@ function followAddress() {
 
 /**
  * Hides what stands above a folded bar, with the named parts that it mentions. A figure's nodes come conclusion
- * first, and a part comes after its mention. Returns the buttons that are left, by their level in the derivation.
+ * first. Returns the buttons that are left, by their level in the derivation.
  * @param {HTMLElement} derivation
  */
 function refold(derivation) {
@@ -84,10 +84,9 @@ function refold(derivation) {
   const levels = [];
   /** @type {Map<Element | null, number>} */
   const mentioned = new Map([[derivation.firstElementChild, 0]]);
-  for (const figure of all("figure", derivation)) {
-    const base = mentioned.get(figure);
-    figure.hidden = base === undefined;
-    if (base === undefined) continue;
+  // The loop also visits the parts that it adds.
+  for (const [figure, base] of mentioned) {
+    if (!figure) continue;
     let foldedAt = Infinity;
     let height = 0;
     for (const node of all("[data-depth]", figure)) {
@@ -99,10 +98,13 @@ function refold(derivation) {
       foldedAt = isFolded ? depth : Infinity;
       height = Math.max(height, Number(node.dataset.top) + (isFolded ? 2 : 0));
       if (button) (levels[base + depth] ??= []).push(button);
-      all(".part", node).forEach((link) => mentioned.set(targetOf(link), base + depth));
+      for (const part of all(".part", node).map(targetOf)) {
+        if (!mentioned.has(part)) mentioned.set(part, base + depth);
+      }
     }
     all(".canvas", figure)[0].style.setProperty("--h", String(height));
   }
+  all("figure", derivation).forEach((figure) => (figure.hidden = !mentioned.has(figure)));
   return levels;
 }
 

@@ -6,7 +6,7 @@ use crate::engine::Ending;
 use crate::language::Language;
 use crate::render::markup::escaped;
 use crate::render::view::comparison::Comparison;
-use crate::render::view::trace::{Trace, TraceLine};
+use crate::render::view::trace::Trace;
 
 pub const CONTROLS: &str = r#"<nav hidden>
 <button data-do="back">Back <kbd>←</kbd></button>
@@ -16,14 +16,12 @@ pub const CONTROLS: &str = r#"<nav hidden>
 <button data-do="conceal" aria-pressed="false">Hide later steps <kbd>H</kbd></button>
 </nav>"#;
 
-/// Every step's derivation repeats its term at each level, so a long run would make a page that no browser opens.
-const MOST_DERIVATION_BYTES: usize = 12 << 20;
 /// The columns of a trace's terms, which leaves room for their notes.
 const TERM_WIDTH: usize = 68;
 const NARROWEST: usize = 26;
 
 pub fn trace(language: &Language, trace: &Trace) -> String {
-    let mut table = Table::new(vec![Run::new(language, 0, trace, String::new())], TERM_WIDTH);
+    let mut table = Table { runs: vec![Run::new(language, 0, trace, String::new())], width: TERM_WIDTH };
     let steps: String = (0..trace.lines.len()).map(|index| table.step(index, "")).collect();
     format!("<div class=\"steps trace\">\n{steps}</div>\n{}", table.runs[0].writer.appendix(""))
 }
@@ -33,7 +31,7 @@ pub fn comparison(comparison: &Comparison<'_>) -> String {
     let runs: Vec<Run<'_>> = runs.map(|(index, run)| Run::new(run.language, index, &run.trace, run.title())).collect();
     let (count, longest) = (runs.len(), runs.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0));
     let width = (WIDTH / count.max(1)).saturating_sub(4).max(NARROWEST);
-    let mut table = Table::new(runs, width);
+    let mut table = Table { runs, width };
     let titles: String = table.runs.iter().map(|run| format!("<h2>{}</h2>", run.title)).collect();
     let mut out = format!("<div class=\"steps comparison\" style=\"--runs:{count};--w:{width}\">\n");
     out += &format!("<div class=\"titles\"><span></span>{titles}</div>\n");
@@ -65,13 +63,27 @@ impl<'a> Run<'a> {
         let Some(line) = self.trace.lines.get(index) else { return "<div></div>".into() };
         let writer = &mut self.writer;
         let mut out = format!("<div class=\"cell\"><pre>{}</pre><div class=\"notes\">", writer.term(&line.term, width));
-        let button = if line.derivation.is_some() { DERIVE_BUTTON } else { "" };
+        let button = if line.number > 0 { DERIVE_BUTTON } else { "" };
         out += &format!("<p>{button}{}</p>", writer.phrase(&line.note));
         out.extend(line.store.iter().map(|change| format!("<p>{}</p>", writer.phrase(change))));
         out += "</div>";
         let sentences = self.trace.verdict.sentences.iter().filter(|_| index + 1 == self.trace.lines.len());
         out.extend(sentences.map(|sentence| format!("<p class=\"verdict\">{}</p>", writer.phrase(sentence))));
         out + "</div>"
+    }
+
+    /// The derivation of a line's step.
+    fn panel(&mut self, index: usize) -> Option<String> {
+        let line = self.trace.lines.get(index).filter(|line| line.number > 0)?;
+        let body = match &line.derivation {
+            Some(root) => tree::derivation(&mut self.writer, root),
+            None => format!(
+                "<p>The page has no room for it; <code>steptree tree --step {}</code> shows it.</p>",
+                line.number
+            ),
+        };
+        let heading = if self.title.is_empty() { String::new() } else { format!("<h3>{}</h3>", self.title) };
+        Some(format!("\n<div class=\"panel\" hidden>{heading}{body}</div>"))
     }
 }
 
@@ -81,14 +93,9 @@ struct Table<'a> {
     runs: Vec<Run<'a>>,
     /// The columns of a term.
     width: usize,
-    derivation_bytes: usize,
 }
 
-impl<'a> Table<'a> {
-    fn new(runs: Vec<Run<'a>>, width: usize) -> Self {
-        Table { runs, width, derivation_bytes: 0 }
-    }
-
+impl Table<'_> {
     /// The line of each run at this index, and under them their derivations, which need the whole width.
     fn step(&mut self, index: usize, remark: &str) -> String {
         let Some(first) = self.runs.iter().find_map(|run| run.trace.lines.get(index)) else { return String::new() };
@@ -99,22 +106,8 @@ impl<'a> Table<'a> {
         }
         out += &format!("<a class=\"number\" href=\"#step-{number}\">{number}</a>");
         out.extend(self.runs.iter_mut().map(|run| run.cell(index, self.width)));
-        for run in 0..self.runs.len() {
-            out.extend(self.runs[run].trace.lines.get(index).and_then(|line| self.derivation(run, line)));
-        }
+        out.extend(self.runs.iter_mut().filter_map(|run| run.panel(index)));
         out + "</section>\n"
-    }
-
-    fn derivation(&mut self, run: usize, line: &TraceLine) -> Option<String> {
-        let (Run { writer, title, .. }, root) = (&mut self.runs[run], line.derivation.as_ref()?);
-        let body = if self.derivation_bytes < MOST_DERIVATION_BYTES {
-            tree::derivation(writer, root)
-        } else {
-            format!("<p>The page has no room for it; <code>steptree tree --step {}</code> shows it.</p>", line.number)
-        };
-        self.derivation_bytes += body.len();
-        let heading = if title.is_empty() { String::new() } else { format!("<h3>{title}</h3>") };
-        Some(format!("\n<div class=\"panel\" hidden>{heading}{body}</div>"))
     }
 
     fn summary(&mut self, comparison: &Comparison<'_>) -> String {

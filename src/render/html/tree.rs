@@ -2,7 +2,10 @@
 
 use super::WIDTH;
 use super::writer::Writer;
-use crate::render::layout::{self, Content, Frame, Node};
+use crate::language::Language;
+use crate::render::layout::abbreviate::fitted;
+use crate::render::layout::{self, Content, Figure, Frame, Node};
+use crate::render::print::Printer;
 use crate::render::span::widest;
 use crate::render::view::tree::{Inference, Tree};
 use crate::term::deep;
@@ -21,27 +24,32 @@ const FRAME: Frame = Frame::columns(WIDTH);
 const LINE: usize = 3;
 const BAR: usize = 1;
 
-pub fn tree(writer: &mut Writer<'_>, tree: &Tree) -> String {
-    let mut out = tree.root.as_ref().map(|root| derivation(writer, root)).unwrap_or_default();
+pub fn tree(language: &Language, tree: &Tree) -> String {
+    let (figures, definitions) = fitted(&Printer::plain(language), tree, &FRAME);
+    let writer = &mut Writer::new(language, 0, &definitions);
+    let mut out = if figures.is_empty() { String::new() } else { folding(writer, &figures) };
     for sentence in &tree.verdict.sentences {
         out += &format!("<p class=\"verdict\">{}</p>\n", writer.phrase(sentence));
     }
     out + &writer.appendix("")
 }
 
-/// The main figure and each named one, with bars that fold.
+/// The derivation of one step.
 pub fn derivation(writer: &mut Writer<'_>, root: &Inference) -> String {
-    format!("<div class=\"derivation\">\n{}</div>\n", figures(writer, root, true))
+    folding(writer, &layout::figures(&writer.printer, root, &FRAME))
 }
 
 /// A rule as it is written.
 pub fn schema(writer: &mut Writer<'_>, rule: &Inference) -> String {
-    figures(writer, rule, false)
+    drawn(writer, &layout::figures(&writer.printer, rule, &FRAME), false)
 }
 
-fn figures(writer: &mut Writer<'_>, root: &Inference, folds: bool) -> String {
+fn folding(writer: &mut Writer<'_>, figures: &[Figure]) -> String {
+    format!("<div class=\"derivation\">\n{}</div>\n", drawn(writer, figures, true))
+}
+
+fn drawn(writer: &mut Writer<'_>, figures: &[Figure], folds: bool) -> String {
     let prefix = writer.next_derivation();
-    let figures = layout::figures(&writer.printer, root, &FRAME);
     let mut drawing = Drawing { writer, prefix, folds, out: String::new() };
     let mut out = String::new();
     for (index, figure) in figures.iter().enumerate() {

@@ -5,7 +5,7 @@ mod compose;
 pub mod latex;
 pub mod markdown;
 mod math;
-mod metrics;
+pub mod metrics;
 mod page;
 mod pieces;
 mod symbols;

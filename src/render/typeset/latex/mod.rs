@@ -1,9 +1,9 @@
 //! LaTeX: a fragment for `\input`, or a whole document, as an article or as beamer frames.
 
-mod macros;
+pub mod macros;
 pub(super) mod proofs;
 mod slides;
-mod text;
+pub mod text;
 
 use self::slides::{Overlays, Step};
 use self::text::{escaped, inline};
