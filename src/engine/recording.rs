@@ -79,11 +79,10 @@ impl Machine<'_> {
     ) -> Option<Term> {
         let mut was_stuck = has_failed;
         if let Some(errors) = activation.judgment.errors.filter(|_| has_failed && self.stop.is_none()) {
-            let has_convention = activation.blocked_at.is_some() || errors.stuck.is_some();
-            match (has_convention && self.admit_convention(activation), activation.blocked_at, errors.stuck) {
-                (true, Some(hole), _) => {
-                    (output, activation.by, was_stuck) =
-                        (self.evaluate(hole, activation.inputs), errors.propagate, false);
+            let has_convention = activation.blocked_by.is_some() || errors.stuck.is_some();
+            match (has_convention && self.admit_convention(activation), activation.blocked_by.take(), errors.stuck) {
+                (true, Some(error), _) => {
+                    (output, activation.by, was_stuck) = (Some(*error), errors.propagate, false);
                 }
                 (true, None, Some(rule)) => (output, activation.by) = (self.language.plain_member(errors.sort), rule),
                 _ => {}

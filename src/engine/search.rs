@@ -78,8 +78,8 @@ pub struct Activation<'g> {
     may_descend: bool,
     /// The rule that gave the output.
     pub by: RuleId,
-    /// The premise of a congruence rule whose hole holds an error.
-    pub blocked_at: Option<&'g Expr>,
+    /// The error in the hole of a congruence rule.
+    pub blocked_by: Option<Box<Term>>,
     /// The walk has failed only so far as to hand over to `Machine::next`.
     is_handed_over: bool,
 }
@@ -252,7 +252,7 @@ impl<'l> Machine<'l> {
         }
         let judgment = self.language.judgment(inputs.judgment);
         let mut activation =
-            Activation { inputs, judgment, may_descend, by: RuleId(0), blocked_at: None, is_handed_over: false };
+            Activation { inputs, judgment, may_descend, by: RuleId(0), blocked_by: None, is_handed_over: false };
         let branches = match &tree.branches[first..] {
             [branch, ..] if is_certain && branch.exclusive && matches!(branch.action, Action::Check { .. }) => {
                 &branch.next
@@ -506,7 +506,7 @@ impl<'l> Machine<'l> {
         }
         let is_error = self.is_error(judgment, term);
         if is_error {
-            activation.blocked_at = Some(subject);
+            activation.blocked_by = Some(Box::new(term.clone()));
         }
         !is_error
     }

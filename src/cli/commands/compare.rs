@@ -1,9 +1,11 @@
 use crate::cli::args::{Choice, Format, RunArgs, combinations};
+use crate::cli::blocks::BlockArgs;
 use crate::cli::limits::TRACE_STEPS;
 use crate::cli::session::{self, Program, VIEW_FORMATS};
 use crate::cli::{Exit, Finish, input};
 use crate::engine::Limits;
-use crate::language::RuleId;
+use crate::language::{Language, RuleId};
+use crate::load;
 use crate::render::json;
 use crate::render::view::View;
 use crate::render::view::comparison::{Column, Comparison};
@@ -18,22 +20,24 @@ pub struct Args {
     #[arg(long)]
     unfold: bool,
     #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
     run: RunArgs,
 }
 
 const MOST_RUNS: usize = 24;
 
-pub fn run(Args { unfold, run: args }: &Args) -> Finish {
+pub fn run(Args { unfold, block, run: args }: &Args) -> Finish {
     let (mut sink, format) = session::sink(args, &VIEW_FORMATS)?;
     let choices = with_a_list(args.language.choices()?)?;
     let rule_file = input::rule_file(args.language.lang.as_deref(), args.program.file.as_deref())?;
     let settings = combinations(&choices);
-    let languages = settings.iter().map(|settings| crate::load::language(&rule_file, &input::Disk, settings));
+    let languages = settings.iter().map(|settings| load::language(&rule_file, &input::Disk, settings));
     let languages: Vec<_> = languages.collect::<Outcome<_>>()?;
     let source = input::program(&args.program)?;
-    let parse = |language: crate::language::Language| {
+    let parse = |language: Language| {
         let judgment = language.small_steps()?;
-        Program::parse(language, judgment, source.clone())
+        block.single(language, judgment, source.clone())
     };
     let programs: Vec<Program> = languages.into_iter().map(parse).collect::<Outcome<_>>()?;
     let (limits, watchdog) = args.limits.start(TRACE_STEPS);

@@ -22,7 +22,17 @@ pub fn run(args: &Args) -> Finish {
     let mut sink = Sink::new(&args.output, usize::MAX);
     match format {
         Format::Json => sink.json(&languages.iter().map(json::about).collect())?,
-        _ => sink.rows(&languages.iter().flat_map(|about| entry(about, args.output.width())).collect::<Vec<_>>())?,
+        _ => {
+            let examples: Vec<&str> = bundled::names().filter(|name| name.starts_with("examples/")).collect();
+            let more = About { name: "Examples".into(), summary: examples.join(", "), ..About::default() };
+            sink.rows(
+                &languages
+                    .iter()
+                    .chain([&more])
+                    .flat_map(|about| entry(about, args.output.width()))
+                    .collect::<Vec<_>>(),
+            )?;
+        }
     }
     sink.finish(Exit::Success, false)
 }
