@@ -344,6 +344,12 @@ impl Grammar {
         }
     }
 
+    /// The sort's name, as a metavariable.
+    pub fn metavariable(&self, sort: SortId) -> Term {
+        let name = self.sort(sort).name.clone();
+        Term::blob(Blob::Meta(Metavariable { base: name.clone(), name, sort, index: None, pos: Pos::NONE }))
+    }
+
     /// A constructor applied to the metavariables that name its fields.
     pub fn instance(&self, constructor: &Constructor) -> Term {
         Term::of(constructor.con, constructor.fields.iter().map(Field::as_term))

@@ -19,7 +19,7 @@ pub struct Language {
     pub grammar: Grammar,
     pub notation: Notation,
     pub sorts: SortTests,
-    /// Each subset's alternatives as written.
+    /// Each subset's alternatives as written; `not Con` is the operation `e ≠ Con(...)`.
     pub subsets: Vec<(SortId, Vec<Term>)>,
     /// Judgments, helper functions, and the tables behind `show`, `fold` and the like.
     pub judgments: Vec<Judgment>,

@@ -3,7 +3,7 @@
 use combine::easy;
 use combine::parser::char::{char, spaces};
 use combine::parser::range::{take_while, take_while1};
-use combine::{EasyParser, Parser, attempt, between, choice, eof, many, many1, optional, sep_by1};
+use combine::{EasyParser, Parser, attempt, between, eof, many, many1, optional, sep_by1};
 
 use super::outline::RuleText;
 use crate::language::grammar::{Fixity, Level, TIGHTEST};

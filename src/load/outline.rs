@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::declaration::{self, Declaration, Guard, KEYWORDS, RuleName};
-use crate::source::{Outcome, Place, Source};
+use crate::source::{Outcome, Place, Source, spelling};
 
 pub struct Entry {
     /// All must hold.
@@ -177,14 +177,17 @@ fn without_comments(text: &str) -> String {
         for (at, character) in line.char_indices() {
             let character = match character {
                 _ if character.is_ascii() => character,
-                _ => match crate::source::spelling::plain(character) {
+                _ => match spelling::plain(character) {
                     Some("") => continue,
                     Some("\"") => '"',
                     Some(" ") => ' ',
                     _ => character,
                 },
             };
-            let stands_alone = || line[at + 1..].chars().next().is_none_or(|next| next.is_whitespace() || next == '#');
+            let stands_alone = || {
+                let next = line[at + 1..].chars().find(|next| spelling::plain(*next) != Some(""));
+                next.is_none_or(|next| next.is_whitespace() || next == '#')
+            };
             if character == '#' && !quoted && previous.is_whitespace() && stands_alone() {
                 break;
             }

@@ -7,7 +7,7 @@ use crate::language::grammar::{Grammar, MetavariableDecl, ModuleId, Sort, SortFo
 use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests};
 use crate::source::{Outcome, Place};
 use crate::term::number::Numbers;
-use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::shape::{ELLIPSIS, OPERATION, SEQUENCE};
 use crate::term::{Kind, SortId, Term};
 
 const MOST_SORTS: usize = 500;
@@ -192,6 +192,11 @@ impl Tables<'_> {
                 let alternatives = self.subsets.iter().filter(|subset| subset.0 == sort).flat_map(|subset| &subset.1);
                 let members = |alternative: &Term| match (alternative.as_meta(), shape(grammar, alternative, None)) {
                     (Some(meta), _) => self.members(meta.sort),
+                    _ if alternative.is(OPERATION) => {
+                        let mut members = self.members(grammar.base(sort));
+                        members.retain(|member| member.0 != alternative.args()[2].kind());
+                        members
+                    }
                     (_, Shape::Node(con, args)) if args.iter().all(|arg| matches!(arg, Shape::Any)) => all(con.kind),
                     (_, shape) => vec![(alternative.kind(), shape)],
                 };

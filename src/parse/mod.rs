@@ -113,7 +113,18 @@ impl<'a> Reader<'a> {
         reader.words = words.into_iter().map(|word| (word.text(), word)).collect();
         reader.words.sort_unstable();
         reader.words.dedup();
+        reader.add_ascii_spellings();
         reader
+    }
+
+    /// `--ascii` prints `⊥` as `_|_`, which must read back. A spelling in letters would take a name away.
+    fn add_ascii_spellings(&mut self) {
+        let spelt = |&(text, word): &(&str, Word)| (Word::new(&spelling::ascii(text)).text(), word);
+        let mut spellings: Vec<(&str, Word)> = self.words.iter().filter(|word| !word.0.is_ascii()).map(spelt).collect();
+        spellings
+            .retain(|(text, _)| !text.is_empty() && !text.chars().all(char::is_alphanumeric) && !self.is_keyword(text));
+        self.words.extend(spellings);
+        self.words.sort_unstable();
     }
 
     fn reads(&self, sort: SortId, purpose: Purpose) -> bool {

@@ -38,10 +38,9 @@ pub fn verdict(
         }
         Ending::Stuck(root) => {
             let culprit = root.culprit();
-            let is_typing = language
-                .sorts_at(root.goal.judgment, Position::Output)
-                .iter()
-                .any(|sort| language.grammar.sort(*sort).has_unknowns);
+            let has_unknowns = |sort: &SortId| language.grammar.sort(*sort).has_unknowns;
+            let is_typing = language.judgment(root.goal.judgment).name == "type"
+                || language.sorts_at(root.goal.judgment, Position::Output).iter().any(has_unknowns);
             let word = if is_typing { "ill-typed" } else { "stuck" };
             let head = Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject));
             ([head].into_iter().chain(explainer.reasons(culprit)).collect(), Some(culprit))
@@ -156,9 +155,22 @@ impl Explainer<'_, '_> {
                 .push(names.words(verb).then(self.described(node, &wanted)).words(", but got ").term(self.brief(&got)));
         }
         if sentences.is_empty() {
-            sentences.push(Phrase::new("no rule applies to it"));
+            sentences.push(self.underivable(node));
         }
         sentences
+    }
+
+    /// Names the whole goal where more than its subject chooses the rule.
+    fn underivable(&mut self, node: &Derivation) -> Phrase {
+        let is_term = |sort: &SortId| self.language.grammar.form(*sort) != SortForm::Environments;
+        if self.language.sorts_at(node.goal.judgment, Position::Context).iter().any(is_term) {
+            let goal = node.conclusion(self.language, false, &super::legend::alias("?"));
+            Phrase::new("no rule derives ").term(self.brief(&goal))
+        } else if node.by.is_some() {
+            Phrase::new("no rule applies to ").term(self.brief(&node.goal.subject))
+        } else {
+            Phrase::new("no rule applies to it")
+        }
     }
 
     /// The premise's own `else` message.
@@ -171,14 +183,17 @@ impl Explainer<'_, '_> {
     /// The part that did not match a pattern, and that part of the pattern.
     fn clash(&self, node: &Derivation, attempt: &Attempt) -> Option<(Term, Term)> {
         let (language, rule) = (self.language, self.language.rule(attempt.rule));
-        let Some(premise) = attempt.premise else {
+        let Some(index) = attempt.premise else {
             let mut subjects = rule.code.iter().map(|code| &code.subject);
             return self
                 .mismatch(subjects.find(|subject| subject.con() == node.goal.subject.con())?, &node.goal.subject);
         };
-        let premise = &rule.premises[premise].term;
+        let premise = &rule.premises[index].term;
         let premise = if premise.is(ELLIPSIS) { &premise.args()[1] } else { premise };
         let wanted = language.judgment(language.judgment_of(premise)?).part(premise, Position::Output);
+        let is_single = wanted.as_meta().is_some_and(|meta| meta.index.is_none());
+        let wanted =
+            if is_single { Bindings::before(language, rule, index, &attempt.bindings).fill(&wanted) } else { wanted };
         let got = attempt.got.as_ref().filter(|_| attempt.wanted.is_none())?;
         Some(self.mismatch(&wanted, got).unwrap_or((got.clone(), wanted)))
     }

@@ -259,6 +259,13 @@ impl Module<'_> {
             if text.is_empty() {
                 continue;
             }
+            if let Some(excluded) =
+                text.strip_prefix("not ").and_then(|name| self.grammar.constructor_named(name.trim()))
+            {
+                let whole = self.grammar.metavariable(parent);
+                terms.push(Term::of(OPERATION, [Term::text("≠"), whole, self.grammar.instance(excluded)]));
+                continue;
+            }
             let term = match self.grammar.constructor_named(text) {
                 Some(known) => self.grammar.instance(known),
                 None => self.reader.term(self.grammar.base(parent), &alternatives.of(text))?,

@@ -75,7 +75,8 @@ impl Output<'_> {
             if preferred {
                 // What follows `in` or `;` lines up with the start, like a closing bracket. The rest is indented.
                 let lines_up = before.map_or(
-                    after.is_some_and(|token| is_keyword(token) || [";", ")", "}"].contains(&token)),
+                    form.production.fixity == Fixity::Top && at + 2 == pieces.len()
+                        || after.is_some_and(|token| is_keyword(token) || token == ";"),
                     |token| [")", "}", "]"].contains(&token),
                 );
                 self.within(Event::Indent(usize::from(!lines_up)), |out| {

@@ -155,7 +155,8 @@ impl Output<'_> {
             let is_letter = |c: char| c != 'λ' && crate::parse::lexer::is_name_character(c);
             let joins_words = last.text.ends_with(is_letter) && span.text.starts_with(is_letter);
             let makes_negative = last.text == "-" && span.style == Style::Number && !span.text.starts_with('-');
-            is_code(last) && is_code(&span) && (joins_words || makes_negative)
+            let makes_decimal = last.style == Style::Number && span.text == ".";
+            is_code(last) && is_code(&span) && (joins_words || makes_negative || makes_decimal)
         });
         if merges {
             self.space();
