@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::machine::Machine;
 use super::recording::Recording;
-use super::search::Machine;
 use super::state::State;
 use super::{Derivation, Ending, Goal, Limits};
 use crate::language::{Language, Position, RuleId};

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::search::{Inputs, Machine};
+use super::machine::{Inputs, Machine};
 use super::{Ending, Limit};
 use crate::language::code::{Condition, Expr, Primitive, Relation, Segment};
 use crate::term::shape::{MAPS, SEQUENCE};

@@ -2,7 +2,7 @@
 //! state, and move that mark on at each power of two).
 
 use super::Goal;
-use super::search::Inputs;
+use super::machine::Inputs;
 use super::state::State;
 use crate::term::alpha::equivalent_within;
 use crate::term::{Store, Term};

@@ -1,7 +1,7 @@
 //! Matching patterns against terms, and running the body of an ellipsis.
 
+use super::machine::{Inputs, Machine};
 use super::recording::Recording;
-use super::search::{Inputs, Machine};
 use super::{Ending, Limit};
 use crate::language::code::{Check, Expr, Path, Pattern, Repetition, Root, Segment, Slot, Test};
 use crate::term::shape::SEQUENCE;

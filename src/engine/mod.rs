@@ -6,6 +6,7 @@ mod evaluate;
 pub mod graph;
 mod limits;
 mod loops;
+mod machine;
 mod matching;
 mod recent;
 mod recording;
@@ -19,9 +20,9 @@ use std::rc::Rc;
 pub use claims::{Answer, Claim, Refusal, infer, rederive};
 pub use derivation::{Attempt, Derivation};
 pub use limits::{Limit, Limits, Watch};
+use machine::Machine;
 use recording::Recording;
 pub use results::{Namer, remarks};
-use search::Machine;
 pub use steps::{Step, Stepper, successors};
 
 use crate::language::grammar::SortForm;

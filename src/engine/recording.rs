@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::derivation::{Attempt, Derivation};
-use super::search::{Activation, Inputs, Machine};
+use super::machine::{Inputs, Machine};
+use super::search::Activation;
 use super::{Ending, Repeat};
 use crate::language::code::Branch;
 use crate::language::{JudgmentId, Language, RuleId};

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::machine::Machine;
 use super::recording::Recording;
-use super::search::Machine;
 use super::state::State;
 use super::{Derivation, Ending, Goal, Limit, Limits, Run};
 use crate::language::{JudgmentId, Language, Position};

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::loops::{Fuel, History};
+use super::machine::{Machine, Next};
 use super::recording::Recording;
-use super::search::{Machine, Next};
 use super::state::State;
 use super::{Derivation, Ending, Goal, Limit, Limits, Repeat, Run, derivation};
 use crate::language::code::{Action, Resume, RuleTree};

@@ -60,10 +60,6 @@ impl Row {
         row.place(column, line);
         row
     }
-
-    pub fn text(&self) -> String {
-        self.spans.iter().map(|span| span.text.as_str()).collect()
-    }
 }
 
 pub fn phrase(printer: &Printer<'_>, phrase: &Phrase, column: usize, width: usize) -> Vec<Row> {
