@@ -7,7 +7,7 @@ SLIDE = --beamer --text-width 14cm
 PAGE_PARTS = $(addprefix build/,rules.tex trace.tex step.tex compare.tex tree.tex closure.tex type.tex)
 SLIDE_PARTS = $(addprefix build/slide-,trace.tex compare.tex tree.tex closure.tex)
 
-.PHONY: all clean
+.PHONY: all picture clean
 all: build/handout.pdf build/slides.pdf
 
 build/handout.pdf: $(PAGE_PARTS)
@@ -39,6 +39,12 @@ build/slide-tree.tex: double.fun | build
 	$(STEPTREE) tree $< $(SLIDE) --title 'One big step' -o $@
 build/slide-closure.tex: adder.fun | build
 	$(STEPTREE) tree --semantics env $< $(SLIDE) --title 'A closure keeps its environment' -o $@
+
+# The picture in the README.
+picture: | build
+	$(STEPTREE) tree --semantics env -e '(λx. λy. x) 1 2' --text-width 19cm -o build/picture-tree.tex
+	$(LATEX) -output-directory=build picture.tex
+	pdftoppm -gray -r 130 -png -singlefile build/picture.pdf ../../docs/images/tree
 
 build:
 	mkdir build

@@ -6,7 +6,7 @@ mod compiled;
 mod layout;
 mod tools;
 
-use common::run;
+use common::{run, steptree};
 use insta::assert_snapshot;
 
 const DOUBLE: &str = "(λx. x + x) (2 * 3)";
@@ -55,6 +55,17 @@ fn type_shrinks_only_to_save_splits() {
 fn latex_is_ascii_whatever_the_program_holds() {
     let ran = run(&format!("tree --format latex {AWKWARD}"), r#"let größe_α ~ "é漢^^41" in größe_α"#);
     assert!(ran.code == 0 && ran.out.is_ascii() && !ran.out.contains("^^"), "{}", ran.transcript());
+}
+
+#[test]
+fn tex_has_every_symbol_of_the_bundled_languages() {
+    let files =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/rules")).unwrap().map(|file| file.unwrap().path());
+    for file in files.filter(|file| file.is_file()) {
+        let sheet = steptree(&["rules", "--format", "latex", "--lang", file.to_str().unwrap()], b"").out;
+        assert!(sheet.contains(r"\DisplayProof"), "{file:?}");
+        assert_eq!(sheet.lines().find(|line| line.contains(r"\stCharacter{")), None, "{file:?}");
+    }
 }
 
 #[test]

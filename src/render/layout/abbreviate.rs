@@ -27,7 +27,10 @@ pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>
     let Some(root) = &tree.root else { return (Vec::new(), tree.definitions.clone()) };
     let parts = parts(root);
     let is_exercise = || parts.iter().any(|part| has_blank(&part.inference.conclusion));
-    if parts.len() <= MOST_TRIED {
+    let largest_of_two_lines = 4 * frame.width / printer.measure.indent();
+    if parts.len() <= MOST_TRIED
+        && parts.iter().all(|part| part.inference.conclusion.size() as usize <= largest_of_two_lines)
+    {
         let plain = figures(printer, root, frame);
         if matches!(&plain[..], [only] if most_lines(&only.root) <= 2) {
             return (plain, tree.definitions.clone());

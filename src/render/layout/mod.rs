@@ -151,16 +151,18 @@ fn pieces(span: &Span, measure: &dyn Measure, width: usize) -> Vec<Span> {
     if span.latex.is_some() || measure.width(span) <= width {
         return vec![span.clone()];
     }
-    let empty = Span { text: String::new(), ..span.clone() };
-    let (mut pieces, mut current) = (Vec::new(), empty.clone());
+    let piece = |text: String| Span { text, latex: None, ..*span };
+    let (mut pieces, mut text, mut used) = (Vec::new(), String::new(), 0);
     for character in span.text.chars() {
-        current.text.push(character);
-        if measure.width(&current) > width && current.text.len() > character.len_utf8() {
-            current.text.pop();
-            pieces.push(std::mem::replace(&mut current, Span { text: character.into(), ..empty.clone() }));
+        let added = measure.width(&piece(character.into()));
+        if used + added > width && !text.is_empty() {
+            pieces.push(piece(std::mem::take(&mut text)));
+            used = 0;
         }
+        text.push(character);
+        used += added;
     }
-    pieces.push(current);
+    pieces.push(piece(text));
     pieces
 }
 

@@ -38,8 +38,8 @@ fn sequence(dialect: &impl Dialect, parts: &[Marked]) -> String {
             Marked::Redex(inside) => dialect.redex(&sequence(dialect, inside)),
             Marked::Produced(inside) => dialect.produced(&sequence(dialect, inside)),
             Marked::Span(_) if is_space(at) && (is_infix[at + 1] || at > 0 && is_infix[at - 1]) => " ".into(),
-            // TeX puts a thin space after punctuation.
-            Marked::Span(_) if is_space(at) && tex.ends_with([',', ';']) && !tex.ends_with(r"\;") => " ".into(),
+            // TeX puts a thin space after a comma.
+            Marked::Span(_) if is_space(at) && tex.ends_with(',') => " ".into(),
             Marked::Span(span) if is_infix[at] => infix(dialect, span),
             Marked::Span(span) => ordinary(dialect, span, is_space(at + 1)),
         };
@@ -83,7 +83,7 @@ fn ordinary(dialect: &impl Dialect, span: &Span, is_before_space: bool) -> Strin
             Piece::Letter(letter) => append(&mut tex, &letter.to_string()),
             Piece::Symbol(symbol) => match symbol.class {
                 Class::Ordinary | Class::Fence if !"!?".contains(symbol.character) => append(&mut tex, symbol.tex),
-                Class::Punctuation if is_before_space && pieces.len() == 1 => tex.push_str(symbol.tex),
+                Class::Punctuation if is_before_space && span.text == "," => tex.push_str(symbol.tex),
                 _ => drop(write!(tex, "{{{}}}", symbol.tex)),
             },
             Piece::Subscript(text) => drop(write!(tex, "_{{{text}}}")),

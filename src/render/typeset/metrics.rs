@@ -2,7 +2,7 @@
 
 use super::pieces::{Face, Glyph, Piece, glyph, of_latex, pieces};
 use super::symbols;
-use crate::render::span::{Measure, Span};
+use crate::render::span::{Measure, Span, Style};
 
 /// The unit of every typeset length is a hundredth of an em.
 pub const EM: usize = 100;
@@ -20,6 +20,12 @@ impl Metrics {
 
 impl Measure for Metrics {
     fn width(&self, span: &Span) -> usize {
+        // Most spans are one of these, and a large tree has millions.
+        match span.style {
+            Style::Space if span.latex.is_none() => return SPACE.div_ceil(1000 / EM),
+            Style::Number if span.text.bytes().all(|byte| byte.is_ascii_digit()) => return span.text.len() * EM / 2,
+            _ => {}
+        }
         let total = |pieces: Vec<Piece>| pieces.iter().map(|piece| self.piece(piece)).sum::<usize>();
         let thousandths = match span.latex.as_deref() {
             Some(latex) => of_latex(latex).map_or_else(|| unknown_latex(latex).max(total(pieces(span))), total) + 100,
@@ -56,7 +62,7 @@ impl Metrics {
             }
             Piece::Prime => 290,
             Piece::Blank(characters) => characters * BLANK * 1000 / EM,
-            Piece::Space => 278,
+            Piece::Space => SPACE,
         }
     }
 
@@ -83,6 +89,9 @@ impl Metrics {
         }
     }
 }
+
+/// A thick space, in thousandths of an em.
+const SPACE: usize = 278;
 
 /// The width of one character of a gap to fill in.
 pub const BLANK: usize = EM / 2;

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::symbols::{self, Symbol, ligature};
+use super::symbols::{self, Class, Symbol, ligature};
 use crate::render::layout::is_blank;
 use crate::render::span::{Line, Span, Style};
 use crate::source::spelling::is_subscript;
@@ -30,14 +30,16 @@ pub enum Piece {
 }
 
 pub fn pieces(span: &Span) -> Vec<Piece> {
-    let whole = |face| vec![Piece::Word(face, span.text.nfc().collect())];
+    let whole = |face| vec![Piece::Word(face, composed(&span.text))];
     match span.style {
         Style::Alias | Style::Prose if is_blank(&span.text) => vec![Piece::Blank(span.text.len())],
         Style::Space => vec![Piece::Space],
         Style::Text => whole(Face::Typewriter),
         Style::Rule(_) => whole(Face::RuleName),
         Style::Prose => whole(Face::Prose),
-        Style::Keyword => decorated(&span.text, |stem| word(Face::Keyword, stem)),
+        Style::Keyword => {
+            annotated_relation(&span.text).unwrap_or_else(|| decorated(&span.text, |stem| word(Face::Keyword, stem)))
+        }
         Style::Name => decorated(&span.text, |stem| word(Face::Variable, stem)),
         Style::Number if span.text.chars().filter(char::is_ascii_alphabetic).count() > 1 => whole(Face::Keyword),
         Style::Metavariable | Style::Alias if span.text.chars().filter(char::is_ascii_alphabetic).count() > 1 => {
@@ -47,6 +49,17 @@ pub fn pieces(span: &Span) -> Vec<Piece> {
         Style::Metavariable | Style::Alias | Style::Number => decorated(&span.text, formula),
         Style::Symbol => formula(ligature(&span.text)),
     }
+}
+
+/// A token such as `⇓name`, whose word a book lowers.
+fn annotated_relation(text: &str) -> Option<Vec<Piece>> {
+    let mut characters = text.chars();
+    let relation = symbols::symbol(characters.next()?)
+        .filter(|symbol| symbol.class == Class::Relation && !symbol.character.is_ascii())?;
+    let word = characters.as_str().trim_start_matches('_');
+    word.chars()
+        .all(|letter| letter.is_ascii_alphanumeric())
+        .then(|| vec![Piece::Symbol(relation), Piece::Subscript(word.into())])
 }
 
 /// A stem, then its subscript and primes.
@@ -64,7 +77,12 @@ fn decorated(text: &str, stem: impl Fn(&str) -> Vec<Piece>) -> Vec<Piece> {
 
 fn word(face: Face, text: &str) -> Vec<Piece> {
     let is_symbol = |character: char| !character.is_ascii() && symbols::symbol(character).is_some();
-    if text.chars().all(is_symbol) { formula(text) } else { vec![Piece::Word(face, text.nfc().collect())] }
+    if text.chars().all(is_symbol) { formula(text) } else { vec![Piece::Word(face, composed(text))] }
+}
+
+/// With each accent joined to its letter.
+fn composed(text: &str) -> String {
+    if text.is_ascii() { text.into() } else { text.nfc().collect() }
 }
 
 fn formula(text: &str) -> Vec<Piece> {
@@ -74,7 +92,7 @@ fn formula(text: &str) -> Vec<Piece> {
         None if character.is_alphabetic() => Piece::Word(Face::Variable, character.into()),
         None => Piece::Word(Face::Typewriter, character.into()),
     };
-    text.nfc().map(piece).collect()
+    composed(text).chars().map(piece).collect()
 }
 
 /// What simple LaTeX from a rule file shows, such as `\beta_{\mathit{need}}`. `None` if it has other commands.

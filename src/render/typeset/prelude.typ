@@ -1,5 +1,5 @@
 #let st-keyword(it) = it
-#let st-variable(it) = emph(it)
+#let st-variable(it) = emph(it) + h(0.08em)
 #let st-string(it) = text(font: "DejaVu Sans Mono", size: 0.87em, spacing: 100%, ligatures: false, it)
 #let st-rule(it) = smallcaps(it)
 #let st-redex(it) = box(stroke: (bottom: 0.4pt), it)
@@ -39,5 +39,5 @@
   let body = block(width: width + 0.1pt, align(left, stack(pad(left: shift, above.body), bar, pad(left: from, below.body))))
   (body: body, width: width + 0.1pt, from: from, to: from + below.width)
 }
-#let st-figures(..figures) = align(center, block(breakable: false, grid(columns: figures.pos().len(), column-gutter: 2em, align: horizon, ..figures)))
+#let st-figures(..figures) = align(center, block(breakable: false, grid(columns: figures.pos().len(), column-gutter: 2em, align: bottom, ..figures)))
 #let st-named(name, tree) = grid(columns: 2, align: horizon, [#name~=~], tree)

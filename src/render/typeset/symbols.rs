@@ -48,6 +48,7 @@ pub fn ligature(token: &str) -> &str {
         "<-" => "←",
         "=>" => "⇒",
         "-->" => "⟶",
+        "==>" => "⟹",
         "|->" => "↦",
         "|-" => "⊢",
         "<=" => "≤",
@@ -94,7 +95,8 @@ const ORDINARY: &[Entry] = &[
     ('√', r"\surd", 833), ('✓', r"\checkmark", 833), ('♯', r"\sharp", 389), ('⋮', r"\vdots", 278),
     ('/', r"/", 500), ('.', r".", 278), ('|', r"|", 278), ('‖', r"\|", 500),
     ('@', r"@", 778), ('#', r"\#", 833), ('%', r"\%", 833), ('&', r"\&", 778),
-    ('_', r"\_", 360), ('\\', r"\backslash", 500), ('∂', r"\partial", 586),
+    ('_', r"\_", 360), ('\\', r"\backslash", 500), ('∂', r"\partial", 586), ('∇', r"\nabla", 833),
+    ('■', r"\blacksquare", 778), ('△', r"\triangle", 889), ('★', r"\bigstar", 944), ('♭', r"\flat", 389),
 ];
 
 #[rustfmt::skip]
@@ -117,10 +119,12 @@ const BINARY: &[Entry] = &[
     ('∗', r"\ast", 500), ('×', r"\times", 778), ('÷', r"\div", 778), ('±', r"\pm", 778),
     ('·', r"\cdot", 278), ('⋅', r"\cdot", 278), ('∘', r"\circ", 500), ('•', r"\bullet", 500),
     ('⋆', r"\star", 500), ('⊕', r"\oplus", 778), ('⊖', r"\ominus", 778), ('⊗', r"\otimes", 778),
-    ('⊙', r"\odot", 778), ('∧', r"\wedge", 667), ('∨', r"\vee", 667), ('∪', r"\cup", 667),
-    ('∩', r"\cap", 667), ('⊎', r"\uplus", 667), ('⊔', r"\sqcup", 667), ('⊓', r"\sqcap", 667),
-    ('∖', r"\setminus", 500), ('▷', r"\triangleright", 500), ('◁', r"\triangleleft", 500), ('⋄', r"\diamond", 500),
-    ('†', r"\dagger", 444), ('…', r"\ldots", 1167), ('⋯', r"\cdots", 1333),
+    ('⊙', r"\odot", 778), ('⊛', r"\circledast", 778), ('⊚', r"\circledcirc", 778), ('⊘', r"\oslash", 778),
+    ('⊞', r"\boxplus", 778), ('⊟', r"\boxminus", 778), ('⊠', r"\boxtimes", 778), ('⊡', r"\boxdot", 778),
+    ('∙', r"\bullet", 500), ('∓', r"\mp", 778), ('∧', r"\wedge", 667), ('∨', r"\vee", 667),
+    ('∪', r"\cup", 667), ('∩', r"\cap", 667), ('⊎', r"\uplus", 667), ('⊔', r"\sqcup", 667),
+    ('⊓', r"\sqcap", 667), ('∖', r"\setminus", 500), ('▷', r"\triangleright", 500), ('◁', r"\triangleleft", 500),
+    ('⋄', r"\diamond", 500), ('†', r"\dagger", 444), ('…', r"\ldots", 1167), ('⋯', r"\cdots", 1333),
 ];
 
 #[rustfmt::skip]
@@ -138,5 +142,11 @@ const RELATIONS: &[Entry] = &[
     ('⟹', r"\Longrightarrow", 1611), ('↦', r"\mapsto", 1000), ('⟼', r"\longmapsto", 1611), ('↪', r"\hookrightarrow", 1111),
     ('↠', r"\twoheadrightarrow", 1000), ('⇝', r"\rightsquigarrow", 1000), ('↝', r"\leadsto", 1000), ('⇀', r"\rightharpoonup", 1000),
     ('⊸', r"\multimap", 1111), ('⇓', r"\Downarrow", 611), ('⇑', r"\Uparrow", 611), ('↓', r"\downarrow", 500),
-    ('↑', r"\uparrow", 500), ('↺', r"\circlearrowleft", 778),
+    ('↑', r"\uparrow", 500), ('↺', r"\circlearrowleft", 778), ('⇉', r"\rightrightarrows", 1000), ('↣', r"\rightarrowtail", 1111),
+    ('↛', r"\nrightarrow", 1000), ('⇏', r"\nRightarrow", 1000), ('⟸', r"\Longleftarrow", 1611), ('⟺', r"\Longleftrightarrow", 1833),
+    ('↗', r"\nearrow", 1000), ('↘', r"\searrow", 1000), ('⊩', r"\Vdash", 722), ('⊬', r"\nvdash", 611),
+    ('⊳', r"\vartriangleright", 778), ('⊲', r"\vartriangleleft", 778), ('⊒', r"\sqsupseteq", 778), ('≪', r"\ll", 1000),
+    ('≫', r"\gg", 1000), ('≐', r"\doteq", 778), ('≢', r"\not\equiv", 778), ('∋', r"\ni", 667),
+    ('⩽', r"\leqslant", 778), ('⩾', r"\geqslant", 778), ('⪯', r"\preceq", 778), ('⪰', r"\succeq", 778),
+    ('⋈', r"\bowtie", 833),
 ];

@@ -133,6 +133,7 @@ fn span(span: &Span) -> String {
         Piece::Symbol(symbol) => match symbol.character {
             '-' => "−".into(),
             '*' => "∗".into(),
+            '~' => "∼".into(),
             letter if letter.is_alphabetic() => format!("#box(${letter}$);"),
             other => escaped(&other.to_string()),
         },

@@ -3,6 +3,7 @@
 use super::{Composer, Setter, indented};
 use crate::engine::Ending;
 use crate::language::{Language, RuleId};
+use crate::render::legend::Definition;
 use crate::render::span::{Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
@@ -29,9 +30,23 @@ impl<'a> Composer<'a> {
             self.sentences(&group[0].1, &Vec::from_iter(comparison.first_difference.map(parting)));
             self.summary(group, comparison);
         }
-        for (run, setter) in &runs {
-            let definitions = run.trace.lines.iter().flat_map(|line| &line.definitions).chain(&run.trace.definitions);
-            self.legend(setter, &format!("with {}:", run.title()), &definitions.collect::<Vec<_>>());
+        self.legends(&runs);
+    }
+
+    /// One for each run, unless they are all the same.
+    fn legends(&mut self, runs: &[Run<'_>]) {
+        let spelt = |(run, setter): &Run<'_>| -> Vec<String> {
+            definitions(run).iter().map(|known| setter.0.text(&known.equation())).collect()
+        };
+        match runs {
+            [first, others @ ..] if others.iter().all(|other| spelt(other) == spelt(first)) => {
+                self.legend(&first.1, "where", &definitions(first.0))
+            }
+            _ => {
+                for (run, setter) in runs {
+                    self.legend(setter, &format!("with {}:", run.title()), &definitions(run));
+                }
+            }
         }
     }
 
@@ -107,6 +122,10 @@ impl<'a> Composer<'a> {
         let spans: Vec<Span> = mark.chain([Span::new(number.to_string(), Style::Number)]).collect();
         Line { indent: 0, width: spans.iter().map(|span| self.line(span.clone()).width).sum(), spans }
     }
+}
+
+fn definitions<'a>(run: &'a view::Column<'_>) -> Vec<&'a Definition> {
+    run.trace.lines.iter().flat_map(|line| &line.definitions).chain(&run.trace.definitions).collect()
 }
 
 fn titled(first: Column, runs: &[Run<'_>], width: usize, entries: Vec<Vec<Row>>) -> Table {

@@ -20,8 +20,8 @@ pub enum Package {
     Ebproof,
 }
 
-/// A table with more rows than this may break over pages.
-const MOST_ROWS_UNBROKEN: usize = 8;
+/// A table with more rows may break over pages, and so may one that takes a third of the page.
+const MOST_ROWS_UNBROKEN: usize = 16;
 
 pub fn document(view: &View<'_>, setup: &Setup, package: Package, is_slides: bool) -> String {
     let page = compose::page(view, setup, &Metrics::TEX);
@@ -44,13 +44,18 @@ pub fn document(view: &View<'_>, setup: &Setup, package: Package, is_slides: boo
         let frame = |frame: Vec<Block>| {
             let is_stepped = !matches!(view, View::Sheet(..));
             let overlays = if is_stepped { Overlays::of_frame() } else { Overlays::default() };
-            let body = Writer { package, overlays, may_break: false }.blocks(&frame);
+            let body = Writer { package, overlays, most_rows: None }.blocks(&frame);
             format!("\\begin{{frame}}{title}\n{size}\n{body}\\end{{frame}}\n")
         };
         slides::frames(page).into_iter().map(frame).collect()
     } else {
         let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
-        let body = Writer { package, overlays: Overlays::default(), may_break: true }.blocks(&page.blocks);
+        let body = Writer {
+            package,
+            overlays: Overlays::default(),
+            most_rows: Some(MOST_ROWS_UNBROKEN.min(page.room.frame.height / page.room.row_height / 3)),
+        }
+        .blocks(&page.blocks);
         format!("{title}\\par\\begingroup{size}\n{body}\\endgroup\n")
     };
     let mut packages = vec!["amsmath", "amssymb"];
@@ -92,7 +97,8 @@ fn preamble(setup: &Setup, paper: Paper) -> String {
 struct Writer {
     package: Package,
     overlays: Overlays,
-    may_break: bool,
+    /// Of a table that is kept on one page. `None` on a slide, where nothing breaks.
+    most_rows: Option<usize>,
 }
 
 impl Writer {
@@ -100,7 +106,7 @@ impl Writer {
         let mut latex = String::new();
         for (index, block) in blocks.iter().enumerate() {
             let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
-            let holds_next = self.may_break && blocks.get(index + 1).is_some_and(is_attached);
+            let holds_next = self.most_rows.is_some() && blocks.get(index + 1).is_some_and(is_attached);
             let display = |content: &str| {
                 format!("\\stDisplay{{%\n{content}{}}}\n", if holds_next { r"\par\nobreak" } else { "" })
             };
@@ -114,7 +120,7 @@ impl Writer {
                     let between = format!("%\n\\hspace{{{} plus 1fil}}\\ignorespaces\n", ems(GUTTER));
                     display(&each.collect::<Vec<_>>().join(&between))
                 }
-                Block::Table(table) if self.may_break && table.row_count() > MOST_ROWS_UNBROKEN => {
+                Block::Table(table) if self.most_rows.is_some_and(|most| table.row_count() > most) => {
                     self.long_table(table)
                 }
                 Block::Table(table) => {

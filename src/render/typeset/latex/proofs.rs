@@ -117,7 +117,7 @@ impl Writer<'_> {
             }
         };
         let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(gap);
-        format!(r"\stPremises{{{}}}", bar.rows.iter().map(row).collect::<Vec<_>>().join("\\\\[2pt]\n     "))
+        format!(r"\stPremises{{{}}}", bar.rows.iter().map(row).collect::<Vec<_>>().join("\\\\[4pt]\n     "))
     }
 }
 
