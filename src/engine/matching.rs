@@ -3,7 +3,7 @@
 use super::machine::{Inputs, Machine};
 use super::recording::Recording;
 use super::{Ending, Limit};
-use crate::language::code::{Check, Expr, Path, Pattern, Repetition, Root, Segment, Slot, Test};
+use crate::language::code::{Check, Expr, Path, Pattern, Repetition, Root, Slot, Test};
 use crate::term::shape::SEQUENCE;
 use crate::term::{Args, Term};
 
@@ -85,38 +85,8 @@ impl Machine<'_> {
                 term.is(*con) && args.iter().all(|(index, pattern)| self.matches(pattern, &term.args()[*index], inputs))
             }
             Pattern::Equal(value) => self.evaluate(value, inputs).is_some_and(|value| value == *term),
-            Pattern::Sequence(segments) => term.is(SEQUENCE) && self.matches_items(segments, term.args(), inputs),
+            Pattern::Sequence(_) => self.split(pattern, term, inputs, &mut |_| true),
             Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) => self.matches(pattern, term, inputs),
-        }
-    }
-
-    /// An ellipsis of unknown length takes as many items as lets the rest match.
-    fn matches_items(&mut self, segments: &[Segment<Pattern>], items: &[Term], inputs: Inputs<'_>) -> bool {
-        match segments {
-            [] => items.is_empty(),
-            [Segment::One(pattern), rest @ ..] => {
-                !items.is_empty()
-                    && self.matches(pattern, &items[0], inputs)
-                    && self.matches_items(rest, &items[1..], inputs)
-            }
-            [Segment::Many(repetition, pattern), rest @ ..] => {
-                let lengths = match pattern {
-                    _ if repetition.length_known => self.length(repetition)..=self.length(repetition),
-                    _ if rest.is_empty() => items.len()..=items.len(),
-                    Pattern::Member(sort, _) => {
-                        0..=items.iter().take_while(|item| self.language.sorts.contains(*sort, item)).count()
-                    }
-                    _ => 0..=items.len(),
-                };
-                lengths.rev().filter(|length| *length <= items.len()).any(|length| {
-                    self.set(repetition.length, Term::Int(length as i64));
-                    self.limits.watch.stopped().is_none()
-                        && self.repeat(repetition, length, |machine, index| {
-                            machine.matches(pattern, &items[index], inputs)
-                        })
-                        && self.matches_items(rest, &items[length..], inputs)
-                })
-            }
         }
     }
 

@@ -12,6 +12,7 @@ mod recent;
 mod recording;
 mod results;
 mod search;
+mod splits;
 mod state;
 mod steps;
 

@@ -132,6 +132,9 @@ impl<'l> Machine<'l> {
     where
         'l: 'g,
     {
+        if branch.splits {
+            return self.choose_split::<RECORDED>(branch, activation);
+        }
         let (state, nodes) = (self.state.clone(), self.nodes.len());
         let output = match self.take::<RECORDED>(branch, activation) {
             Taken::Held | Taken::Expected => self.walk::<RECORDED>(&branch.next, activation),
@@ -141,6 +144,33 @@ impl<'l> Machine<'l> {
         if output.is_none() && !activation.is_handed_over && self.stop.is_none() {
             self.state = state;
             self.nodes.truncate(nodes);
+        }
+        output
+    }
+
+    /// Like `choose`, for each way in which the branch's pattern matches.
+    #[inline(never)]
+    fn choose_split<'g, const RECORDED: bool>(
+        &mut self,
+        branch: &'l Branch,
+        activation: &mut Activation<'g>,
+    ) -> Option<Term>
+    where
+        'l: 'g,
+    {
+        let (state, nodes, inputs) = (self.state.clone(), self.nodes.len(), activation.inputs);
+        let (mut output, mut has_matched) = (None, false);
+        self.any_split(&branch.action, inputs, &mut |machine| {
+            (output, has_matched) = (machine.walk::<RECORDED>(&branch.next, activation), true);
+            let is_over = output.is_some() || activation.is_handed_over || machine.stop.is_some();
+            if !is_over {
+                machine.state = state.clone();
+                machine.nodes.truncate(nodes);
+            }
+            is_over
+        });
+        if !has_matched && (RECORDED || branch.means_loop) {
+            self.note_failure(branch, inputs);
         }
         output
     }

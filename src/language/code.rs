@@ -96,6 +96,8 @@ pub struct Branch {
     pub owners: Vec<(RuleId, Option<usize>)>,
     /// No later sibling can succeed once this action has.
     pub exclusive: bool,
+    /// The action's pattern can split a sequence in several ways.
+    pub splits: bool,
     /// The action computes the output, and nothing follows but to conclude with it.
     pub shortcut: Option<Shortcut>,
     /// The action derives a premise, and all that follows it first asks for a member of this sort, which is no error.
@@ -150,7 +152,28 @@ pub enum Action {
     },
 }
 
+impl Pattern {
+    fn splits(&self) -> bool {
+        let is_open = |segment: &&Segment<Pattern>| matches!(segment, Segment::Many(each, _) if !each.length_known);
+        match self {
+            Pattern::Node(_, args) => args.iter().any(Pattern::splits),
+            Pattern::Ordered(_, args) => args.iter().any(|arg| arg.1.splits()),
+            Pattern::Sequence(segments) => segments.iter().filter(is_open).count() > 1,
+            _ => false,
+        }
+    }
+}
+
 impl Action {
+    /// Whether it can match in several ways.
+    pub fn splits(&self) -> bool {
+        match self {
+            Action::Enter { subject, context } => subject.splits() || context.splits(),
+            Action::Expect { pattern, .. } | Action::Bind(pattern, _) => pattern.splits(),
+            _ => false,
+        }
+    }
+
     pub fn handles_error(&self) -> bool {
         matches!(self, Action::Expect { handles_error: true, .. } | Action::Check { handles_error: true, .. })
     }

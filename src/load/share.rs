@@ -44,6 +44,7 @@ fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Act
             let raises = matches!(&action, Action::Conclude { output, .. } if raises(language, id, output));
             let (next, owners) = (Vec::new(), Vec::new());
             branches.push(Branch {
+                splits: action.splits(),
                 action,
                 next,
                 owners,
@@ -78,8 +79,8 @@ fn raises(language: &Language, id: RuleId, output: &Expr) -> bool {
 /// Marks the exclusive branches. A last premise with no alternative left behind it becomes a tail call.
 fn finish(sorts: &SortTests, branches: &mut [Branch], own: JudgmentId, may_continue: bool) {
     for index in 0..branches.len() {
-        let exclusive =
-            branches[index + 1..].iter().all(|later| exclude(sorts, &branches[index].action, &later.action));
+        let exclusive = !branches[index].splits
+            && branches[index + 1..].iter().all(|later| exclude(sorts, &branches[index].action, &later.action));
         let branch = &mut branches[index];
         branch.exclusive = exclusive;
         if let (Action::Derive { judgment, result, .. }, [only]) = (&branch.action, &branch.next[..])

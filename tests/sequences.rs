@@ -1,0 +1,41 @@
+//! An ellipsis searches: a split is tried again when the rest of the rule fails.
+
+mod common;
+
+const RECORDS: &str = r#"
+numbers n
+names l
+syntax e
+  n
+  Record = "{l1 = e1, ..., ln = en}"
+  Field = "e.l"  left 90
+  Above = "above n in e"
+subset v of e = n | {l1 = v1, ..., lk = vk}
+judgment step = "e --> e'"  output e'  until v
+trace with step
+
+--- Field
+{l1 = v1, ..., lk = vk, l = v, l1' = v1', ..., lm' = vm'}.l --> v
+
+n' > n
+--- Above
+above n in {l1 = v1, ..., lk = vk, l = n', l1' = v1', ..., lm' = vm'} --> n'
+"#;
+
+#[test]
+fn a_field_is_found_by_its_label_or_by_a_side_condition() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("records.rules"), RECORDS).unwrap();
+    for (program, result) in [
+        ("{a = 1, b = 2, c = 3}.a", Some("1")),
+        ("{a = 1, b = 2, c = 3}.b", Some("2")),
+        ("{a = 1, b = 2, c = 3}.d", None),
+        ("above 5 in {a = 7, b = 2, c = 3}", Some("7")),
+        ("above 9 in {a = 7, b = 2, c = 3}", None),
+    ] {
+        for command in ["eval", "trace"] {
+            let args = [command, "--lang", "records.rules", "--format", "json", "-e", program];
+            assert_eq!(common::steptree_in(folder.path(), &args, b"").json()["result"].as_str(), result, "{program}");
+        }
+    }
+}
