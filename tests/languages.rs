@@ -67,7 +67,8 @@ fn check(language: &str) {
         };
         for style in styles(header) {
             let fired = fired.entry(style.split(" --judgment").next().unwrap().into()).or_default();
-            let fault = try_case(&format!("--lang {language} {style} --format json"), program, expected, fired);
+            let fault =
+                try_case(&format!("--lang {language} {style} --format json --max-seconds 0"), program, expected, fired);
             faults.extend(fault.err().map(|fault| format!("{style}: {line}\n    {fault}")));
         }
     }

@@ -258,6 +258,12 @@ impl Production {
         self.items.iter().skip(1).find(|item| !matches!(item, Item::Space { .. }))
     }
 
+    /// The separator of a repetition that ends the production.
+    pub fn last_separator(&self) -> Option<Word> {
+        let Some(Item::Repeat { separator, .. }) = self.items.last() else { return None };
+        separator.iter().find_map(|item| if let Item::Token { word, .. } = item { Some(*word) } else { None })
+    }
+
     pub fn is_injection(&self) -> bool {
         matches!((&self.items[..], &self.builds), ([Item::Field(_)], Template::Field(_)))
     }

@@ -20,6 +20,7 @@ pub struct Notation {
     visible: Vec<bool>,
     /// The level of each infix operator by sort and token; `None` is juxtaposition.
     operators: FxHashMap<(SortId, Option<Word>), Level>,
+    last_separators: Vec<Word>,
 }
 
 impl Notation {
@@ -41,7 +42,8 @@ impl Notation {
         }
         let declared = grammar.brackets.iter().rfind(|(module, _)| sees(module));
         let brackets = declared.map_or_else(|| Some(("(".into(), ")".into())), |(_, pair)| pair.clone());
-        Notation { productions, brackets, visible, operators }
+        let last_separators = productions.iter().flatten().filter_map(|known| known.last_separator()).collect();
+        Notation { productions, brackets, visible, operators, last_separators }
     }
 
     pub fn of_sort(&self, sort: SortId) -> &[Rc<Production>] {
@@ -81,6 +83,29 @@ impl Notation {
         let negates =
             |known: &&Rc<Production>| matches!(known.items[0], Item::Token { word, .. } if word.text() == "-");
         self.all().filter(|known| known.purpose == Purpose::Notation).find(negates).map(|known| known.fixity.level())
+    }
+
+    /// The loosest operator of `sort` that the end of a production would swallow. It may end through other sorts, as
+    /// a `case` does through its last arm.
+    pub fn open_level(&self, production: &Production, sort: SortId) -> Option<Level> {
+        let (mut pending, mut seen, mut loosest) = (vec![production], Vec::new(), None::<Level>);
+        while let Some(production) = pending.pop() {
+            for field in production.fields.iter().filter(|field| field.is_last) {
+                if field.sort == sort {
+                    let level = self.operand_level(production, field);
+                    loosest = Some(loosest.map_or(level, |other| other.min(level)));
+                } else if !seen.contains(&field.sort) {
+                    seen.push(field.sort);
+                    pending.extend(self.of_sort(field.sort).iter().map(Rc::as_ref));
+                }
+            }
+        }
+        loosest
+    }
+
+    /// A token after a field that a form at the field's end could take for its own separator.
+    pub fn following_separator(&self, field: &Field) -> Option<Word> {
+        field.followers.iter().flatten().copied().find(|word| self.last_separators.contains(word))
     }
 
     /// The tightest operator that the text after a field could be taken for.

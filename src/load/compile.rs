@@ -5,6 +5,7 @@ use super::sorts;
 use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, RuleCode, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
+use crate::parse::lexer::ONE_ITEM;
 use crate::source::Outcome;
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION, UPDATE};
 use crate::term::{Blob, Metavariable, Role, SortId, Term};
@@ -274,7 +275,7 @@ impl Compiler<'_> {
         let grammar = &self.scope.language.grammar;
         if part.is(ELLIPSIS) && !echoes(&part.args()[0], &part.args()[1]) {
             let problem = self.scope.problem_at(part, "the two ends of this ellipsis differ in more than their index");
-            return Err(problem.hint("as in `e1 ... en`"));
+            return Err(problem.hint("as in `e1 ... en`").hint(ONE_ITEM));
         }
         let substitutes =
             part.is(UPDATE) && part.args()[0].as_meta().is_some_and(|meta| self.scope.form(meta) == SortForm::Syntax);

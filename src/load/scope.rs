@@ -3,6 +3,7 @@
 use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Repetition, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Rule};
+use crate::parse::lexer::ONE_ITEM;
 use crate::source::{Outcome, Place, Problem};
 use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
 use crate::term::{Metavariable, Role, SortId, Term};
@@ -80,7 +81,9 @@ impl<'a> Scope<'a> {
         match meta.index {
             Some(letter) if self.inside.as_ref().is_none_or(|inside| inside.letter != letter) => {
                 let problem = self.problem(meta, format!("`{}` stands for a sequence", meta.name));
-                Err(problem.hint(format!("write it as the end of an ellipsis: `{}1 ... {}`", meta.base, meta.name)))
+                Err(problem
+                    .hint(format!("write it as the end of an ellipsis: `{}1 ... {}`", meta.base, meta.name))
+                    .hint(ONE_ITEM))
             }
             _ => Ok(()),
         }

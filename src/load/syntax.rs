@@ -125,7 +125,8 @@ impl Builder<'_> {
             roles[binder] = Role::Binder;
             for name in scope {
                 let Role::Operand { binders } = &mut roles[field_named(fields, name)?] else {
-                    return Err(name.problem("nothing can be bound in this field, as it holds no subterm"));
+                    let problem = name.problem("nothing can be bound in this field, as it holds no subterm");
+                    return Err(problem.hint("for a second name, say it again: `binds x in e1  binds y in e2`"));
                 };
                 *binders |= 1 << binder;
             }

@@ -81,6 +81,7 @@ fn split(place: &Place, declared: &[&MetavariableDecl]) -> Outcome<Vec<Piece>> {
                     (Piece::Field(meta, level), length + suffix)
                 }
                 None => {
+                    check_token(place, &rest[..length], declared, may_join)?;
                     joins = true;
                     (Piece::Token(rest[..length].into()), length)
                 }
@@ -96,6 +97,22 @@ fn split(place: &Place, declared: &[&MetavariableDecl]) -> Outcome<Vec<Piece>> {
         (rest, may_join) = (&rest[length..], joins);
     }
     Ok(pieces)
+}
+
+/// A word that looks like a field would otherwise become a keyword in silence, and break some other rule.
+fn check_token(place: &Place, word: &str, declared: &[&MetavariableDecl], continues_token: bool) -> Outcome<()> {
+    let mut characters = word.trim_end_matches('\'').chars();
+    let letter = characters.next().filter(|letter| letter.is_lowercase() && !continues_token);
+    let Some(letter) = letter else { return Ok(()) };
+    if matches!(characters.as_str().as_bytes(), [b'0'..=b'9']) {
+        let problem = place.of(word).problem(format!("no sort `{letter}` is declared"));
+        return Err(problem.hint(format!("declare it first, as in `names {letter}`; a keyword goes in backquotes")));
+    }
+    if place.text().contains("..") && metavariable(word, declared, true).is_some() {
+        let problem = place.of(word).problem(format!("`{word}` ends a repetition, but the notation has no `...`"));
+        return Err(problem.hint("write three dots, as in `e1, ..., en`"));
+    }
+    Ok(())
 }
 
 /// The `@20` after a field, and its length.

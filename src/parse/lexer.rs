@@ -38,6 +38,10 @@ pub enum TokenKind {
 /// The letters that can count a sequence, as in `e1 ... en`.
 pub const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
 
+/// The hint for a textbook's `ei`.
+pub const ONE_ITEM: &str =
+    "to pick out one item, put it between two ellipses, as in `v1 ... vk e e1 ... em`; the indices are n, m, k and j";
+
 pub fn tokens(reader: &Reader<'_>, place: &Place) -> Outcome<Vec<Token>> {
     let lexer = Lexer::new(reader, place);
     let (mut tokens, mut at): (Vec<Token>, usize) = (Vec::new(), 0);
@@ -253,8 +257,12 @@ impl<'a> Lexer<'a> {
             let declared: Vec<&str> = self.reader.metavariables.iter().map(|known| known.name.as_str()).collect();
             let words = self.reader.words.iter().map(|word| word.0).filter(|word| word.len() > 2);
             let functions = self.reader.grammar.functions.iter().map(String::as_str);
-            self.place(at..at + name.len())
-                .problem(format!("`{name}` is not a metavariable, a keyword or a function"))
+            let place = self.place(at..at + name.len());
+            let problem = place.problem(format!("`{name}` is not a metavariable, a keyword or a function"));
+            if name.strip_suffix('i').is_some_and(|stem| declared.contains(&stem)) {
+                return problem.hint(ONE_ITEM);
+            }
+            problem
                 .suggest(name, words.chain(functions))
                 .hint(format!("a metavariable is one of {}, then digits and primes", declared.join(" ")))
         })

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Token, TokenKind};
 use super::{DEEPEST, Mode, Reader, template};
 use crate::language::grammar::{ANY, Item, LOOSEST, Level, Production, SortForm, TIGHTEST, TOP, fields_in};
-use crate::source::{Outcome, Place, clipped, listed, spelling};
+use crate::source::{Place, spelling};
 use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::shape::ELLIPSIS;
 use crate::term::symbol::Word;
@@ -17,16 +17,16 @@ pub type Parsed = Option<(Term, usize)>;
 
 pub struct Parser<'a> {
     pub reader: &'a Reader<'a>,
-    place: &'a Place,
+    pub place: &'a Place,
     pub tokens: Vec<Token>,
     memo: FxHashMap<(SortId, Level, usize), Parsed>,
     brackets: Option<(Word, Word)>,
     minus: Word,
     /// The furthest token at which something was missing, and what.
-    furthest: usize,
-    expected: Vec<Expected>,
+    pub furthest: usize,
+    pub expected: Vec<Expected>,
     depth: usize,
-    too_deep_at: Option<usize>,
+    pub too_deep_at: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -51,33 +51,6 @@ impl<'a> Parser<'a> {
             depth: 0,
             too_deep_at: None,
         }
-    }
-
-    pub fn finish(mut self, parsed: Parsed) -> Outcome<Term> {
-        let place_of = |token: &Token| self.place.source.place(token.range.clone());
-        if let Some(at) = self.too_deep_at {
-            let problem = place_of(&self.tokens[at]).problem(format!("this is nested more than {DEEPEST} deep"));
-            return Err(problem.hint("that limit is fixed; split the text into definitions"));
-        }
-        match parsed {
-            Some((term, end)) if self.is_end(end) => return Ok(term),
-            Some((_, end)) => self.expect(Expected::Phrase("the end"), end),
-            None => {}
-        }
-        let place = self.place.source.place(self.tokens[self.furthest].range.clone());
-        let describe = |expected: &Expected| match expected {
-            Expected::Word(word) => format!("`{}`", word.text()),
-            Expected::Sort(sort) => self.reader.grammar.describe(*sort),
-            Expected::Phrase(phrase) => (*phrase).into(),
-        };
-        let mut wanted: Vec<String> = self.expected.iter().map(describe).collect();
-        wanted.dedup();
-        let found =
-            if self.is_end(self.furthest) { "the end".into() } else { format!("`{}`", clipped(place.text(), 30)) };
-        let problem = place.problem(format!("expected {}, found {found}", listed(&wanted, "or")));
-        let is_keyword = self.word_at(self.furthest).is_some_and(|word| word.text().starts_with(char::is_alphabetic));
-        let wants_name = wanted.iter().any(|wanted| wanted == "a name");
-        Err(if is_keyword && wants_name { problem.hint(format!("{found} is a keyword here")) } else { problem })
     }
 
     pub fn term(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {

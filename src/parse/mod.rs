@@ -1,6 +1,7 @@
 //! Reading programs, judgments and rules with the notation that a rule file declares.
 
 mod conditions;
+mod errors;
 pub mod lexer;
 mod maps;
 mod mixfix;

@@ -12,7 +12,7 @@ use crate::term::shape::{
 use crate::term::{Blob, Kind, Metavariable, Term, env, number};
 
 const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
-const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), after_operand: false };
+const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), ..Context::FREE };
 
 impl Output<'_> {
     pub(super) fn built_in(&mut self, term: &Term, context: Context) {

@@ -40,11 +40,11 @@ impl Output<'_> {
     /// The one bracket rule.
     fn needs_brackets(&self, production: &Production, context: Context) -> bool {
         let notation = &self.printer.language.notation;
-        let open_end = production.fields.iter().find(|field| field.is_last && field.sort == production.sort);
-        let open_level =
-            open_end.filter(|_| !production.is_infix()).map(|field| notation.operand_level(production, field));
+        let may_swallow = !production.is_infix() && (context.following.is_some() || context.after_operand);
+        let open_level = may_swallow.then(|| notation.open_level(production, production.sort)).flatten();
         let starts_like_operator = matches!(production.items[0], Item::Token { word, .. } if notation.operator_level(production.sort, Some(word)).is_some());
         production.fixity.level() < context.level
+            || context.separator.is_some() && context.separator == production.last_separator()
             || open_level.is_some_and(|level| context.following.is_some_and(|next| next >= level))
             || context.after_operand
                 && (starts_like_operator || open_level.is_some() && production.fixity == Fixity::Free)
@@ -124,6 +124,9 @@ impl Output<'_> {
                     let context = Context {
                         level: notation.operand_level(production, field),
                         following: notation.following_level(field).max(inherited),
+                        separator: notation
+                            .following_separator(field)
+                            .or(form.context.separator.filter(|_| field.is_last)),
                         after_operand: is_argument || field.is_first && form.context.after_operand,
                     };
                     self.term(term, context);

@@ -10,6 +10,7 @@ use super::wrap::{self, Event};
 use crate::language::grammar::{Level, TOP};
 use crate::language::{Language, RuleId};
 use crate::source::spelling;
+use crate::term::symbol::Word;
 use crate::term::{Term, deep};
 
 /// Spelt out, a closure can be exponentially larger than it is in memory.
@@ -85,12 +86,14 @@ struct Context {
     level: Level,
     /// The operator that comes next, which a form that extends to the right would swallow.
     following: Option<Level>,
+    /// The separator that comes next, which a form that ends in a repetition would swallow.
+    separator: Option<Word>,
     /// It stands directly after another operand.
     after_operand: bool,
 }
 
 impl Context {
-    const FREE: Context = Context { level: TOP, following: None, after_operand: false };
+    const FREE: Context = Context { level: TOP, following: None, separator: None, after_operand: false };
 }
 
 struct Output<'a> {

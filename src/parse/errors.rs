@@ -1,0 +1,70 @@
+//! From the furthest point that a parse reached to a message.
+
+use std::rc::Rc;
+
+use super::lexer::Token;
+use super::mixfix::{Expected, Parsed, Parser};
+use super::{DEEPEST, Mode};
+use crate::language::grammar::{Item, LOOSEST, Production, Purpose, SortForm, TIGHTEST};
+use crate::source::{Outcome, Problem, clipped, listed};
+use crate::term::Term;
+
+impl Parser<'_> {
+    pub fn finish(mut self, parsed: Parsed) -> Outcome<Term> {
+        let place_of = |token: &Token| self.place.source.place(token.range.clone());
+        if let Some(at) = self.too_deep_at {
+            let problem = place_of(&self.tokens[at]).problem(format!("this is nested more than {DEEPEST} deep"));
+            return Err(problem.hint("that limit is fixed; split the text into definitions"));
+        }
+        match parsed {
+            Some((term, end)) if self.is_end(end) => return Ok(term),
+            Some((_, end)) => self.expect(Expected::Phrase("the end"), end),
+            None => {}
+        }
+        let place = self.place.source.place(self.tokens[self.furthest].range.clone());
+        let describe = |expected: &Expected| match expected {
+            Expected::Word(word) => format!("`{}`", word.text()),
+            Expected::Sort(sort) => self.reader.grammar.describe(*sort),
+            Expected::Phrase(phrase) => (*phrase).into(),
+        };
+        let mut wanted: Vec<String> = self.expected.iter().map(describe).collect();
+        wanted.dedup();
+        let found =
+            if self.is_end(self.furthest) { "the end".into() } else { format!("`{}`", clipped(place.text(), 30)) };
+        let problem = place.problem(format!("expected {}, found {found}", listed(&wanted, "or")));
+        Err(self.advice(&found).into_iter().fold(problem, Problem::hint))
+    }
+
+    /// The likely cause of the furthest failure.
+    fn advice(&self, found: &str) -> Option<String> {
+        let (reader, is_rule) = (self.reader, self.reader.mode == Mode::Rule);
+        let word = self.word_at(self.furthest);
+        let text = word.map_or("", |word| word.text());
+        let wanted_sorts = || {
+            self.expected.iter().filter_map(|known| if let Expected::Sort(sort) = known { Some(*sort) } else { None })
+        };
+        let is_prefix = |known: &Rc<Production>| {
+            matches!(known.items[0], Item::Token { word: first, .. } if Some(first) == word)
+                && known.purpose == Purpose::Notation
+                && (LOOSEST..TIGHTEST).contains(&known.fixity.level())
+        };
+        let brackets = reader.notation.brackets.as_ref();
+        if is_rule && text.len() == 1 && text.starts_with(char::is_lowercase) {
+            Some(format!(
+                "no sort {found} is declared, so a notation has made it a keyword; declare it, as in `names {text}`"
+            ))
+        } else if is_rule && self.place.text().lines().any(|line| line.trim().contains("  ")) {
+            Some("premises on one line are separated by three spaces".into())
+        } else if text.starts_with(char::is_alphabetic)
+            && wanted_sorts().any(|sort| reader.grammar.form(sort) == SortForm::Names)
+        {
+            Some(format!("{found} is a keyword here"))
+        } else if wanted_sorts().any(|sort| reader.notation.of_sort(sort).iter().any(is_prefix)) {
+            brackets.map(|(open, close)| {
+                format!("here, a term that starts with {found} needs brackets: `{open}{text} ...{close}`")
+            })
+        } else {
+            None
+        }
+    }
+}

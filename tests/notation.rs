@@ -1,0 +1,60 @@
+//! What a rule file can say about notation and reuse, and the messages for saying it wrongly.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+
+use common::{Ran, steptree};
+
+/// Runs a command on a program in the language that `rules` defines.
+fn with_rules(name: &str, rules: &str, command: &str, program: &str) -> Ran {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("notation-{name}.rules"));
+    fs::write(&path, rules).unwrap();
+    steptree(&[command, "--format", "json", "--lang", path.to_str().unwrap(), "-e", program], b"")
+}
+
+#[test]
+fn a_form_that_ends_in_another_sort_keeps_its_brackets() {
+    let rules = r#"use shared/numbers
+syntax arm
+  Arm = "x => e"  binds x in e
+syntax e
+  Match = "case e of arm1 | ... | armn"  at least 1
+"#;
+    for program in ["(case 1 of a => 2 + 1) * 3", "case 1 of a => (case 2 of b => 3) | c => 4", "3 * case 1 of a => 2"]
+    {
+        assert_eq!(with_rules("arms", rules, "trace", program).json()["start"], program);
+    }
+}
+
+#[test]
+fn an_amended_rule_needs_its_new_premise() {
+    let rules = "use shared/numbers\namend E-Mul with n1 < n2 else \"{n1} is too large\"\n";
+    assert_eq!(with_rules("amend", rules, "eval", "2 * 3").json()["result"], "6");
+    assert!(with_rules("amend", rules, "eval", "3 * 2").err.contains("3 is too large"));
+}
+
+#[test]
+fn faults_are_reported_where_they_are() {
+    let faults = [
+        ("syntax e\n  Record = \"{l1 = e1, ..., ln = en}\"", "no sort `l` is declared"),
+        ("syntax e\n  Row = \"[e1, .., en]\"", "the notation has no `...`"),
+        ("e1 ==> n1  e2 ==> n2\n--- Both\ne1 + e2 ==> n1", "three spaces"),
+        ("--- Pick\nei + e2 ==> 0", "between two ellipses"),
+        ("rename Add as Sub", "two rules would be called Sub"),
+        ("split Op-L into One, Two", "the count of rules that Op-L stands for is 5"),
+        ("amend Ad with n1 < n2", "no rule or constructor `Ad`"),
+        ("stuck evil by Wrong", "no judgment `evil`"),
+    ];
+    for (text, message) in faults {
+        let ran = with_rules("fault", &format!("use shared/numbers\n\n{text}\n"), "eval", "1");
+        assert!(ran.code == 2 && ran.err.contains(message), "{text}: {}", ran.err);
+    }
+}
+
+#[test]
+fn a_prefix_form_as_an_argument_is_told_to_take_brackets() {
+    let said = steptree(&["eval", "-e", "fst snd (1, (2, 3))"], b"").err;
+    assert!(said.contains("`(snd ...)`"), "{said}");
+}
