@@ -258,6 +258,9 @@ fn tikz_compiles_and_fits() {
         assert!(text.contains("<b>&lt;") && text.contains("%#$^^41~{") && text.contains("lambda"), "{text}");
         assert_eq!(text.matches('\u{c}').count(), 1, "it has one page");
     }
+    // The page is as wide as the boxes, so a line that leaves its box makes it overfull.
+    let indented = r"let f = \a. \b. if a < b then (if b < 1000000 then a * a * a * a else b * b * b * b) else 0 in f";
+    assert!(compiled("pdflatex", &run("diagram --standalone --text-width 7cm", indented).out).contains("1000000"));
     let tall = compiled("pdflatex", &run("diagram --standalone", &FACT.replace("fact 1", "fact 40")).out);
     assert!(tall.matches('\u{c}').count() == 1 && tall.contains("40") && tall.contains("steps"), "{tall}");
 }

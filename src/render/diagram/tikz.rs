@@ -106,7 +106,7 @@ fn item(item: &Item, placed: &Placed, metrics: &Metrics) -> String {
 
 /// `level` is the height of the line's middle.
 fn text(x: usize, level: usize, line: &Line) -> String {
-    format!("\\node[st text] at {} {{{}}};\n", point((x + line.indent, level + EM / 4)), inline(line))
+    format!("\\node[st text] at {} {{{}}};\n", point((x, level + EM / 4)), inline(line))
 }
 
 fn arrow(arrow: &Arrow) -> String {
