@@ -19,7 +19,7 @@ use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::source::{Place, Problem, Source, clipped, spelling};
-use crate::term::Term;
+use crate::term::{Kind, Term};
 use script::Script;
 
 /// What work is marked against.
@@ -150,7 +150,7 @@ impl Marking<'_> {
     /// Numbered short names would clash with the writer's own, so maps are spelt out.
     fn legend(&self, term: &Term) -> Legend<'_> {
         let grammar = &self.language.grammar;
-        let is_map = |term: &Term| term.as_store().is_some() || term.kind() == crate::term::Kind::ENVIRONMENT;
+        let is_map = |term: &Term| term.as_store().is_some() || term.kind() == Kind::ENVIRONMENT;
         let has_environments = grammar.sorts.iter().any(|sort| sort.form == SortForm::Environments);
         let has_stores = || term.args().iter().chain([term]).any(is_map);
         Legend::new(self.language, has_stores() || has_environments && term.subterms().take(100_000).any(is_map))

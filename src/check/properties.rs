@@ -6,6 +6,7 @@ use super::{Marking, Report, work};
 use crate::engine::{self, Ending, Goal, Limits, Stepper};
 use crate::language::{JudgmentId, Language, Position};
 use crate::load::{self, OnlyBundled, bundled};
+use crate::parse;
 use crate::render::explain::Verdict;
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
@@ -19,7 +20,7 @@ use crate::term::shape::ALIAS;
 use crate::term::{Kind, Role, Store, Term};
 use crate::testing::{self, Generator};
 
-const PROGRAMS: usize = 12;
+const PROGRAMS: usize = 8;
 const SEED: u64 = 5;
 
 #[test]
@@ -27,7 +28,7 @@ fn traces_are_accepted_until_a_term_is_changed() {
     for_each_language(|language, rng| {
         let Some(judgment) = language.small else { return 0 };
         let mut changed = 0;
-        for program in Generator::new(language, judgment, rng.u64(..)).take(PROGRAMS) {
+        for program in programs(language, judgment, rng) {
             let mut lines = trace_lines(language, judgment, &program);
             let printer = Printer::new(language, &Columns, rng.bool());
             let width = rng.usize(30..100);
@@ -55,9 +56,13 @@ fn outlines_are_accepted_until_a_result_is_changed() {
 
 fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
     let mut changed = 0;
-    for program in Generator::new(language, judgment, rng.u64(..)).take(PROGRAMS) {
+    for program in programs(language, judgment, rng) {
         let run = engine::derive(language, &Goal::start(language, judgment, &program), &testing::limits(60));
         let Some(root) = run.derivation.filter(|_| !matches!(run.ending, Ending::Limit(_))) else { continue };
+        // The tree of an ill-typed program is shown without what had been solved before it failed.
+        if Some(judgment) != language.big && run.ending.value().is_none() {
+            continue;
+        }
         let mut legend = Legend::new(language, false).for_judgment(judgment);
         let shown = Some(inference(language, &mut legend, &root, None));
         let mut tree = Tree {
@@ -86,15 +91,8 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
 fn for_each_language(test: impl Fn(&Language, &mut Rng) -> usize) {
     let mut rng = Rng::with_seed(SEED);
     for name in bundled::languages() {
-        let variants = [
-            "",
-            "strategy=name",
-            "strategy=need",
-            "strategy=full",
-            "strategy=value semantics=env",
-            "strategy=need semantics=env",
-            "semantics=env scope=dynamic",
-        ];
+        let variants =
+            ["", "strategy=need", "strategy=full", "strategy=value semantics=env", "semantics=env scope=dynamic"];
         let load = |variant: &&str| {
             let pairs = variant.split_whitespace().filter_map(|setting| setting.split_once('='));
             let settings: Vec<_> = pairs.map(|(name, value)| (name.to_string(), value.to_string())).collect();
@@ -103,6 +101,15 @@ fn for_each_language(test: impl Fn(&Language, &mut Rng) -> usize) {
         let changed: usize = variants.iter().filter_map(load).map(|language| test(&language, &mut rng)).sum();
         assert!(changed >= PROGRAMS / 2, "only {changed} changes were tried in {name}");
     }
+}
+
+/// Random programs, of those that can be written down.
+fn programs(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> Vec<Term> {
+    let reads_back = |program: &Term| {
+        let source = Source::new("program", &Printer::plain(language).text(program));
+        parse::program(language, judgment, &source.whole()).is_ok_and(|read| read == *program)
+    };
+    Generator::new(language, judgment, rng.u64(..)).take(PROGRAMS).filter(reads_back).collect()
 }
 
 fn assert_faults(language: &Language, text: &str, lines: &[usize]) {

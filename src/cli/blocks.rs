@@ -1,22 +1,24 @@
 //! Running an input that may hold several programs, as an Elsa file does in its `eval` blocks.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::args::{Format, RunArgs};
+use super::args::{Format, LanguageArgs, RunArgs};
 use super::input::{self, Disk};
 use super::output::Sink;
-use super::session::{self, Program};
+use super::session::Program;
 use super::{Exit, Failure, Finish};
 use crate::check::elsa::{self, Runnable};
 use crate::engine::{Ending, Limits};
 use crate::language::{JudgmentId, Language};
+use crate::load::{self, bundled};
+use crate::parse;
 use crate::render::span::Phrase;
 use crate::render::text;
 use crate::source::{Outcome, Problem, Source, listed};
-use crate::{load, parse};
 
 #[derive(Args, Clone, Default)]
 pub struct BlockArgs {
@@ -43,16 +45,12 @@ impl BlockArgs {
         mut show: impl FnMut(Turn<'_>) -> Result<Ending, Failure>,
     ) -> Result<Vec<Ending>, Failure> {
         let settings = args.language.settings()?;
-        let is_named = args.language.lang.is_some();
-        let language = is_named.then(|| session::language(&args.language, None, &settings)).transpose()?;
+        let rule_file = input::rule_file(args.language.lang.as_deref(), args.program.file.as_deref())?;
         let source = input::program(&args.program)?;
-        let is_elsa = language.as_ref().is_none_or(|language| language.about.name == elsa::LANGUAGE)
-            && elsa::is_elsa(&source, false);
-        let mut language = match language {
-            Some(language) => language,
-            None if is_elsa => load::language(&load::bundled_source(elsa::LANGUAGE)?, &Disk, &settings)?,
-            None => session::language(&args.language, args.program.file.as_deref(), &settings)?,
-        };
+        let is_elsa = is_elsa(&source, &args.language, &rule_file, false);
+        let rule_file =
+            if is_elsa && args.language.lang.is_none() { load::bundled_source(elsa::LANGUAGE)? } else { rule_file };
+        let mut language = load::language(&rule_file, &Disk, &settings)?;
         let judgment = judgment(&language)?;
         if !is_elsa && self.block.is_none() {
             return Ok(vec![show(Turn {
@@ -104,6 +102,14 @@ impl BlockArgs {
             Ok(blocks)
         }
     }
+}
+
+/// An Elsa file is known by its content, where the language is lambda or nothing has chosen one.
+pub fn is_elsa(source: &Rc<Source>, args: &LanguageArgs, rule_file: &Source, may_lack_blocks: bool) -> bool {
+    let is_named = |name: &str| Path::new(&rule_file.name).file_stem().is_some_and(|stem| stem == name);
+    let is_lambda = is_named(elsa::LANGUAGE);
+    (is_lambda || args.lang.is_none() && is_named(bundled::DEFAULT))
+        && elsa::is_elsa(source, may_lack_blocks && is_lambda)
 }
 
 impl Runnable {

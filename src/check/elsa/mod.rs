@@ -13,7 +13,7 @@ use crate::language::{Language, Position, pack};
 use crate::parse;
 use crate::render::explain::counted;
 use crate::render::print::Printer;
-use crate::source::{Outcome, Place, Source, clipped, spelling};
+use crate::source::{Outcome, Place, Problem, Source, clipped, spelling};
 use crate::term::env::{self, EMPTY_ENV};
 use crate::term::subst::{free_names, is_free, substitute};
 use crate::term::{Store, Symbol, Term};
@@ -137,7 +137,7 @@ impl<'a> Marker<'a> {
     fn block(&self, block: &Block) -> Result<(), Fault> {
         let within = |fault: Fault| {
             let message = format!("in {}, {}", block.name.text(), fault.problem.message);
-            Fault { problem: crate::source::Problem { message, ..fault.problem }, ..fault }
+            Fault { problem: Problem { message, ..fault.problem }, ..fault }
         };
         let mut last = (self.term(&block.first).map_err(within)?, &block.first);
         for step in &block.steps {
@@ -241,6 +241,11 @@ impl<'a> Marker<'a> {
         fault = match right {
             Some((what, term)) => fault.expecting(what, self.marking.show(&term)),
             None if kind.letters == "b" => self.with_next(fault, from),
+            None if kind.letters == "~"
+                && matches!(self.run(kind.judgment, &[from, to], BRIEF), Ok(Ending::Loop(_))) =>
+            {
+                fault.hint("the term has no normal form: its reduction loops")
+            }
             None => fault,
         };
         fault.problem.notes.extend(hints);

@@ -1,6 +1,7 @@
 //! Marking a derivation in outline form. Each inference is judged on its own, with its premises taken on trust.
 
 mod nodes;
+mod reference;
 
 use super::names::symbolic_notation;
 use super::script::{Script, is_blank};

@@ -4,25 +4,25 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::reference;
 use crate::check::names::Names;
 use crate::check::script::{Script, words};
 use crate::check::trace::arrow;
 use crate::check::{Fault, Marking, Slip};
-use crate::engine::{self, Claim, Goal, Limits};
+use crate::engine::{Claim, Goal, Limits};
 use crate::language::grammar::JUDGMENTS;
 use crate::language::notation::Notation;
 use crate::language::{Language, Position};
 use crate::parse::{Mode, Reader};
-use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
-use crate::render::view::tree;
 use crate::source::{Place, Source, spelling};
-use crate::term::subst::is_free;
-use crate::term::{Kind, Store, Term};
+use crate::term::{Store, Term};
 
 pub struct Node {
     pub place: Place,
+    /// The judgment, with its short names still in it.
+    pub written: Term,
     /// Or the blank that stands in it.
     pub claim: Result<Claim, Place>,
     pub rule: Option<Place>,
@@ -112,13 +112,17 @@ struct Outline<'a> {
 impl Outline<'_> {
     fn nodes(mut self, limits: &Limits) -> Result<Vec<Node>, Fault> {
         let (mut nodes, mut open): (Vec<Node>, Vec<(usize, usize)>) = Default::default();
+        let mut made = None;
         for item in self.items() {
             let node = self.node(&item)?;
             open.truncate(open.iter().take_while(|outer| outer.1 < item.column).count());
             let index = nodes.len();
             match (open.last(), &node.claim) {
                 (Some((parent, _)), _) => nodes[*parent].premises.push(index),
-                (None, Ok(claim)) if index == 0 => self.learn_folded(&claim.goal, limits),
+                (None, Ok(claim)) if index == 0 => {
+                    made = reference::derivation(self.language, &claim.goal, limits);
+                    made.iter().for_each(|made| reference::learn_folded(self.language, &mut self.names, made));
+                }
                 (None, _) if index == 0 => {}
                 (None, _) => {
                     let problem = node.place.problem("a derivation has one conclusion, and this is a second");
@@ -129,6 +133,7 @@ impl Outline<'_> {
             // The root's output may use the names that have just been learnt.
             nodes.push(if index == 0 { self.node(&item)? } else { node });
         }
+        made.iter().for_each(|made| reference::settle(self.language, &self.names, &mut nodes, made));
         Ok(nodes)
     }
 
@@ -163,10 +168,12 @@ impl Outline<'_> {
         let rule = self.script.rule_note(&item.lines).map(|note| note.name);
         let is_cut =
             |line: usize| self.script.note(line).is_some_and(|note| note.text().contains("premises not shown"));
+        let written = instance.clone().unwrap_or_default();
         let claim = instance.and_then(|instance| self.claim(&instance).ok_or_else(|| self.script.original(&body)));
         let is_open = is_open || body.text().ends_with(" ?") && rule.as_ref().is_some_and(|rule| rule.text() == "?");
         Ok(Node {
             place: self.script.original(&body),
+            written,
             claim,
             rule,
             premises: Vec::new(),
@@ -199,28 +206,5 @@ impl Outline<'_> {
         let stores =
             before.map(|before| [before.clone(), part(Position::StoreOut).as_store().cloned().unwrap_or(before)]);
         Some(Claim { goal: Goal { judgment, subject, context }, output: part(Position::Output), stores })
-    }
-
-    /// A folded name needs no `where`: it means what it would in the derivation that the rules give.
-    fn learn_folded(&mut self, root: &Goal, limits: &Limits) {
-        const MOST_NODES: u64 = 10_000;
-        if self.language.display.fold.is_none() || root.context.kind() == Kind::ENVIRONMENT {
-            return;
-        }
-        let limits = Limits { steps: MOST_NODES, ..limits.clone() };
-        let derivation = engine::derive(self.language, root, &limits).derivation;
-        let Some(derivation) = derivation.filter(|whole| whole.size_to(usize::MAX) < u64::from(limits.size)) else {
-            return;
-        };
-        let mut legend = Legend::new(self.language, false);
-        tree::inference(self.language, &mut legend, &derivation, None);
-        let mut seen = FxHashSet::default();
-        let terms = derivation.nodes().flat_map(|node| [&node.goal.subject].into_iter().chain(node.output()));
-        for term in terms.flat_map(Term::subterms).filter(|term| seen.insert(term.address())) {
-            let name = self.names.folded(term).and_then(|_| legend.shorten(term).at(&[0])?.as_name());
-            if let Some(name) = name.filter(|name| !is_free(*name, &root.subject)) {
-                self.names.learn(name, term);
-            }
-        }
     }
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::check::{self, Fault, Marking, Report, Slip, elsa};
 use crate::cli::args::{Format, RunArgs};
 use crate::cli::input::{self, Disk};
-use crate::cli::{Exit, Finish, session};
+use crate::cli::{Exit, Finish, blocks, session};
 use crate::engine::Limits;
 use crate::language::Language;
 use crate::load;
@@ -93,8 +93,7 @@ impl Args {
         let lang = self.run.language.lang.as_deref();
         let has_own_extension = path.and_then(Path::extension).is_some_and(|extension| extension != "txt");
         let rule_file = input::rule_file(lang, if has_own_extension { path } else { self.program.as_deref() })?;
-        let is_lambda = load::about(&rule_file, &Disk)?.name == elsa::LANGUAGE;
-        let is_elsa = (is_lambda || lang.is_none()) && elsa::is_elsa(source, is_lambda);
+        let is_elsa = blocks::is_elsa(source, &self.run.language, &rule_file, true);
         let settings = self.run.language.settings()?;
         let language = if is_elsa {
             load::language(&load::bundled_source(elsa::RULES)?, &Disk, &[])?

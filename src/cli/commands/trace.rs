@@ -60,8 +60,7 @@ pub fn run(args: &Args) -> Finish {
             Format::Text if exercise.is_none() => stream(sink, program, &selection, &limits, &args.run.output)?,
             Format::Json => as_json(sink, program, &selection, &limits, args, fields)?,
             _ => {
-                // A page can open the derivation of any step.
-                let selection = Selection { with_derivations: args.rules || format == Format::Html, ..selection };
+                let selection = if format == Format::Html { selection.for_page() } else { selection };
                 let (mut trace, ending, _) = collect(program, &selection, &limits);
                 exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
                 session::show(sink, &View::Trace(&program.language, trace), format, &args.run.output)?;
@@ -213,7 +212,7 @@ impl Args {
             range: self.steps.clone(),
             with_derivations: self.rules,
             unfolded: self.unfold,
-            unseen: 0,
+            ..Selection::default()
         })
     }
 }

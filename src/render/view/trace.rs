@@ -45,12 +45,24 @@ pub struct Selection {
     pub skipped_rules: Vec<String>,
     pub range: Option<RangeInclusive<u64>>,
     pub with_derivations: bool,
+    /// The nodes that derivations may still take together; a step that would pass it has none.
+    pub derivation_room: Option<u64>,
     pub unfolded: bool,
     /// Steps taken before the trace begins, such as those of a session's definitions.
     pub unseen: u64,
 }
 
 impl Selection {
+    /// A page can open any step's derivation, but each repeats the term at every level, so they are bounded.
+    pub fn for_page(self) -> Selection {
+        Selection { with_derivations: true, derivation_room: Some(300_000), ..self }
+    }
+
+    fn admits_derivation(&mut self, step: &Step) -> bool {
+        let Some(room) = &mut self.derivation_room else { return self.with_derivations };
+        room.checked_sub(step.size_to(usize::MAX)).map(|rest| *room = rest).is_some()
+    }
+
     pub fn shows(&self, language: &Language, number: u64, rule: Option<RuleId>) -> bool {
         self.range.as_ref().is_none_or(|range| range.contains(&number))
             && rule.is_none_or(|rule| !self.skipped_rules.contains(&language.rule(rule).name))
@@ -113,7 +125,7 @@ impl<'l> Tracer<'l> {
         }
         let note = self.note(&spine);
         let store = made_by.as_ref().map(|step| self.store(&step.stores[1])).unwrap_or_default();
-        let recorded = made_by.as_ref().filter(|_| self.selection.with_derivations);
+        let recorded = made_by.as_ref().filter(|step| self.selection.admits_derivation(step));
         let derivation = recorded.map(|step| tree::inference(self.language, &mut self.legend, step, None));
         let follows_gap = self.last_shown.replace(number).is_some_and(|last| last + 1 < number);
         Some(TraceLine {

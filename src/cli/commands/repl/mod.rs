@@ -114,7 +114,8 @@ impl Session<'_> {
             let (command, program) = split(&entry);
             let takes_program =
                 command.is_none_or(|command| complete(command).is_ok_and(|command| COMMANDS[..5].contains(&command)));
-            if !entry.trim().is_empty() && !(takes_program && definitions::is_unfinished(&self.language, program)) {
+            let is_open = takes_program && definitions::is_unfinished(&self.language, program);
+            if !entry.trim().is_empty() && !is_open {
                 break;
             }
         }

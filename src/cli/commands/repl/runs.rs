@@ -11,7 +11,7 @@ use crate::cli::commands::{compare, trace, tree};
 use crate::cli::limits::{TRACE_STEPS, TREE_NODES, Watchdog};
 use crate::cli::output::too_much_output;
 use crate::cli::session::{self, Program};
-use crate::engine::{self, Derivation, Ending, Limits, Stepper};
+use crate::engine::{self, Derivation, Ending, Limit, Limits, Stepper};
 use crate::language::{JudgmentId, Language};
 use crate::load::Settings;
 use crate::render::explain;
@@ -105,7 +105,7 @@ impl Session<'_> {
             settings.iter().map(|settings| self.for_small_steps(&text, settings, &limits)).collect::<Outcome<_>>()?;
         let runs = programs.iter().zip(settings).map(|((program, unseen), mut options)| {
             options.retain(|option| choices.iter().any(|choice| choice.0 == option.0 && choice.1.len() > 1));
-            if limits.watch.stopped() != Some(engine::Limit::Interrupted) {
+            if limits.watch.stopped() != Some(Limit::Interrupted) {
                 watchdog.restart();
             }
             compare::column(program, options, &Selection { unseen: *unseen, ..Selection::default() }, &limits)
