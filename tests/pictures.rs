@@ -63,6 +63,7 @@ fn equal_environments_are_counted_and_dead_ones_can_be_left_out() {
     let program = r"let add = \a. \b. a + b in add 1 2; add 1 2; add 9";
     let (whole, live) = (run("diagram", program).out, run("diagram --live", program).out);
     assert!(whole.contains("(made twice)") && whole.contains("b ↦ 2"), "{whole}");
+    assert!(live.contains("value c₃ after"), "{live}");
     assert!(live.contains("a ↦ 9") && !live.contains("a ↦ 1") && !live.contains("add ↦"), "{live}");
 }
 

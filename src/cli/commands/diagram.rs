@@ -12,6 +12,7 @@ use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Phrase;
 use crate::render::typeset::Setup;
+use crate::render::view::comparison::unmarked;
 use crate::render::view::trace::{Selection, Tracer};
 use crate::source::{Outcome, Problem};
 use crate::term::{Kind, Store, Term};
@@ -200,8 +201,9 @@ fn ending_caption(
             steps.map_or("at the end".into(), |steps| format!("after {}", counted(steps, "step"))),
         )];
     }
-    let is_drawn = ending.value().is_some_and(|value| Sketch::stands_for(term, value));
-    let drawn = is_drawn.then(|| Ending::Value(term.clone()));
+    let term = unmarked(term);
+    let is_drawn = ending.value().is_some_and(|value| Sketch::stands_for(&term, value));
+    let drawn = is_drawn.then_some(Ending::Value(term));
     program.verdict(legend, drawn.as_ref().unwrap_or(ending), steps, limits).sentences
 }
 
