@@ -25,6 +25,7 @@ fn cases() -> Vec<(String, String, &'static str)> {
         ("tree".into(), format!("1{} + 234567", "0".repeat(200)), "234567"),
         ("type".into(), fact(3), "Int"),
         ("trace --semantics env".into(), fact(3), "value"),
+        ("tree --blank all".into(), DOUBLE.into(), "3"),
         ("trace --rules".into(), DOUBLE.into(), "12"),
         ("trace".into(), sum, "70"),
         ("compare --strategy value,name,need".into(), fact(2), "steps"),

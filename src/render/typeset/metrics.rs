@@ -83,6 +83,8 @@ impl Metrics {
                 '0'..='9' | '?' | '*' | '/' => 515,
                 '.' | ',' | ':' | ';' | '!' | '\'' | '[' | ']' => 320,
                 '-' | '(' | ')' | ' ' => 410,
+                // Under lualatex it is twice as wide as under pdflatex.
+                '_' => 830,
                 _ => letter_width(letters, letter)
                     .unwrap_or(symbols::symbol(letter).map_or(530, |known| known.width) + 50),
             },

@@ -4,7 +4,7 @@
 #let st-rule(it) = smallcaps(it)
 #let st-redex(it) = box(stroke: (bottom: 0.4pt), it)
 #let st-produced(it) = it
-#let st-blank(width) = box(width: width, stroke: (bottom: 0.4pt), hide[x])
+#let st-blank(width) = box(width: width, stroke: (bottom: (thickness: 0.5pt, dash: "dotted")), hide[x])
 #let st-lines(..lines) = grid(align: left, ..lines.pos().map(box))
 // A tree is its picture, its width, and where its conclusion starts and ends.
 #let st-leaf(it) = {

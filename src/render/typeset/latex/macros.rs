@@ -22,7 +22,7 @@ const MACROS: [(&str, &str); 20] = [
     ("stNote", r"[1]{\textnormal{\frenchspacing#1}}"),
     ("stRedex", r"[1]{\underline{#1}}"),
     ("stProduced", r"[1]{{\ifdefined\usebeamercolor\usebeamercolor[fg]{structure}\fi#1}}"),
-    ("stBlank", r"[1]{\rule[-.4ex]{#1}{.4pt}}"),
+    ("stBlank", r"[1]{\lower.4ex\hbox to#1{\cleaders\hbox{\kern.6pt\vrule width.8pt height.5pt\kern.6pt}\hfill}}"),
     ("stCharacter", r##"[1]{\ifnum\ifdefined\Uchar\iffontchar\font"#1 1\else0\fi\else0\fi=1 \symbol{"#1}\else
   \textnormal{\ttfamily U+#1}\fi}"##),
 ];

@@ -108,7 +108,7 @@ impl Writer {
             let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
             let holds_next = self.most_rows.is_some() && blocks.get(index + 1).is_some_and(is_attached);
             let display = |content: &str| {
-                format!("\\stDisplay{{%\n{content}{}}}\n", if holds_next { r"\par\nobreak" } else { "" })
+                format!("\\stDisplay{{%\n{content}{}}}\n", if holds_next { r"\par\kern-4pt\nobreak" } else { "" })
             };
             latex += &match block {
                 Block::Heading(title, form) => {
