@@ -42,6 +42,8 @@ fn faults_are_reported_where_they_are() {
         ("syntax e\n  Row = \"[e1, .., en]\"", "the notation has no `...`"),
         ("e1 ==> n1  e2 ==> n2\n--- Both\ne1 + e2 ==> n1", "three spaces"),
         ("--- Pick\nei + e2 ==> 0", "between two ellipses"),
+        ("syntax t\n  Wrap = \"e\"\n\nsyntax e\n  Unwrap = \"t\"", "consumes nothing"),
+        ("e1 => n1\n--- Left\ne1 + e2 ==> n1", "the judgments are written"),
         ("rename Add as Sub", "two rules would be called Sub"),
         ("split Op-L into One, Two", "the count of rules that Op-L stands for is 5"),
         ("amend Ad with n1 < n2", "no rule or constructor `Ad`"),

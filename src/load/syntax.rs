@@ -246,6 +246,7 @@ impl Builder<'_> {
         let production =
             Production { sort, items, fields, builds, fixity, purpose, restriction, module, retired_by, latex, place };
         check_fixity(&production)?;
+        check_cycle(self.grammar, &production)?;
         self.grammar.productions.push(Rc::new(production));
         Ok(())
     }
@@ -335,6 +336,26 @@ pub fn field_named(fields: &[Field], name: &Place) -> Outcome<usize> {
             names.join(" ")
         ))
     })
+}
+
+/// Productions that are one field and no token must not lead back to their own sort.
+fn check_cycle(grammar: &Grammar, production: &Production) -> Outcome<()> {
+    let only_field =
+        |known: &Production| matches!(known.items[..], [Item::Field(_)]).then(|| grammar.base(known.fields[0].sort));
+    let (mut reached, mut next) = (Vec::from_iter(only_field(production)), 0);
+    while let Some(&sort) = reached.get(next) {
+        if sort == production.sort {
+            let message =
+                format!("the grammar goes from `{0}` back to `{0}` and consumes nothing", grammar.sort(sort).name);
+            return Err(production.place.problem(message).hint("remove this production, or give it a token"));
+        }
+        for inner in grammar.productions.iter().filter(|known| known.sort == sort).filter_map(|known| only_field(known))
+        {
+            reached.extend((!reached.contains(&inner)).then_some(inner));
+        }
+        next += 1;
+    }
+    Ok(())
 }
 
 fn check_fixity(production: &Production) -> Outcome<()> {

@@ -156,6 +156,10 @@ impl<'a> Reader<'a> {
         lexer::tokens(self, place).is_ok_and(|tokens| tokens.len() == 1)
     }
 
+    pub fn notation(&self) -> &Notation {
+        self.notation
+    }
+
     pub fn is_keyword(&self, text: &str) -> bool {
         self.words.iter().any(|word| word.0 == text)
     }

@@ -11,7 +11,7 @@ use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId, SortForm};
 use crate::language::notation::Notation;
 use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position, Premise, Rule};
 use crate::parse::{Mode, Reader, lexer};
-use crate::source::{Outcome, Place, Problem};
+use crate::source::{Outcome, Place, Problem, listed};
 use crate::term::env::EMPTY_ENV;
 use crate::term::shape::{CALL, ELLIPSIS, OPERATION};
 use crate::term::{Blob, Con, SortId, Term};
@@ -146,7 +146,8 @@ impl Module<'_> {
                 .problem("a rule needs a judgment")
                 .hint("declare one, as in `judgment eval = \"e ==> v\" output v`"));
         }
-        let conclusion = self.with_contexts(&self.reader.term(JUDGMENTS, &text.conclusion)?, None);
+        let conclusion = self.reader.term(JUDGMENTS, &text.conclusion).map_err(|problem| self.with_forms(problem))?;
+        let conclusion = self.with_contexts(&conclusion, None);
         let Some(judgment) = self.judgment_of(&conclusion) else {
             return Err(text.conclusion.problem("a conclusion must be a judgment"));
         };
@@ -165,12 +166,23 @@ impl Module<'_> {
     }
 
     fn premise(&self, text: &PremiseText, rule: &Rule) -> Outcome<Premise> {
+        let formula = self.reader.premise(&text.formula).map_err(|problem| self.with_forms(problem))?;
         Ok(Premise {
-            term: self.with_contexts(&self.reader.premise(&text.formula)?, Some(&rule.conclusion)),
+            term: self.with_contexts(&formula, Some(&rule.conclusion)),
             otherwise: text.otherwise.as_ref().map(|message| message.text().into()),
             means_loop: text.means_loop,
             place: text.formula.clone(),
         })
+    }
+
+    /// With no better hint, a judgment that does not parse may be misspelt.
+    fn with_forms(&self, problem: Problem) -> Problem {
+        let judgments = self.reader.notation().of_sort(JUDGMENTS).iter();
+        let forms: Vec<String> = judgments.map(|known| format!("`{}`", known.place.text())).collect();
+        if problem.notes.is_empty() && !forms.is_empty() {
+            return problem.hint(format!("the judgments are written {}", listed(&forms, "and")));
+        }
+        problem
     }
 
     /// Puts in the environments that a judgment leaves out: a premise has its conclusion's.
