@@ -59,10 +59,6 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
     for program in programs(language, judgment, rng) {
         let run = engine::derive(language, &Goal::start(language, judgment, &program), &testing::limits(60));
         let Some(root) = run.derivation.filter(|_| !matches!(run.ending, Ending::Limit(_))) else { continue };
-        // The tree of an ill-typed program is shown without what had been solved before it failed.
-        if Some(judgment) != language.big && run.ending.value().is_none() {
-            continue;
-        }
         let mut legend = Legend::new(language, false).for_judgment(judgment);
         let shown = Some(inference(language, &mut legend, &root, None));
         let mut tree = Tree {

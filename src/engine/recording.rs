@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::derivation::{Attempt, Derivation};
 use super::machine::{Inputs, Machine};
 use super::search::Activation;
+use super::state::State;
 use super::{Ending, Repeat};
 use crate::language::code::Branch;
 use crate::language::{JudgmentId, Language, RuleId};
@@ -36,13 +37,22 @@ pub struct Notes {
     /// The premises of the rule that got furthest.
     furthest: Vec<Rc<Derivation>>,
     attempts: Vec<Attempt>,
+    /// The latest premise at which a rule failed, and what had been unified by then.
+    solution: Option<(Option<usize>, State)>,
 }
 
 impl Machine<'_> {
     #[inline(never)]
     pub fn open_notes(&mut self) {
         let (store, first_node) = (self.state.store(), self.nodes.len());
-        self.notes.push(Notes { store, first_node, skip: self.skip, furthest: Vec::new(), attempts: Vec::new() });
+        self.notes.push(Notes {
+            store,
+            first_node,
+            skip: self.skip,
+            furthest: Vec::new(),
+            attempts: Vec::new(),
+            solution: None,
+        });
     }
 
     /// Whether a conclusion stands: one can be turned down, to find the other steps or to match a claim.
@@ -92,10 +102,13 @@ impl Machine<'_> {
         if self.recording == Recording::Nothing {
             return output;
         }
-        let Notes { store, first_node, furthest, attempts, .. } = self.notes.pop()?;
+        let Notes { store, first_node, furthest, attempts, solution, .. } = self.notes.pop()?;
         let premises = self.nodes.split_off(first_node);
         if !was_stuck && self.recording != Recording::Tree {
             return output;
+        }
+        if let Some((_, state)) = solution.filter(|_| was_stuck) {
+            self.state = state;
         }
         let mut node = self.node(activation.inputs, output.clone().map(|output| (activation.by, output)), store);
         node.premises = if was_stuck && self.stop.is_none() { furthest } else { premises };
@@ -134,6 +147,10 @@ impl Machine<'_> {
             self.halt::<()>(Ending::Loop(Repeat::Declared(attempt.clone())));
         }
         let Some(notes) = self.notes.last_mut().filter(|_| self.recording != Recording::Nothing) else { return };
+        let premise = branch.owners[0].1;
+        if self.state.has_unknowns() && notes.solution.as_ref().is_none_or(|earlier| earlier.0 < premise) {
+            notes.solution = Some((premise, self.state.clone()));
+        }
         notes.attempts.extend(attempts);
         if self.nodes.len() - notes.first_node > notes.furthest.len() {
             notes.furthest = self.nodes[notes.first_node..].to_vec();

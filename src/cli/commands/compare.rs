@@ -41,7 +41,8 @@ pub fn run(Args { unfold, block, run: args }: &Args) -> Finish {
     };
     let programs: Vec<Program> = languages.into_iter().map(parse).collect::<Outcome<_>>()?;
     let (limits, watchdog) = args.limits.start(TRACE_STEPS);
-    let selection = Selection { unfolded: *unfold, with_derivations: format == Format::Html, ..Selection::default() };
+    let selection = Selection { unfolded: *unfold, ..Selection::default() };
+    let selection = if format == Format::Html { selection.for_page() } else { selection };
     let runs = programs.iter().zip(settings).map(|(program, mut options)| {
         options.retain(|option| choices.iter().any(|choice| choice.0 == option.0 && choice.1.len() > 1));
         let column = column(program, options, &selection, &limits);
