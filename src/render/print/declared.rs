@@ -4,7 +4,7 @@ use super::{Context, Output};
 use crate::language::grammar::{Fixity, Item, JUDGMENTS, Production, Purpose, TIGHTEST, Template, fields_in};
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
-use crate::term::shape::{ALIAS, ELLIPSIS, EMPTY};
+use crate::term::shape::{ALIAS, ELLIPSIS, EMPTY, PRODUCED, REDEX};
 use crate::term::{Con, Term};
 
 /// A production with its fields filled.
@@ -83,6 +83,12 @@ impl Output<'_> {
                     out.line_break();
                     run(out);
                 });
+            } else if is_operator
+                && matches!(pieces.last(), Some(Piece::Operand(_, right)) if self.is_long_chain(right))
+            {
+                // Filling the lines keeps `9 * (8 * (7 * ...` from taking one for each operator.
+                self.within(Event::Open(1), Self::line_break);
+                run(self);
             } else if follows_short_context {
                 self.space();
                 self.within(Event::Indent(1), run);
@@ -97,6 +103,20 @@ impl Output<'_> {
             }
             at = end;
         }
+    }
+
+    /// Whether operators nest to the right at the top of a term, several deep.
+    fn is_long_chain(&self, term: &Term) -> bool {
+        const SHORTEST: usize = 3;
+        let language = self.printer.language;
+        let is_operator = |term: &&Term| {
+            term.con()
+                .and_then(|con| language.notation.of_constructor(&language.grammar, con))
+                .is_some_and(|known| known.is_infix())
+        };
+        let spine = std::iter::successors(Some(term), |term| term.args().last());
+        spine.filter(|term| !term.is(REDEX) && !term.is(PRODUCED)).take(SHORTEST).filter(is_operator).count()
+            == SHORTEST
     }
 
     fn run(&mut self, form: &Form<'_>, pieces: &[Piece<'_>]) {
