@@ -22,11 +22,11 @@ pub fn rules(language: &Language) -> Vec<Problem> {
             return Some(problem.hint("remove the rule, or take such terms out of the subset after `until`"));
         }
         let mut metavariables = rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta);
-        // A language may well have no errors.
-        let errors = judgment.errors.map(|errors| errors.sort);
-        if let Some(meta) = metavariables.find(|meta| Some(meta.sort) != errors && is_empty(language, meta.sort)) {
+        if let Some(meta) = metavariables.find(|meta| is_empty(language, meta.sort)) {
             let problem = never(format!("nothing is a `{}`", meta.base));
-            return Some(problem.hint(format!("give the subset a member, with `subset {} = ...`", meta.base)));
+            let problem = problem.hint(format!("give the subset a member, with `subset {} = ...`", meta.base));
+            // A language may well have no errors.
+            return judgment.errors.is_none_or(|errors| errors.sort != meta.sort).then_some(problem);
         }
         if let Some((premise, why, hint)) = rule.premises.iter().find_map(|premise| impossible(language, premise)) {
             return Some(never(why).at(premise.place.clone(), "this never holds").hint(hint));

@@ -1,5 +1,7 @@
 //! Finding a small program that tells settings apart.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::agreement::{Likeness, likeness};
@@ -24,47 +26,63 @@ pub enum Contrast {
     Result,
 }
 
+/// What makes a good question, in order: the contrasts, that it binds a name, and that it has no recursion.
+type Merit = (Vec<Contrast>, bool, bool);
+
+/// The smallest program found with some contrasts.
+struct Best {
+    program: Term,
+    merit: Merit,
+    /// How many programs of this merit have been shrunk.
+    shrunk: usize,
+}
+
 /// The first counterexample may shrink to a poor question, so several are tried.
-const MOST_SHRUNK: usize = 12;
-const ENCLOSINGS: usize = 80;
+const MOST_SHRUNK: usize = 10;
+const ENCLOSINGS: usize = 60;
 
 /// The most telling program that was found, as text.
 pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Option<(String, Contrast)>> {
     let variants: Vec<Variant<'_>> =
         languages.iter().map(|language| Variant::new(language, &plan.limits)).collect::<Outcome<_>>()?;
     let first = &variants[0];
-    // Of two programs with the same contrasts, one that binds a name and has no recursion makes the better question.
     let merit = |program: &Term| {
         (plan.on_program)();
         let found = if first.forms.is_closed(program) { contrasts(&variants, program) } else { Vec::new() };
-        (!found.is_empty()).then(|| {
-            (found, program.subterms().any(binds), !program.subterms().any(|term| recurses(first.language, term)))
-        })
+        let has_recursion = program.subterms().any(|term| recurses(first.language, term));
+        (!found.is_empty()).then(|| (found, program.subterms().any(binds), !has_recursion))
     };
-    let ideal = Some((vec![Contrast::Result; variants.len() * (variants.len() - 1) / 2], true, true));
+    let ideal = (vec![Contrast::Result; variants.len() * (variants.len() - 1) / 2], true, true);
     let mut generator = Generator::new(first.language, first.judgment, plan.seed).within(&plan.limits);
-    let (mut best, mut best_merit, mut shrunk) = (Term::Absent, None, 0);
-    let mut enclosings_left = 0;
-    for _ in 0..plan.programs {
-        // Where one run is stuck on a name, binding that name often gives two results.
-        let enclosed = (0..enclosings_left).rev().find_map(|left| Some((left, generator.under_a_binder(&best)?)));
-        enclosings_left = enclosed.as_ref().map_or(0, |enclosed| enclosed.0);
-        let Some(program) = enclosed.map(|enclosed| enclosed.1).or_else(|| generator.next()) else { break };
-        let found = merit(&program);
-        if found > best_merit || (found.is_some() && found == best_merit && shrunk < MOST_SHRUNK) {
-            let small = shrink(&first.forms, &program, &plan.limits, |program| merit(program) >= found);
-            let found = merit(&small);
-            shrunk = if found > best_merit { 1 } else { shrunk + 1 };
-            if found > best_merit || difficulty(&small) < difficulty(&best) {
-                enclosings_left = if found == ideal { 0 } else { ENCLOSINGS };
-                (best, best_merit) = (small, found);
-            }
+    let (mut bests, mut waiting) = (BTreeMap::<Vec<Contrast>, Best>::new(), Vec::new());
+    let mut programs_left = plan.programs;
+    while let Some(program) = waiting.pop().or_else(|| {
+        programs_left = programs_left.checked_sub(1)?;
+        generator.next()
+    }) {
+        let Some(found) = merit(&program) else { continue };
+        let is_wanted = |best: &Best| found > best.merit || (found == best.merit && best.shrunk < MOST_SHRUNK);
+        if !bests.get(&found.0).is_none_or(is_wanted) {
+            continue;
         }
-        if best_merit == ideal && shrunk == MOST_SHRUNK {
+        bests.entry(found.0.clone()).and_modify(|best| best.shrunk += usize::from(found == best.merit));
+        let program =
+            shrink(&first.forms, &program, &plan.limits, |program| merit(program).is_some_and(|merit| merit >= found));
+        let merit = merit(&program).unwrap_or(found);
+        let known = bests.get(&merit.0);
+        let shrunk = known.filter(|best| best.merit == merit).map_or(0, |best| best.shrunk);
+        if known.is_none_or(|best| (&merit, difficulty(&best.program)) > (&best.merit, difficulty(&program))) {
+            // Where one run is stuck on a name, binding that name often gives two results.
+            if merit.0.contains(&Contrast::Stuck) {
+                waiting.extend((0..ENCLOSINGS).filter_map(|_| generator.under_a_binder(&program)));
+            }
+            bests.insert(merit.0.clone(), Best { program, merit, shrunk });
+        }
+        if bests.values().any(|best| best.merit == ideal && best.shrunk >= MOST_SHRUNK) {
             break;
         }
     }
-    Ok(best_merit.map(|(contrasts, ..)| (first.text(&best), contrasts[0])))
+    Ok(bests.pop_last().map(|(contrasts, best)| (first.text(&best.program), contrasts[0])))
 }
 
 /// It binds a name in its own definition, or traces fold it into a name.

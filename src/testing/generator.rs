@@ -43,6 +43,8 @@ struct Growing {
     steps: u64,
     changes_left: usize,
     stays_typed: bool,
+    /// Its result has a binder, and so code that has not run.
+    gives_a_function: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,11 +57,13 @@ enum Change {
     Leaf,
     Variable,
     Surround,
+    /// It becomes an operand of a form, as a function does when it is called.
+    Use,
 }
 
-const CHANGES: [Change; 9] = {
-    use Change::{Copy, Invent, Leaf, Replace, Surround, Variable};
-    [Invent, Replace, Copy, Leaf, Variable, Surround, Surround, Surround, Surround]
+const CHANGES: [Change; 10] = {
+    use Change::{Copy, Invent, Leaf, Replace, Surround, Use, Variable};
+    [Invent, Replace, Copy, Leaf, Variable, Surround, Surround, Surround, Use]
 };
 
 /// Until a program takes this many, a change should add to its steps, or it would mostly add dead code.
@@ -100,8 +104,7 @@ impl<'l> Generator<'l> {
 
     /// The program in the scope of one more name.
     pub fn under_a_binder(&mut self, program: &Term) -> Option<Term> {
-        let forms: Vec<usize> = (0..self.about_names.len()).filter(|&form| self.about_names[form]).collect();
-        let form = self.random.choice(forms)?;
+        let form = self.form_about_names()?;
         let outer = self.instance(form, 1).map(|outer| self.closed(outer))?;
         let is_body = |site: &Site| site.is_operand() && !site.scope.is_empty();
         let body = self.forms.sites(&outer).into_iter().find(is_body)?;
@@ -116,10 +119,17 @@ impl<'l> Generator<'l> {
         };
         let is_new = parent.program.is_absent();
         self.growing = (!is_new).then(|| parent.clone());
+        let calls = parent.gives_a_function && self.random.bool();
         let sites = self.forms.sites(&parent.program);
-        let site = &sites[if self.random.usize(..5) == 0 { 0 } else { self.random.usize(..sites.len()) }];
-        let form = self.form(site.sort, usize::MAX);
-        let change = if is_new { Change::Invent } else { self.random.choice(CHANGES)? };
+        let site = &sites[if calls || self.random.usize(..5) == 0 { 0 } else { self.random.usize(..sites.len()) }];
+        let form = if calls { self.form_about_names() } else { self.form(site.sort, usize::MAX) };
+        let change = if is_new {
+            Change::Invent
+        } else if calls {
+            Change::Use
+        } else {
+            self.random.choice(CHANGES)?
+        };
         let is_unknown = change == Change::Invent && form.is_some_and(|form| self.examples[form].is_empty());
         let may_idle = change == Change::Variable || self.random.usize(..4) == 0;
         let mut rejected = None;
@@ -150,7 +160,14 @@ impl<'l> Generator<'l> {
                 if let Some(form) = form.filter(|_| change == Change::Invent && run.ending.value().is_some()) {
                     self.remember(form, site.term(&program));
                 }
-                self.growing = Some(Growing { program: program.clone(), steps: run.steps, changes_left, ..parent });
+                let gives_a_function = run.ending.value().is_some_and(|value| value.subterms().any(binds));
+                self.growing = Some(Growing {
+                    program: program.clone(),
+                    steps: run.steps,
+                    changes_left,
+                    gives_a_function,
+                    ..parent
+                });
                 return (run.steps > 1 || self.random.usize(..3) == 0).then_some(program);
             }
             rejected = Some(program);
@@ -171,6 +188,7 @@ impl<'l> Generator<'l> {
             steps: 0,
             changes_left: self.random.usize(4..20),
             stays_typed: self.random.bool(),
+            gives_a_function: false,
         }
     }
 
@@ -178,6 +196,12 @@ impl<'l> Generator<'l> {
         let part = match (change, form) {
             (Change::Variable, _) => return Some(self.with_a_variable(whole)),
             (Change::Copy, _) => self.random.choice(whole.subterms().collect::<Vec<_>>())?.clone(),
+            (Change::Use, Some(form)) => {
+                let outer = self.new_instance(form, 0)?;
+                let is_hole = |hole: &Site| hole.path.len() == 1 && hole.is_operand() && hole.scope.is_empty();
+                let hole = self.random.choice(self.forms.sites(&outer).into_iter().filter(is_hole).collect::<Vec<_>>());
+                hole.map_or(outer.clone(), |hole| hole.filled(&outer, site.term(whole).clone()))
+            }
             (Change::Invent, Some(form)) => self.new_instance(form, 1)?,
             (Change::Replace | Change::Surround, Some(form)) => self.instance(form, 1)?,
             _ => self.term(site.sort, 0)?,
@@ -294,6 +318,10 @@ impl<'l> Generator<'l> {
         let total: usize = forms().map(|index| self.weights[index]).sum();
         let mut ticket = self.random.choice(0..total)?;
         forms().find(|&index| ticket.checked_sub(self.weights[index]).map(|rest| ticket = rest).is_none())
+    }
+
+    fn form_about_names(&mut self) -> Option<usize> {
+        self.random.choice((0..self.about_names.len()).filter(|&form| self.about_names[form]).collect::<Vec<_>>())
     }
 
     fn instance(&mut self, index: usize, depth: usize) -> Option<Term> {

@@ -27,9 +27,9 @@ pub struct Args {
     /// The same seed gives the same programs
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// How many programs to try
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
-    programs: u32,
+    /// How many programs to try [default: 1000, or 5000 to tell settings apart]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    programs: Option<u32>,
     /// Properties that the language is not meant to have
     #[arg(long, value_name = "PROPERTY,...", value_delimiter = ',')]
     skip: Vec<Property>,
@@ -57,7 +57,8 @@ pub fn run(args: &Args) -> Finish {
     let (mut sink, format) = session::sink(&run, if has_list { &VIEW_FORMATS } else { &[Format::Json] })?;
     let (watched, watchdog) = run.limits.start(args.max_steps);
     let limits = Limits { watch: watched.watch, ..testing::limits(args.max_steps) };
-    let plan = Plan { seed: args.seed, programs: args.programs as usize, limits, on_program: &|| watchdog.restart() };
+    let programs = args.programs.map_or(if has_list { 5000 } else { 1000 }, |count| count as usize);
+    let plan = Plan { seed: args.seed, programs, limits, on_program: &|| watchdog.restart() };
     let mut out = Out { sink: &mut sink, format, args: &args.output, plan: &plan, rule_file: &rule_file };
     let exit = if args.list {
         out.list(&load::language(&rule_file, &input::Disk, &run.language.settings()?)?)?
