@@ -1,20 +1,14 @@
 //! The properties that a language's rules should have, tried on random programs.
 
-use std::cell::OnceCell;
-
 use clap::ValueEnum;
 
-use super::agreement::{Likeness, likeness, styles_agree};
 use super::shrink::shrink;
-use super::variant::{Variant, Walk, takes_a_program};
+use super::trial::{Trial, judge, trials};
+use super::variant::{Variant, takes_a_program};
 use super::{Plan, programs, soundness};
-use crate::engine::{Ending, Step, successors};
-use crate::language::grammar::Purpose;
-use crate::language::{Language, Origin, Position, Rule};
-use crate::render::print::Printer;
-use crate::render::span::Columns;
+use crate::language::{Language, Origin, Rule};
 use crate::source::{Outcome, Problem};
-use crate::term::{Kind, Term};
+use crate::term::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Property {
@@ -115,162 +109,6 @@ fn smallest(property: Property, variants: &[Variant<'_>], program: &Term, plan: 
         judge(property, &trials(variants, program)).flatten()
     };
     fault(&shrink(&variants[0].forms, program, &plan.limits, |program| fault(program).is_some()))
-}
-
-/// `None` if the property says nothing of this program.
-fn judge(property: Property, trials: &[Trial<'_>]) -> Option<Option<Fault>> {
-    let judged = trials.iter().filter_map(|trial| {
-        let small = vec![(trial.index, Style::Small)];
-        let (evidence, runs) = match property {
-            Property::Printing => (trial.printing(), Vec::new()),
-            Property::Determinism => (trial.determinism(), Vec::new()),
-            Property::Styles => (trial.styles()?, vec![small[0], (trial.index, Style::Big)]),
-            Property::Semantics => (trials[0].semantics(trial)?, vec![(0, Style::Small), small[0]]),
-            Property::Progress => (soundness::progress(trial.variant, trial.type_of()?, trial.walk()?), small),
-            Property::Preservation => {
-                let typing = soundness::typing(trial.variant.language)?;
-                (soundness::preservation(trial.variant, typing, trial.type_of()?, trial.walk()?), Vec::new())
-            }
-        };
-        let is_under_other_options = trial.index > 0 && property != Property::Semantics;
-        let options = is_under_other_options.then(|| ("with".to_string(), trial.label()));
-        Some(evidence.map(|evidence| Fault {
-            program: trial.variant.text(&trial.program),
-            evidence: options.into_iter().chain(evidence).collect(),
-            runs,
-        }))
-    });
-    judged.reduce(Option::or)
-}
-
-/// One program in one variant, with its runs made when they are first needed.
-struct Trial<'a> {
-    variant: &'a Variant<'a>,
-    index: usize,
-    program: Term,
-    walk: OnceCell<Option<Walk>>,
-    big: OnceCell<Option<Ending>>,
-    type_of: OnceCell<Option<Term>>,
-}
-
-fn trials<'a>(variants: &'a [Variant<'a>], program: &Term) -> Vec<Trial<'a>> {
-    let trial = |(index, variant): (usize, &'a Variant<'a>)| {
-        let (walk, big, type_of) = Default::default();
-        Some(Trial { variant, index, program: variant.adopt(&variants[0], program)?, walk, big, type_of })
-    };
-    variants.iter().enumerate().filter_map(trial).collect()
-}
-
-impl Trial<'_> {
-    fn walk(&self) -> Option<&Walk> {
-        let small = self.variant.language.small.filter(|small| *small == self.variant.judgment);
-        self.walk.get_or_init(|| Some(self.variant.walk(small?, &self.program))).as_ref()
-    }
-
-    fn big(&self) -> Option<&Ending> {
-        let language = self.variant.language;
-        let big = language.big.filter(|id| language.judgment(*id).until.is_none());
-        let big = big.filter(|id| self.variant.runs(*id, &self.program));
-        self.big.get_or_init(|| Some(self.variant.derive(big?, &self.program).ending)).as_ref()
-    }
-
-    fn type_of(&self) -> Option<&Term> {
-        let typing = soundness::typing(self.variant.language).filter(|id| self.variant.runs(*id, &self.program));
-        self.type_of.get_or_init(|| self.variant.derive(typing?, &self.program).ending.value().cloned()).as_ref()
-    }
-
-    /// Runs every judgment that takes the program, to see its rules fire.
-    fn exercise(&self) {
-        let language = self.variant.language;
-        let _ = (self.walk(), self.big(), self.type_of());
-        let usual = [language.small, language.big, soundness::typing(language)];
-        for id in language.judgment_ids().filter(|id| !usual.contains(&Some(*id))) {
-            if self.variant.runs(id, &self.program) {
-                self.variant.derive(id, &self.program);
-            }
-        }
-    }
-
-    /// Printing and finding every successor are slow, and a step is much like its neighbours.
-    fn some_steps(&self) -> impl Iterator<Item = &Step> {
-        [0, 1, 3, 6, 12].into_iter().filter_map(|index| self.walk()?.steps.get(index))
-    }
-
-    fn printing(&self) -> Option<Evidence> {
-        let Variant { language, forms, judgment, .. } = self.variant;
-        let is_hidden = |term: &Term| {
-            let production = term.con().and_then(|con| language.notation.of_constructor(&language.grammar, con));
-            production.is_some_and(|production| production.purpose == Purpose::Hidden)
-        };
-        let states = language.grammar.base(language.sorts_at(*judgment, Position::Subject)[0]);
-        let shown = self.some_steps().filter_map(|step| step.output()).filter(|term| !term.subterms().any(is_hidden));
-        let program = [(&self.program, forms.root, false), (&self.program, forms.root, true)];
-        program.into_iter().chain(shown.map(|term| (term, states, false))).find_map(|(term, sort, ascii)| {
-            let text = Printer::new(language, &Columns, ascii).text(term);
-            // An environment is printed without the bindings that it shadows.
-            let has_environment = || term.subterms().any(|part| part.kind() == Kind::ENVIRONMENT);
-            let read = match self.variant.read(sort, &text) {
-                Ok(read) if read == *term || (has_environment() && self.variant.text(&read) == text) => return None,
-                Ok(read) => self.structure(&read),
-                Err(problem) => format!("nothing: {}", problem.message),
-            };
-            Some(vec![("term".into(), self.structure(term)), ("printed as".into(), text), ("read as".into(), read)])
-        })
-    }
-
-    /// With the names of its constructors, as its notation is what is in doubt.
-    fn structure(&self, term: &Term) -> String {
-        let args = || term.args().iter().map(|arg| self.structure(arg)).collect::<Vec<_>>().join(", ");
-        match term.con().filter(|con| con.kind != Kind::ENVIRONMENT) {
-            Some(con) if !con.is_declared() => format!("[{}]", args()),
-            Some(con) if term.args().is_empty() => con.name.into(),
-            Some(con) => format!("{}({})", con.name, args()),
-            None => self.variant.text(term),
-        }
-    }
-
-    fn determinism(&self) -> Option<Evidence> {
-        let Variant { language, limits, .. } = self.variant;
-        // The conventions on errors apply only where no rule does.
-        let is_by_rules = |step: &&Step| {
-            step.spine(language).filter_map(|node| node.rule()).all(|id| language.rule(id).origin != Origin::Convention)
-        };
-        self.some_steps().find_map(|step| {
-            let others = successors(language, &step.goal, &step.stores[0], limits).ok()?;
-            let result = |step: &Step| (step.output().cloned(), step.stores[1].clone().into_term());
-            let other = others.iter().filter(is_by_rules).find(|other| result(other) != result(step))?;
-            let way = |step: &Step| {
-                let output = step.output().map(|term| self.variant.text(term));
-                (format!("by {}", self.variant.rule_of(step)), output.unwrap_or_default())
-            };
-            Some(vec![("term".into(), self.variant.text(&step.goal.subject)), way(step), way(other)])
-        })
-    }
-
-    fn styles(&self) -> Option<Option<Evidence>> {
-        let (walk, big) = (self.walk()?, self.big()?);
-        let side = |label: &str, ending| (label.to_string(), self.variant.describe(ending));
-        let agree = styles_agree(self.variant.language, walk, big);
-        Some((!agree).then(|| vec![side("small steps", &walk.ending), side("big steps", big)]))
-    }
-
-    fn semantics(&self, other: &Trial<'_>) -> Option<Option<Evidence>> {
-        if other.index == self.index || !self.variant.forms.is_closed(&self.program) {
-            return None;
-        }
-        let agree = likeness([self.variant, other.variant], [self.ending()?, other.ending()?]) == Likeness::Same;
-        let side = |trial: &Trial<'_>| Some((trial.label(), trial.variant.describe(trial.ending()?)));
-        Some((!agree).then(|| side(self).into_iter().chain(side(other)).collect()))
-    }
-
-    fn ending(&self) -> Option<&Ending> {
-        self.walk().map(|walk| &walk.ending).or_else(|| self.big())
-    }
-
-    fn label(&self) -> String {
-        let option = self.variant.language.option("semantics");
-        option.map(|option| format!("{} = {}", option.name, option.chosen)).unwrap_or_default()
-    }
 }
 
 /// The rules that fired under no semantics, of the judgments that a program can start.

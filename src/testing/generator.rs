@@ -3,6 +3,8 @@
 //! A term drawn blindly from a grammar is nearly always stuck at once. So a program is grown: each one is a small
 //! change to the last, and the language's own rules say whether the change is worth keeping.
 
+mod draw;
+
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
@@ -13,7 +15,6 @@ use crate::engine::{self, Ending, Goal, Limits};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
 use crate::render::print::Printer;
-use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::{Kind, Pos, Role, SortId, Symbol, Term};
 
 /// A stream of distinct programs, which depends only on the language and the seed.
@@ -61,7 +62,7 @@ enum Change {
     Use,
 }
 
-const CHANGES: [Change; 10] = {
+const CHANGES: [Change; 9] = {
     use Change::{Copy, Invent, Leaf, Replace, Surround, Use, Variable};
     [Invent, Replace, Copy, Leaf, Variable, Surround, Surround, Surround, Use]
 };
@@ -273,76 +274,6 @@ impl<'l> Generator<'l> {
             }
         }
         program
-    }
-
-    fn term(&mut self, sort: SortId, depth: usize) -> Option<Term> {
-        let form = if depth > 0 && self.random.bool() { self.form(sort, usize::MAX) } else { None };
-        if let Some(form) = form {
-            return self.instance(form, depth - 1);
-        }
-        let admits_name = self.forms.admits(sort, Kind::NAME);
-        let constant = if admits_name && self.random.usize(..5) < 2 { None } else { self.constant(sort) };
-        constant.or_else(|| self.leaf(Kind::NAME).filter(|_| admits_name)).or_else(|| {
-            let lowest = self.forms.of_sort(sort).map(|(_, form)| form.height).min()?;
-            let form = self.form(sort, lowest)?;
-            self.instance(form, 0)
-        })
-    }
-
-    fn constant(&mut self, sort: SortId) -> Option<Term> {
-        let has = |kind| self.forms.admits(sort, kind);
-        let (has_numbers, has_strings) = (has(Kind::NUMBER), has(Kind::TEXT));
-        match self.form(sort, 0) {
-            _ if has_strings && self.random.usize(..12) == 0 => self.leaf(Kind::TEXT),
-            Some(form) if !has_numbers || self.random.usize(..5) < 2 => Some(Term::Atom(self.forms.all[form].con)),
-            _ if has_numbers => self.leaf(Kind::NUMBER),
-            _ => self.leaf(Kind::TEXT).filter(|_| has_strings),
-        }
-    }
-
-    fn leaf(&mut self, kind: Kind) -> Option<Term> {
-        let numbers = self.forms.language.grammar.numbers;
-        let read = |number: u8| number::read(&number.to_string(), numbers);
-        match kind {
-            Kind::NAME => self.random.choice(&self.names).map(|name| Term::Name(*name, Pos::NONE)),
-            Kind::TEXT => self.random.choice(["", "a", "b c"]).map(Term::text),
-            _ if numbers != Numbers::Natural && self.random.usize(..16) == 0 => {
-                number::calculate(Arithmetic::Minus, &read(0)?, &read(self.random.u8(1..3))?, numbers)
-            }
-            _ => read(self.random.choice([0, 0, 1, 1, 2, 2, 3, 5])?),
-        }
-    }
-
-    fn form(&mut self, sort: SortId, tallest: usize) -> Option<usize> {
-        let forms = || self.forms.of_sort(sort).filter(|(_, form)| form.height <= tallest).map(|(index, _)| index);
-        let total: usize = forms().map(|index| self.weights[index]).sum();
-        let mut ticket = self.random.choice(0..total)?;
-        forms().find(|&index| ticket.checked_sub(self.weights[index]).map(|rest| ticket = rest).is_none())
-    }
-
-    fn form_about_names(&mut self) -> Option<usize> {
-        self.random.choice((0..self.about_names.len()).filter(|&form| self.about_names[form]).collect::<Vec<_>>())
-    }
-
-    fn instance(&mut self, index: usize, depth: usize) -> Option<Term> {
-        if !self.examples[index].is_empty() && self.random.usize(..4) > 0 {
-            return self.random.choice(&self.examples[index]).cloned();
-        }
-        self.new_instance(index, depth)
-    }
-
-    fn new_instance(&mut self, index: usize, depth: usize) -> Option<Term> {
-        let form = &self.forms.all[index];
-        let (con, sorts, mut lengths) = (form.con, form.fields.clone(), vec![None; form.fields.len()]);
-        for repeat in &form.repeats {
-            let length = self.random.choice([0, 1, 1, 1, 1, 2, 2, 3])?.max(repeat.at_least);
-            repeat.fields.iter().for_each(|&field| lengths[field] = Some(length));
-        }
-        let field = |(sort, length): (SortId, Option<usize>)| match length {
-            Some(length) => (0..length).map(|_| self.term(sort, depth)).collect::<Option<Vec<_>>>().map(Term::sequence),
-            None => self.term(sort, depth),
-        };
-        Some(Term::of(con, sorts.into_iter().zip(lengths).map(field).collect::<Option<Vec<_>>>()?))
     }
 }
 

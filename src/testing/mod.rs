@@ -9,6 +9,7 @@ mod generator;
 mod properties;
 mod shrink;
 mod soundness;
+mod trial;
 mod variant;
 
 pub use checks::{Fault, Property, Report, Style, check};
