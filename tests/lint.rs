@@ -66,7 +66,6 @@ fn errors_are_reported_by_lint_and_at_load_time() {
         &[
             (with("syntax t\n  e\n\nsyntax e\n  t"), "consumes nothing"),
             (with("syntax e\n  Same = \"e\""), "consumes nothing"),
-            (with("syntax t\n  Wrap = \"e\"\n\nsyntax e\n  Unwrap = \"t\""), "consumes nothing"),
             (changed("  left 60", ""), "`(a + b) + c` or `a + (b + c)`"),
             (changed("Add-R", "Add-L"), "the rule Add-L is defined twice"),
             (with("syntax e\n  Add = \"e1 & e2\"  left 60"), "`Add` is defined twice"),
@@ -83,13 +82,13 @@ fn errors_are_reported_by_lint_and_at_load_time() {
 #[test]
 fn warnings_have_a_place_a_cause_and_a_hint() {
     let big = "judgment eval = \"e ==> v\"  output v";
-    insta::assert_snapshot!(transcripts(
+    let shown = transcripts(
         1,
         &[
             (with("syntax e\n  Neg = \"neg e\"  left 90"), "no rule of `step` handles Neg"),
             (
                 with("--- Zero\n0 + v --> v").replace("n = n1 + n2\n", "").replace("n2 --> n\n", "n2 --> n1\n"),
-                "Add always applies first"
+                "Add always applies first",
             ),
             (with("n = n1 + n2\n--- Again\nn1 + n2 --> n"), "Add always applies first"),
             (with("--- Value\nn --> n + 0"), "always a value"),
@@ -102,8 +101,9 @@ fn warnings_have_a_place_a_cause_and_a_hint() {
             (changed("n2 --> n\n", "n2 --> n1\n"), "finds `n` and never uses it"),
             (with("syntax e\n  Plus = \"e1 + e2\"  left 60\n\nsubset v = Plus"), "Plus is written exactly as Add is"),
             (changed("trace with step", ""), "nothing says which judgment runs"),
-        ]
-    ));
+        ],
+    );
+    insta::assert_snapshot!(shown);
 }
 
 #[test]

@@ -36,6 +36,13 @@ pub struct Report<'l> {
     pub unfired: Vec<&'l Rule>,
 }
 
+impl Report<'_> {
+    /// There is then nothing more to look for, and too few programs may have run to say which rules can fire.
+    pub fn has_only_faults(&self) -> bool {
+        !self.verdicts.is_empty() && self.verdicts.iter().all(|verdict| verdict.fault.is_some())
+    }
+}
+
 pub struct Verdict {
     pub property: Property,
     /// The programs that it said something about.
@@ -78,6 +85,9 @@ pub fn check<'l>(languages: &'l [Language], properties: &[Property], plan: &Plan
             let Some(fault) = judge(verdict.property, &trials) else { continue };
             verdict.cases += 1;
             verdict.fault = fault.map(|fault| smallest(verdict.property, &variants, &program, plan).unwrap_or(fault));
+        }
+        if report.has_only_faults() {
+            break;
         }
     }
     if report.programs == 0 {

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::agreement::{Likeness, likeness};
-use super::forms::binds;
+use super::forms::{Forms, binds};
 use super::shrink::{cost, shrink};
 use super::variant::{Variant, is_stuck};
 use super::{Generator, Plan};
 use crate::engine::Run;
 use crate::language::Language;
 use crate::source::Outcome;
-use crate::term::{Kind, Role, Term};
+use crate::term::{Con, Kind, Role, Term};
 
 /// How two runs differ, from the least telling to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,7 +38,7 @@ struct Best {
 }
 
 /// The first counterexample may shrink to a poor question, so several are tried.
-const MOST_SHRUNK: usize = 10;
+const MOST_SHRUNK: usize = 3;
 const ENCLOSINGS: usize = 60;
 
 /// The most telling program that was found, as text.
@@ -49,15 +49,21 @@ pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Optio
     let merit = |program: &Term| {
         (plan.on_program)();
         let found = if first.forms.is_closed(program) { contrasts(&variants, program) } else { Vec::new() };
-        let has_recursion = program.subterms().any(|term| recurses(first.language, term));
+        let has_recursion = program.subterms().filter_map(Term::con).any(|con| recurses(first.language, con));
         (!found.is_empty()).then(|| (found, program.subterms().any(binds), !has_recursion))
     };
     let ideal = (vec![Contrast::Result; variants.len() * (variants.len() - 1) / 2], true, true);
-    let mut generator = Generator::new(first.language, first.judgment, plan.seed).within(&plan.limits);
+    // Recursion is brought in for the last quarter, in case nothing else tells the settings apart.
+    let mut plain = Forms::new(first.language, first.forms.root);
+    plain.all.retain(|form| !recurses(first.language, form.con));
+    let mut generator = Generator::of(plain, first.judgment, plan.seed).within(&plan.limits);
     let (mut bests, mut waiting) = (BTreeMap::<Vec<Contrast>, Best>::new(), Vec::new());
     let mut programs_left = plan.programs;
     while let Some(program) = waiting.pop().or_else(|| {
         programs_left = programs_left.checked_sub(1)?;
+        if programs_left == plan.programs / 4 {
+            generator = Generator::new(first.language, first.judgment, plan.seed).within(&plan.limits);
+        }
         generator.next()
     }) {
         let Some(found) = merit(&program) else { continue };
@@ -86,8 +92,7 @@ pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Optio
 }
 
 /// It binds a name in its own definition, or traces fold it into a name.
-fn recurses(language: &Language, term: &Term) -> bool {
-    let Some(con) = term.con() else { return false };
+fn recurses(language: &Language, con: Con) -> bool {
     let scopes = con.roles.iter().filter(|role| matches!(role, Role::Operand { binders } if *binders != 0));
     let mut folds = language.rules.iter().filter(|rule| Some(rule.judgment) == language.display.fold);
     scopes.count() > 1 || folds.any(|rule| rule.call().args()[1].is(con))

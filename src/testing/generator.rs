@@ -80,7 +80,11 @@ const REJECTS_FOR_ONE_KEPT: usize = 4;
 impl<'l> Generator<'l> {
     /// Programs for `judgment` to run. The stream ends only if the grammar has few programs.
     pub fn new(language: &'l Language, judgment: JudgmentId, seed: u64) -> Self {
-        let forms = Forms::new(language, language.program_sort(judgment));
+        Generator::of(Forms::new(language, language.program_sort(judgment)), judgment, seed)
+    }
+
+    pub(super) fn of(forms: Forms<'l>, judgment: JudgmentId, seed: u64) -> Self {
+        let language = forms.language;
         let reader = Reader::of(language, Mode::Program);
         let names = ["x", "y", "f", "a", "b", "x1", "x2", "x3"].into_iter().filter(|name| !reader.is_keyword(name));
         Generator {

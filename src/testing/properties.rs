@@ -12,24 +12,20 @@ use crate::term::{Kind, Term};
 
 const PROGRAMS: usize = 25;
 
+/// One test, as the four share their runs.
 #[test]
-fn printing_parses_back() {
-    holds(Property::Printing);
-}
-
-#[test]
-fn small_and_big_steps_agree() {
-    holds(Property::Styles);
-}
-
-#[test]
-fn substitution_and_environments_agree() {
-    holds(Property::Semantics);
-}
-
-#[test]
-fn well_typed_programs_never_get_stuck() {
-    holds(Property::Progress);
+fn printing_parses_back_styles_and_semantics_agree_and_typed_programs_never_get_stuck() {
+    for_every_setting(|languages, seed| {
+        let mut properties = vec![Property::Printing, Property::Styles, Property::Semantics];
+        // Types say nothing of a variable that is looked up where the function is called.
+        properties.extend((!is_set(&languages[0], "scope", "dynamic")).then_some(Property::Progress));
+        let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
+        let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
+        let faults: Vec<_> =
+            verdicts.iter().filter_map(|verdict| Some((verdict.property, verdict.fault.as_ref()?))).collect();
+        prop_assert!(faults.is_empty(), "{:?}", faults);
+        Ok(verdicts.iter().map(|verdict| verdict.cases).min().unwrap_or(0))
+    });
 }
 
 #[test]
@@ -73,20 +69,6 @@ fn by_need_and_by_name_agree_on_pure_programs() {
             }
         }
         Ok(cases)
-    });
-}
-
-fn holds(property: Property) {
-    for_every_setting(|languages, seed| {
-        // Types say nothing of a variable that is looked up where the function is called.
-        if property == Property::Progress && is_set(&languages[0], "scope", "dynamic") {
-            return Ok(0);
-        }
-        let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
-        let verdicts = check(languages, &[property], &plan).unwrap().verdicts;
-        let fault = verdicts.iter().find_map(|verdict| verdict.fault.as_ref());
-        prop_assert!(fault.is_none(), "{:#?}", fault);
-        Ok(verdicts.iter().map(|verdict| verdict.cases).sum())
     });
 }
 

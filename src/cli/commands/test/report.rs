@@ -64,6 +64,9 @@ impl Out<'_> {
             };
             self.line(&format!("{mark:8}{}{cases}", claim(verdict.property)))?;
         }
+        if report.has_only_faults() {
+            return Ok(());
+        }
         let names = unfired_names(report);
         let coverage =
             if names.is_empty() { "Every rule fired.".into() } else { format!("Never fired: {}.", names.join(", ")) };
