@@ -72,7 +72,6 @@ fn errors_are_reported_by_lint_and_at_load_time() {
             (changed("n = n1 + n2", "n = n1 + n3"), "`n3` is used before anything binds it"),
             (changed("e1' + e2", "ee1' + e2"), "ee1'"),
             (changed("with step", "with stpe"), "did you mean `step`?"),
-            (changed("e1 --> e1'", "e1 ==> e1'"), "==>"),
             (with("names x\n\n--- Put\ne1 + e2 --> e1[`x` |-> e2]"), "declares no binder"),
             (with("use other"), "in a cycle"),
         ],

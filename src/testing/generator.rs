@@ -200,7 +200,7 @@ impl<'l> Generator<'l> {
     fn changed(&mut self, whole: &Term, site: &Site, change: Change, form: Option<usize>) -> Option<Term> {
         let part = match (change, form) {
             (Change::Variable, _) => return Some(self.with_a_variable(whole)),
-            (Change::Copy, _) => self.random.choice(whole.subterms().collect::<Vec<_>>())?.clone(),
+            (Change::Copy, _) => self.random.choice(self.forms.sites(whole))?.term(whole).clone(),
             (Change::Use, Some(form)) => {
                 let outer = self.new_instance(form, 0)?;
                 let is_hole = |hole: &Site| hole.path.len() == 1 && hole.is_operand() && hole.scope.is_empty();

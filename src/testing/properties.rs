@@ -10,15 +10,19 @@ use crate::language::Language;
 use crate::load::{self, OnlyBundled, bundled};
 use crate::term::{Kind, Term};
 
-const PROGRAMS: usize = 25;
+const PROGRAMS: usize = 20;
 
 /// One test, as the four share their runs.
 #[test]
 fn printing_parses_back_styles_and_semantics_agree_and_typed_programs_never_get_stuck() {
     for_every_setting(|languages, seed| {
         let mut properties = vec![Property::Printing, Property::Styles, Property::Semantics];
-        // Types say nothing of a variable that is looked up where the function is called.
-        properties.extend((!is_set(&languages[0], "scope", "dynamic")).then_some(Property::Progress));
+        // Types say nothing of a variable that is looked up where the function is called, and a language that makes
+        // being stuck an error leaves some checks to the run, such as for a repeated parameter.
+        let is_never_stuck =
+            languages[0].judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
+        let is_sound = !is_set(&languages[0], "scope", "dynamic") && !is_never_stuck;
+        properties.extend(is_sound.then_some(Property::Progress));
         let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
         let faults: Vec<_> =

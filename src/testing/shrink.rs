@@ -42,7 +42,7 @@ pub fn cost(program: &Term) -> (usize, u64) {
 /// What might stand in for a subterm: one of its parts, a leaf, itself with a shorter sequence, or its next step.
 fn simpler(forms: &Forms<'_>, site: &Site, term: &Term, limits: &Limits) -> Vec<Term> {
     let language = forms.language;
-    let mut terms: Vec<Term> = term.subterms().skip(1).cloned().collect();
+    let mut terms: Vec<Term> = term.subterms().skip(1).filter(|part| !part.is(SEQUENCE)).cloned().collect();
     terms.extend(["0", "1", "2"].iter().filter_map(|text| number::read(text, language.grammar.numbers)));
     terms.extend(site.scope.iter().map(|name| Term::Name(*name, Pos::NONE)));
     terms.extend(forms.of_sort(site.sort).filter(|(_, form)| form.height == 0).map(|(_, form)| Term::Atom(form.con)));
