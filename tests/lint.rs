@@ -124,6 +124,13 @@ fn a_rule_that_only_some_options_need_is_no_fault() {
 }
 
 #[test]
+fn a_forgotten_binds_is_found() {
+    let syntax =
+        "names x, y\n\nsyntax e\n  x\n  Both = \"both x y e\"  binds x in e\n\n--- Put\nboth x y e --> e[y |-> 0]";
+    transcripts(1, &[(with(syntax), "substitutes for `y` in `e`, where Both does not bind it")]);
+}
+
+#[test]
 fn every_bundled_language_is_clean() {
     let rules = Path::new(env!("CARGO_MANIFEST_DIR")).join("rules");
     let files = [rules.clone(), rules.join("examples")].into_iter().flat_map(|folder| folder.read_dir().unwrap());

@@ -19,7 +19,9 @@ pub fn rules(language: &Language) -> Vec<Problem> {
         if rule.code.iter().all(|code| is_finished(language, judgment, &code.subject)) {
             let subject = as_typed(language, &rule.code[0].subject);
             let problem = never(format!("`{subject}` is always a value, and a run stops at a value"));
-            return Some(problem.hint("remove the rule, or take such terms out of the subset after `until`"));
+            return Some(
+                problem.hint("narrow the subset after `until` with a pattern, such as `(v1, v2)`, or remove the rule"),
+            );
         }
         let mut metavariables = rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta);
         if let Some(meta) = metavariables.find(|meta| is_empty(language, meta.sort)) {

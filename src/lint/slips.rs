@@ -2,13 +2,36 @@
 
 use crate::language::{Language, Origin, Position, Premise, Rule};
 use crate::source::Problem;
-use crate::term::Term;
-use crate::term::shape::OPERATION;
+use crate::term::shape::{MAPS, OPERATION, UPDATE};
+use crate::term::{Role, Term};
 
 pub fn faults(language: &Language, rule: &Rule) -> Vec<Problem> {
     let premises = (0..rule.premises.len()).filter(|_| rule.origin == Origin::Inference);
     let fault = |index| circular(language, rule, index).or_else(|| unused(language, rule, &rule.premises[index]));
-    premises.filter_map(fault).collect()
+    premises.filter_map(fault).chain(undeclared_binder(language, rule)).collect()
+}
+
+/// The rule substitutes for one field of a constructor in another, where no `binds` says that it is bound.
+fn undeclared_binder(language: &Language, rule: &Rule) -> Option<Problem> {
+    let updates = rule.terms().flat_map(Term::subterms).filter(|term| term.is(UPDATE));
+    let mut substitutions = updates
+        .filter_map(|update| Some((update.at(&[0])?, update.at(&[1]).filter(|entry| entry.is(MAPS))?.at(&[0])?)));
+    let subject = &rule.code.first()?.subject;
+    substitutions.find_map(|(body, name)| {
+        subject.subterms().find_map(|term| {
+            let known = language.grammar.constructor(term.con()?)?;
+            let field = |wanted: &Term| term.args().iter().position(|arg| arg == wanted);
+            let (body, name) = (field(body)?, field(name)?);
+            let is_unbound = matches!(known.con.role(body), Role::Operand { binders } if binders >> name & 1 == 0);
+            let (body, name) = (&known.fields[body].name, &known.fields[name].name);
+            let message = format!(
+                "{} substitutes for `{name}` in `{body}`, where {} does not bind it",
+                rule.name, known.con.name
+            );
+            let problem = rule.place.problem(message).at(known.place.clone(), "declared here");
+            is_unbound.then(|| problem.hint(format!("add `binds {name} in {body}` to {}", known.con.name)))
+        })
+    })
 }
 
 /// A premise with its conclusion's inputs.

@@ -39,7 +39,7 @@ struct Best {
 
 /// The first counterexample may shrink to a poor question, so several are tried.
 const MOST_SHRUNK: usize = 3;
-const ENCLOSINGS: usize = 60;
+const ENCLOSINGS: usize = 300;
 
 /// The most telling program that was found, as text.
 pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Option<(String, Contrast)>> {

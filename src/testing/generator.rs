@@ -110,7 +110,8 @@ impl<'l> Generator<'l> {
     /// The program in the scope of one more name.
     pub fn under_a_binder(&mut self, program: &Term) -> Option<Term> {
         let form = self.form_about_names()?;
-        let outer = self.instance(form, 1).map(|outer| self.closed(outer))?;
+        let outer = if self.random.bool() { self.new_instance(form, 0) } else { self.new_instance(form, 1) };
+        let outer = outer.map(|outer| self.closed(outer))?;
         let is_body = |site: &Site| site.is_operand() && !site.scope.is_empty();
         let body = self.forms.sites(&outer).into_iter().find(is_body)?;
         Some(body.filled(&outer, program.clone())).filter(|whole| self.forms.is_program(whole))
