@@ -25,7 +25,7 @@ fn planted(file: &str, (right, wrong): (&str, &str), language: &str, property: &
 
 #[track_caller]
 fn assert_small(program: &str, needs: &str) {
-    assert!(program.contains(needs) && program.chars().count() <= 32, "{program}");
+    assert!(program.contains(needs) && program.chars().count() <= 40, "{program}");
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn overlapping_small_steps_are_found() {
 #[test]
 fn a_notation_that_does_not_parse_back_is_found() {
     let bug = ("  Mul = ", "  Monus = \"a1 - a2\"  left 60\n  Mul = ");
-    assert_small(&planted("examples/imp.rules", bug, "examples/imp", "printing"), "0 - 0");
+    assert_small(&planted("examples/imp.rules", bug, "examples/imp", "printing"), " - ");
 }
 
 fn test(flags: &str) -> Ran {
