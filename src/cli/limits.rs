@@ -144,7 +144,7 @@ impl Shared {
     }
 
     fn show_progress(&self, ticks: u64) {
-        if ticks >= TICKS_A_SECOND && ticks % 5 == 0 && io::stderr().is_terminal() {
+        if ticks >= TICKS_A_SECOND && ticks.is_multiple_of(5) && io::stderr().is_terminal() {
             SHOWS_PROGRESS.store(true, Relaxed);
             write!(io::stderr(), "\r{:40}\r", format!("{} steps, {} s", self.watch.steps(), ticks / TICKS_A_SECOND))
                 .ok();
