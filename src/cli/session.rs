@@ -105,6 +105,7 @@ impl Program {
             .map(|sentence| crate::source::clipped(&printer.phrase_text(sentence), 400))
             .collect();
         let whole = match sentences.split_first() {
+            _ if is_shown && matches!(ending, Ending::Error(_)) => "raised here".into(),
             Some((first, _)) if is_shown => first.clone(),
             Some((first, reasons)) if !reasons.is_empty() => format!("{first}: {}", reasons.join("; ")),
             _ => sentences.concat(),

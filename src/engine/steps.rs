@@ -232,7 +232,7 @@ impl<'l> Runner<'l> {
         limits.watch.report(self.steps);
         let last = std::mem::replace(&mut self.focus.subject, next);
         let minds_kind = self.frames.last().is_some_and(|frame| frame.resume == Resume::WhileSameKind);
-        if minds_kind && last.kind() != self.focus.subject.kind() {
+        if minds_kind && (last.kind() != self.focus.subject.kind() || last.kind() == Kind::LOCATION) {
             self.ascend();
         }
         let size = self.focus.subject.size();

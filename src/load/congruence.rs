@@ -2,11 +2,11 @@
 
 use super::scope::metavariables;
 use super::sorts;
-use crate::language::code::{Action, Hole, Resume};
+use crate::language::code::{Action, Hole, Resume, RuleCode};
 use crate::language::sorts::{Membership, Shape};
 use crate::language::{Judgment, Language, Position, Rule, RuleId};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
-use crate::term::{SortId, Term};
+use crate::term::{Kind, SortId, Term};
 
 pub fn recognise(language: &mut Language) {
     for id in language.rule_ids() {
@@ -47,9 +47,8 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
     let rule = language.rule(id);
     let judgment = language.judgment(rule.judgment);
     let [conditions @ .., premise] = &rule.premises[..] else { return Resume::Never };
-    let takes_any_step = |code: &crate::language::code::RuleCode| {
-        matches!(code.actions[..], [.., (Action::Derive { .. }, _), (Action::Conclude { .. }, _)])
-    };
+    let takes_any_step =
+        |code: &RuleCode| matches!(code.actions[..], [.., (Action::Derive { .. }, _), (Action::Conclude { .. }, _)]);
     let stepped = judgment.part(&premise.term, Position::Subject);
     let context = judgment.part(&premise.term, Position::Context);
     let is_simple = language.judgment_of(&premise.term) == Some(rule.judgment)
@@ -72,13 +71,25 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
                 });
                 if is_catch_all {
                     return Resume::Never;
-                } else if other.is(known.con) {
+                } else if other.is(known.con) && !differ_beside(language, subject, other, hole.field) {
                     resume = resume.min(rivalry(language, judgment, rival, &other.args()[hole.field], sort));
                 }
             }
         }
     }
     resume
+}
+
+/// Whether two patterns for one constructor want different kinds in a field that the steps leave alone.
+fn differ_beside(language: &Language, left: &Term, right: &Term, hole: usize) -> bool {
+    let allows = |pattern: &Term, kind: Kind| match (pattern.as_meta(), pattern.con()) {
+        (Some(meta), _) => language.sorts.verdict(meta.sort, kind) != Some(false),
+        (_, con) => con.is_none_or(|con| !con.is_declared() || con.kind == kind),
+    };
+    let overlap = |(left, right)| {
+        (0..language.grammar.kinds() as u16).any(|kind| allows(left, Kind(kind)) && allows(right, Kind(kind)))
+    };
+    left.args().iter().zip(right.args()).enumerate().any(|(field, pair)| field != hole && !overlap(pair))
 }
 
 /// How long an earlier rule that failed goes on failing, given its pattern for the hole.
@@ -104,7 +115,9 @@ fn steadiness(language: &Language, shape: &Shape) -> Resume {
         Shape::Any => return Resume::Always,
         Shape::Node(con, args) => *con != SEQUENCE && args.iter().all(|arg| matches!(arg, Shape::Any)),
         Shape::Sort(sort) => {
-            language.sorts.tables[usize::from(sort.0)].iter().all(|row| !matches!(row, Membership::When { .. }))
+            // Locations differ by letter, and a run looks again after any step from one.
+            let mut kinds = (0..language.grammar.kinds() as u16).map(Kind).filter(|kind| *kind != Kind::LOCATION);
+            kinds.all(|kind| language.sorts.verdict(*sort, kind).is_some())
         }
         _ => false,
     };
@@ -118,4 +131,31 @@ fn shares_variable(left: &Term, right: &Term) -> bool {
 
 fn reads_store(rule: &Rule) -> bool {
     rule.code.iter().flat_map(|code| &code.actions).any(|action| matches!(action.0, Action::ReadStore(_)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::load::{self, OnlyBundled, bundled};
+
+    /// One that is not makes every step of a deep recursion start again from further out.
+    #[test]
+    fn the_congruence_rules_of_bundled_languages_are_resumable() {
+        let mut slow = Vec::new();
+        for name in bundled::languages() {
+            for strategy in ["value", "name", "need"] {
+                for semantics in ["subst", "env"] {
+                    let settings = [("strategy".into(), strategy.into()), ("semantics".into(), semantics.into())];
+                    let language = load::language(&bundled::find(name).unwrap(), &OnlyBundled, &settings).unwrap();
+                    let congruences: Vec<&Rule> = language.rules.iter().filter(|rule| rule.hole.is_some()).collect();
+                    assert!(!congruences.is_empty());
+                    let never = congruences.iter().filter(|rule| rule.resume == Resume::Never);
+                    slow.extend(never.map(|rule| format!("{name} {strategy} {semantics}: {}", rule.name)));
+                }
+            }
+        }
+        // An earlier rule takes any declaration apart, so this one has to be found again after each step.
+        slow.retain(|rule| !rule.ends_with("Unpack-Arg"));
+        assert!(slow.is_empty(), "{slow:#?}");
+    }
 }
