@@ -57,6 +57,15 @@ fn deep_programs_run_in_every_style() {
 }
 
 #[test]
+fn a_call_may_have_very_many_operands() {
+    for style in STYLES {
+        let ran =
+            run(&format!("eval --lang funclang {style} --max-seconds 0"), &format!("(+ {})", "1 ".repeat(20_000)));
+        assert_eq!(ran.transcript(), "20000\n[exit 0]");
+    }
+}
+
+#[test]
 fn a_deep_result_is_compared_printed_and_dropped() {
     let ran = run("eval --max-seconds 0", "let rec nest n = if n == 0 then 0 else (nest (n - 1), 1) in nest 30000");
     assert_eq!(ran.out, format!("{}0{}\n", "(".repeat(30_000), ", 1)".repeat(30_000)));

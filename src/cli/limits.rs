@@ -34,7 +34,7 @@ pub struct LimitArgs {
     /// Time for one run [default: 8]
     #[arg(long, value_name = "N")]
     max_seconds: Option<u64>,
-    /// Memory, in MiB [default: 800]
+    /// Memory, in MiB [default: 900]
     #[arg(long, value_name = "N")]
     max_memory: Option<u64>,
     /// Output, in MiB [default: 2 for text, 64 for other formats]
@@ -54,7 +54,7 @@ impl LimitArgs {
             watch: defaults.watch,
         };
         let seconds = self.unless_unbounded(self.max_seconds, 8);
-        let watchdog = Watchdog::start(Arc::clone(&limits.watch), seconds, lifted(self.max_memory, 800, u64::MAX));
+        let watchdog = Watchdog::start(Arc::clone(&limits.watch), seconds, lifted(self.max_memory, 900, u64::MAX));
         (limits, watchdog)
     }
 
@@ -133,7 +133,7 @@ impl Shared {
             };
             self.watch.stop(limit);
             overdue += 1;
-            if overdue > GRACE_TICKS || memory > mebibytes.saturating_add(mebibytes / 4) {
+            if overdue > GRACE_TICKS || memory > mebibytes.saturating_add(mebibytes / 10) {
                 super::output::complain(
                     "stopped",
                     &crate::source::Problem::new(limit_message(limit, &Limits::default())),

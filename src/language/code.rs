@@ -153,23 +153,29 @@ pub enum Action {
 }
 
 impl Pattern {
-    fn splits(&self) -> bool {
+    fn splits(&self, is_futile: &dyn Fn(SortId) -> bool) -> bool {
         let is_open = |segment: &&Segment<Pattern>| matches!(segment, Segment::Many(each, _) if !each.length_known);
         match self {
-            Pattern::Node(_, args) => args.iter().any(Pattern::splits),
-            Pattern::Ordered(_, args) => args.iter().any(|arg| arg.1.splits()),
-            Pattern::Sequence(segments) => segments.iter().filter(is_open).count() > 1,
+            Pattern::Node(_, args) => args.iter().any(|arg| arg.splits(is_futile)),
+            Pattern::Ordered(_, args) => args.iter().any(|arg| arg.1.splits(is_futile)),
+            Pattern::Sequence(segments) => match &segments[..] {
+                [Segment::Many(_, Pattern::Member(sort, _)), Segment::One(Pattern::Bind(_)), _] if is_futile(*sort) => {
+                    false
+                }
+                _ => segments.iter().filter(is_open).count() > 1,
+            },
             _ => false,
         }
     }
 }
 
 impl Action {
-    /// Whether it can match in several ways.
-    pub fn splits(&self) -> bool {
+    /// Whether it can match in several ways that are worth trying. `is_futile` says of the sort of `v` in
+    /// `v1 ... vk e e1 ... em` that the rule fails if `e` is one too, so that only the longest split can hold.
+    pub fn splits(&self, is_futile: &dyn Fn(SortId) -> bool) -> bool {
         match self {
-            Action::Enter { subject, context } => subject.splits() || context.splits(),
-            Action::Expect { pattern, .. } | Action::Bind(pattern, _) => pattern.splits(),
+            Action::Enter { subject, context } => subject.splits(is_futile) || context.splits(is_futile),
+            Action::Expect { pattern, .. } | Action::Bind(pattern, _) => pattern.splits(is_futile),
             _ => false,
         }
     }

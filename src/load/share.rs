@@ -3,9 +3,9 @@
 use super::index::{candidates, first_shortcut, note_shortcuts};
 use super::lower::{lower, necessary_checks};
 use crate::language::code::{Action, Branch, Check, Condition, Expr, Path, Pattern, Resume, Root, RuleTree, Test};
-use crate::language::sorts::{Membership, SortTests};
+use crate::language::sorts::{Membership, Shape, SortTests};
 use crate::language::{JudgmentId, Language, RuleId};
-use crate::term::{Kind, Term};
+use crate::term::{Kind, SortId, Term};
 
 pub fn build_trees(language: &mut Language) {
     let kinds = language.grammar.kinds();
@@ -38,13 +38,16 @@ pub fn build_trees(language: &mut Language) {
 /// Only the last branch is shared, which keeps the rules in their order.
 fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Action, Option<usize>)>, id: RuleId) {
     let rule = language.rule(id);
+    let steps_an_item = rule.hole.as_ref().is_some_and(|hole| hole.item.is_some());
+    let values = language.judgment(rule.judgment).until.filter(|_| steps_an_item);
+    let cannot_step = |sort: SortId| values.is_some_and(|values| language.sorts.covers(values, &Shape::Sort(sort)));
     for (action, premise) in actions {
         if branches.last().is_none_or(|last| last.action != action) {
             let descends = matches!(action, Action::Derive { .. }) && rule.resume != Resume::Never;
             let raises = matches!(&action, Action::Conclude { output, .. } if raises(language, id, output));
             let (next, owners) = (Vec::new(), Vec::new());
             branches.push(Branch {
-                splits: action.splits(),
+                splits: action.splits(&cannot_step),
                 action,
                 next,
                 owners,
