@@ -66,6 +66,8 @@ fn errors_are_reported_by_lint_and_at_load_time() {
         &[
             (with("syntax t\n  e\n\nsyntax e\n  t"), "consumes nothing"),
             (with("syntax e\n  Same = \"e\""), "consumes nothing"),
+            (with("syntax e\n  Wrap = \"t\"\nsyntax t\n  Back = \"e\""), "consumes nothing"),
+            (changed("n1 + n2 --> n", "n1 + n2 => n"), "the judgments are written"),
             (changed("  left 60", ""), "`(a + b) + c` or `a + (b + c)`"),
             (changed("Add-R", "Add-L"), "the rule Add-L is defined twice"),
             (with("syntax e\n  Add = \"e1 & e2\"  left 60"), "`Add` is defined twice"),

@@ -230,9 +230,8 @@ impl<'l> Runner<'l> {
         }
         self.steps += 1;
         limits.watch.report(self.steps);
-        let last = std::mem::replace(&mut self.focus.subject, next);
-        let minds_kind = self.frames.last().is_some_and(|frame| frame.resume == Resume::WhileSameKind);
-        if minds_kind && (last.kind() != self.focus.subject.kind() || last.kind() == Kind::LOCATION) {
+        self.focus.subject = next;
+        if self.frames.last().is_some_and(|frame| frame.resume == Resume::UntilReplaced) {
             self.ascend();
         }
         let size = self.focus.subject.size();

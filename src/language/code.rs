@@ -83,7 +83,8 @@ pub struct RuleCode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Resume {
     Never,
-    WhileSameKind,
+    /// Until a step replaces the whole term in the hole.
+    UntilReplaced,
     Always,
 }
 

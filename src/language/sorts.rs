@@ -132,6 +132,7 @@ impl SortTests {
     fn subsumes(&self, wider: &Shape, shape: &Shape, assumed: &mut Vec<(SortId, SortId)>) -> bool {
         match (wider, shape) {
             (Shape::Any, _) => true,
+            (Shape::Exactly(wide), Shape::Exactly(narrow)) => wide == narrow,
             (Shape::Sort(sort), _) => self.covers_assuming(*sort, shape, assumed),
             (Shape::Node(a, wide), Shape::Node(b, narrow)) if a == b && wide.len() == narrow.len() => {
                 wide.iter().zip(narrow).all(|(wide, narrow)| self.subsumes(wide, narrow, assumed))

@@ -6,13 +6,15 @@ use crate::language::code::{Action, Hole, Resume, RuleCode};
 use crate::language::sorts::{Membership, Shape};
 use crate::language::{Judgment, Language, Position, Rule, RuleId};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
-use crate::term::{Kind, SortId, Term};
+use crate::term::{Con, Kind, SortId, Term};
 
 pub fn recognise(language: &mut Language) {
     for id in language.rule_ids() {
-        let Some(hole) = hole(language, language.rule(id)) else { continue };
-        language.rules[id.0].resume = resume(language, id, &hole);
-        language.rules[id.0].hole = Some(hole);
+        language.rules[id.0].hole = hole(language, language.rule(id));
+    }
+    for id in language.rule_ids() {
+        language.rules[id.0].resume =
+            language.rule(id).hole.as_ref().map_or(Resume::Never, |hole| resume(language, id, hole));
     }
 }
 
@@ -64,6 +66,7 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
         let Some(known) = subject.con().and_then(|con| language.grammar.constructor(con)) else { return Resume::Never };
         let sort = known.fields[hole.field].sort;
         resume = resume.min(steadiness(language, &sorts::shape(&language.grammar, &stepped, Some(sort))));
+        resume = resume.min(unfinished(language, judgment, known.con, hole));
         for rival in language.rules[..id.0].iter().filter(|rival| rival.judgment == rule.judgment) {
             for other in rival.code.iter().map(|code| &code.subject) {
                 let is_catch_all = other.as_meta().is_some_and(|meta| {
@@ -78,6 +81,22 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
         }
     }
     resume
+}
+
+/// How long the subject stays unfinished. A closure, for one, is a value although the function in it could step.
+fn unfinished(language: &Language, judgment: &Judgment, con: Con, hole: &Hole) -> Resume {
+    let Some(values) = judgment.until else { return Resume::Never };
+    let Membership::When { shapes, .. } = language.sorts.membership(values, con.kind) else { return Resume::Always };
+    let cannot_step = |shape: &Shape| language.sorts.covers(values, shape);
+    let lasting = |shape: &Shape| match shape {
+        Shape::Node(_, fields) => match &fields[hole.field] {
+            Shape::Each { first, rest } if first.iter().chain([&**rest]).all(cannot_step) => Resume::Always,
+            field if cannot_step(field) => Resume::Always,
+            field => steadiness(language, field),
+        },
+        _ => Resume::Never,
+    };
+    shapes.iter().map(lasting).min().unwrap_or(Resume::Always)
 }
 
 /// Whether two patterns for one constructor want different kinds in a field that the steps leave alone.
@@ -111,17 +130,22 @@ fn rivalry(language: &Language, judgment: &Judgment, rival: &Rule, pattern: &Ter
 
 /// How long a shape keeps its verdict on a term that is stepping.
 fn steadiness(language: &Language, shape: &Shape) -> Resume {
-    let asks_only_kind = match shape {
+    let steps_inside = |kind: Kind| {
+        let congruences = language.rules.iter().filter(|rule| rule.hole.is_some());
+        congruences.flat_map(|rule| &rule.code).any(|code| code.subject.kind() == kind)
+    };
+    let survives_inner_steps = match shape {
         Shape::Any => return Resume::Always,
-        Shape::Node(con, args) => *con != SEQUENCE && args.iter().all(|arg| matches!(arg, Shape::Any)),
+        Shape::Node(con, args) => {
+            *con != SEQUENCE && (args.iter().all(|arg| matches!(arg, Shape::Any)) || !steps_inside(con.kind))
+        }
         Shape::Sort(sort) => {
-            // Locations differ by letter, and a run looks again after any step from one.
-            let mut kinds = (0..language.grammar.kinds() as u16).map(Kind).filter(|kind| *kind != Kind::LOCATION);
-            kinds.all(|kind| language.sorts.verdict(*sort, kind).is_some())
+            let mut kinds = (0..language.grammar.kinds() as u16).map(Kind);
+            kinds.all(|kind| language.sorts.verdict(*sort, kind).is_some() || !steps_inside(kind))
         }
         _ => false,
     };
-    if asks_only_kind { Resume::WhileSameKind } else { Resume::Never }
+    if survives_inner_steps { Resume::UntilReplaced } else { Resume::Never }
 }
 
 fn shares_variable(left: &Term, right: &Term) -> bool {

@@ -131,14 +131,18 @@ impl<'l> Forms<'l> {
                 |repeat: &Repeat| repeat.fields.iter().all(|&at| term.args()[at].args().len() >= repeat.at_least);
             self.language.sorts.contains(site.sort, term)
                 && self.of_term(term).map_or(LEAVES.contains(&term.kind()), |form| {
-                    let is_read_as_itself = |(con, restriction): (Con, Recursive)| {
-                        restriction.admits(&Term::of(con, term.args().to_vec())) == (con == form.con)
-                    };
                     (site.allows_top || !form.is_top)
-                        && form.restricted.is_none_or(is_read_as_itself)
+                        && self.is_read_as_itself(term)
                         && form.repeats.iter().all(is_long_enough)
                 })
         })
+    }
+
+    /// Whether its own constructor is chosen, where two have the same spelling.
+    pub fn is_read_as_itself(&self, term: &Term) -> bool {
+        let restricted = self.of_term(term).and_then(|form| form.restricted);
+        restricted
+            .is_none_or(|(con, restriction)| restriction.admits(&Term::of(con, term.args().to_vec())) == term.is(con))
     }
 
     pub fn is_closed(&self, program: &Term) -> bool {

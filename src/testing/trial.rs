@@ -103,10 +103,12 @@ impl Trial<'_> {
         let program = [(&self.program, forms.root, false), (&self.program, forms.root, true)];
         program.into_iter().chain(shown.map(|term| (term, states, false))).find_map(|(term, sort, ascii)| {
             let text = Printer::new(language, &Columns, ascii).text(term);
-            // An environment is printed without the bindings that it shadows.
-            let has_environment = || term.subterms().any(|part| part.kind() == Kind::ENVIRONMENT);
+            // An environment is printed without the bindings that it shadows, and a run can leave a plain definition
+            // that mentions its own name, which `if recursive` reads as the other form.
+            let loses_detail = |part: &Term| part.kind() == Kind::ENVIRONMENT || !forms.is_read_as_itself(part);
+            let is_lossy = || term.subterms().any(loses_detail);
             let read = match self.variant.read(sort, &text) {
-                Ok(read) if read == *term || (has_environment() && self.variant.text(&read) == text) => return None,
+                Ok(read) if read == *term || (is_lossy() && self.variant.text(&read) == text) => return None,
                 Ok(read) => self.structure(&read),
                 Err(problem) => format!("nothing: {}", problem.message),
             };
