@@ -94,7 +94,7 @@ fn subtrees_fold_with_the_parts_that_they_name() {
 #[test]
 #[ignore = "needs Chromium"]
 fn pointing_at_a_name_explains_it() {
-    let script = "count #pop-up; point #step-2 .cell .alias; read #pop-up pre; point #step-3 .rule; read #pop-up pre; \
+    let script = "count #pop-up; point #step-2 .cell .alias; read #pop-up pre; point #step-4 .rule; read #pop-up pre; \
                   press Escape; count #pop-up";
     let expected = json!([0, ["ρ₂ = ρ₁[y ↦ 2]", "ρ₁ = {x ↦ 1}"], ["ρ ⊢ x ⟶ e", "ρ(x) = e"], 0]);
     assert_eq!(browse(&page("trace --semantics env", "let x = 1 in let y = 2 in x + y"), script), expected);
