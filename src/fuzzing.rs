@@ -1,4 +1,4 @@
-//! The entry points of the fuzz targets in tests/fuzz. Only `cargo fuzz` compiles this.
+//! The entry points of the fuzz targets in .ci/fuzz. Only `cargo fuzz` compiles this.
 
 use crate::engine::{self, Goal, Limits};
 use crate::language::Language;

@@ -48,7 +48,7 @@ pub struct Selection {
     /// The nodes that derivations may still take together; a step that would pass it has none.
     pub derivation_room: Option<u64>,
     pub unfolded: bool,
-    /// Steps taken before the trace begins, such as those of a session's definitions.
+    /// Steps taken before the trace begins, such as those of the REPL's definitions.
     pub unseen: u64,
 }
 
