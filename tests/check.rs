@@ -29,6 +29,10 @@ fn kinds_of_slip_in_traces() {
         ("", "-> (\\x. x + x) 6 │ Add", "2 rule-name"),
         ("", "-> (\\x. x + x) 6 │ Mul, in App-L", "2 rule-name"),
         ("", "-> (\\x. x + x) 6 │ Times", "2 rule-name"),
+        ("", "-> (\\x. x + x) 6 │ Mul, in App-R: six, in all", ""),
+        ("", "-> (\\x. x + x) 6 │ Mul, in App-L: six", "2 rule-name"),
+        ("", "-> (\\x. x + x) 6 │ Add: six", "2 rule-name"),
+        ("", "-> (\\x. x + x) 6 │ note: six", ""),
         ("", "->* 12\n-> 12", "3 no-step"),
         ("", "->* 13\n-> )", "2 wrong"),
         ("", "->* 6 + 6\n-> )", "3 unreadable"),
@@ -98,6 +102,36 @@ fn outlines_blame_only_the_wrong_inference() {
             "{shape}"
         );
     }
+}
+
+#[test]
+fn a_derivation_may_leave_out_the_store_of_definitions() {
+    let outline = "\
+- value (define k (+ 1 2)) (define f (lambda (n) k)) (f 0) = 3
+  - value (+ 1 2) = 3
+    - value 1 = 1
+    - value 2 = 2
+  - value (define f (lambda (n) k)) (f 0) = 3
+    - value (lambda (n) k) = (lambda (n) k)
+    - value (f 0) = 3
+      - value f = (lambda (n) k)
+      - value 0 = 0
+      - value k = 3
+";
+    for (old, new, wanted) in [
+        ("", "", ""),
+        ("value k = 3", "value k = 4", "10 wrong"),
+        ("value f = (lambda (n) k)", "value f = (lambda (n) n)", "8 wrong"),
+        ("= 3", "= 4", "2 wrong"),
+        ("    - value (lambda (n) k) = (lambda (n) k)\n", "", "5 premise"),
+        ("(f 0) = 3", "(f 0) = ___", "1 unanswered, 5 unanswered, 7 unanswered"),
+    ] {
+        assert_eq!(faults("--lang funclang", &outline.replace(old, new)), wanted, "{new}");
+    }
+    let cut = "- value (define k 3) (define j k) j = 3\n  - value 3 = 3\n  - value (define j k) j = 3\n    │ ⋮ (premises not shown)";
+    assert_eq!(faults("--lang funclang", cut), "");
+    let early = "- value (define j k) (define k 3) j = 3\n  - value k = 3\n  - value (define k 3) j = 3\n    - value 3 = 3\n    - value j = 3";
+    assert!(faults("--lang funclang", early).contains("2 wrong"));
 }
 
 #[test]

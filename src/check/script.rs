@@ -81,10 +81,11 @@ impl<'l> Script<'l> {
         let note = self.note(line).filter(|_| !self.lines[line].code.is_empty())?;
         let text = note.text().trim();
         let text = text.strip_prefix("by ").unwrap_or(text).trim_start();
+        let (text, has_reason) = (without_reason(text), without_reason(text).len() < text.len());
         let name = text.split([' ', ',']).next().filter(|name| !name.is_empty() && *name != "where")?;
         let rest = text[name.len()..].trim_start();
         let outer = rest.rsplit_once(", in ").and_then(|(_, rest)| rest.split([' ', ',']).next());
-        let is_name = rest.is_empty()
+        let is_name = rest.is_empty() && !has_reason
             || rest.starts_with([',', '['])
             || is_blank(name)
             || name.starts_with(char::is_uppercase) && !rules_named(self.language, name).is_empty();
@@ -110,6 +111,16 @@ impl<'l> Script<'l> {
         };
         (0..self.lines.len()).filter_map(definition).collect()
     }
+}
+
+/// A note up to the colon that starts its reason, as in `Div-Zero: division by zero`.
+fn without_reason(note: &str) -> &str {
+    let mut depth = 0;
+    let starts_reason = |&(at, character): &(usize, char)| {
+        depth += i32::from(character == '[') - i32::from(character == ']');
+        character == ':' && depth == 0 && note[at + 1..].chars().next().is_none_or(char::is_whitespace)
+    };
+    note.char_indices().find(starts_reason).map_or(note, |(at, _)| note[..at].trim_end())
 }
 
 /// What an exercise leaves to be filled in.

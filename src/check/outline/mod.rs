@@ -1,5 +1,6 @@
 //! Marking a derivation in outline form. Each inference is judged on its own, with its premises taken on trust.
 
+mod globals;
 mod nodes;
 mod reference;
 
@@ -13,6 +14,7 @@ use crate::render::explain::{self, counted};
 use crate::render::view::tree::unknown_output;
 use crate::source::clipped;
 use crate::term::Store;
+use crate::term::written::reads_as;
 use nodes::Node;
 pub use nodes::is_outline;
 
@@ -99,7 +101,7 @@ impl Marker<'_> {
                 _ => Answer::Derived,
             };
             let answers: Vec<Answer> = node.premises.iter().map(answer).collect();
-            engine::infer(self.marking.language, claim, &answers, allowed, self.marking.limits)
+            self.infer_from(node, claim, &answers, allowed)
         };
         let as_written = attempt(&|claim| Answer::Claimed(claim.clone()));
         if node.premises.iter().all(|index| self.is_sound[*index]) {
@@ -110,13 +112,38 @@ impl Marker<'_> {
             .or_else(|_| attempt(&|_| Answer::Derived))
     }
 
+    /// A claim that shows no store starts with the definitions in force, and may leave any.
+    fn infer_from(
+        &self,
+        node: &Node,
+        claim: &Claim,
+        answers: &[Answer],
+        allowed: Option<&[RuleId]>,
+    ) -> Result<RuleId, Box<Refusal>> {
+        let infer = |claim: &Claim| engine::infer(self.marking.language, claim, answers, allowed, self.marking.limits);
+        let under = |before: &Store| {
+            let leaving =
+                |after: &Store| infer(&Claim { stores: Some([before.clone(), after.clone()]), ..claim.clone() });
+            leaving(before).or_else(|refusal| match &refusal.concludes {
+                Some((.., after)) if !after.is_same_version(before) => leaving(after),
+                _ => Err(refusal),
+            })
+        };
+        let mut attempts = node.definitions.iter().filter(|_| claim.stores.is_none()).map(under);
+        let first = attempts.next().unwrap_or_else(|| infer(claim));
+        first.or_else(|refusal| attempts.find_map(Result::ok).ok_or(refusal))
+    }
+
     /// For a conclusion whose premises are left out, or whose `?` says that it has no result.
     fn rederived(&self, node: &Node, claim: &Claim) -> Option<Fault> {
-        match engine::rederive(self.marking.language, claim, self.marking.limits) {
+        let hidden = node.definitions.first().filter(|_| claim.stores.is_none());
+        let stores = hidden.map(|store| [store.clone(), store.clone()]).or_else(|| claim.stores.clone());
+        match engine::rederive(self.marking.language, &Claim { stores, ..claim.clone() }, self.marking.limits) {
             Ok(_) if node.is_open => {
                 Some(Slip::Unanswered.at(&node.place, "this `?` is unanswered: the rules do give a result"))
             }
             Ok((_, true)) => None,
+            Ok((output, _)) if hidden.is_some() && reads_as(&claim.output, &output, &mut |_, _| false) => None,
             Ok((output, false)) => Some(
                 Slip::Wrong
                     .at(&node.place, "this result is wrong")
@@ -161,6 +188,8 @@ impl Marker<'_> {
                 }
                 None => Slip::Premise.at(place, format!("premise {} is missing", index + 1)),
             };
+            let store =
+                if node.claim.as_ref().is_ok_and(|claim| claim.stores.is_some()) { store } else { Store::default() };
             return fault.expecting("the rule needs", self.open_goal(goal, store));
         }
         let mut fault = Slip::Wrong.at(place, "no rule concludes this from its premises");

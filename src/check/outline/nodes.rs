@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::reference;
+use super::{globals, reference};
 use crate::check::names::Names;
-use crate::check::script::{Script, words};
+use crate::check::script::{Script, is_blank, words};
 use crate::check::trace::arrow;
 use crate::check::{Fault, Marking, Slip};
 use crate::engine::{Claim, Goal, Limits};
@@ -31,6 +31,8 @@ pub struct Node {
     pub is_open: bool,
     /// A note says that its premises are not shown.
     pub is_cut: bool,
+    /// Where it shows no store, the definitions in force: the right ones, then any that carry an earlier slip.
+    pub definitions: Vec<Store>,
 }
 
 pub fn is_outline(script: &Script<'_>) -> bool {
@@ -119,11 +121,13 @@ impl Outline<'_> {
             let index = nodes.len();
             match (open.last(), &node.claim) {
                 (Some((parent, _)), _) => nodes[*parent].premises.push(index),
-                (None, Ok(claim)) if index == 0 => {
-                    made = reference::derivation(self.language, &claim.goal, limits);
+                (None, claim) if index == 0 => {
+                    let body = self.script.body(&item.lines, item.marker);
+                    let claim = claim.clone().ok().or_else(|| self.claim(&self.open_goal(&body)?));
+                    let claim = claim.filter(|claim| !claim.goal.subject.is_absent());
+                    made = claim.and_then(|claim| reference::derivation(self.language, &claim.goal, limits));
                     made.iter().for_each(|made| reference::learn_folded(self.language, &mut self.names, made));
                 }
-                (None, _) if index == 0 => {}
                 (None, _) => {
                     let problem = node.place.problem("a derivation has one conclusion, and this is a second");
                     return Err(problem.hint("indent each premise under its conclusion").into());
@@ -133,7 +137,10 @@ impl Outline<'_> {
             // The root's output may use the names that have just been learnt.
             nodes.push(if index == 0 { self.node(&item)? } else { node });
         }
-        made.iter().for_each(|made| reference::settle(self.language, &self.names, &mut nodes, made));
+        if let Some(made) = &made {
+            reference::settle(self.language, &self.names, &mut nodes, made);
+            globals::supply(&mut nodes, made);
+        }
         Ok(nodes)
     }
 
@@ -179,11 +186,14 @@ impl Outline<'_> {
             premises: Vec::new(),
             is_open,
             is_cut: item.lines.clone().any(is_cut),
+            definitions: Vec::new(),
         })
     }
 
+    /// A judgment with `?` or blanks for some of its parts.
     fn open_goal(&self, body: &Place) -> Option<Term> {
-        let parts: Vec<&str> = body.text().split_whitespace().collect();
+        let parts = body.text().split_whitespace();
+        let parts: Vec<&str> = parts.map(|part| if is_blank(part) { "?" } else { part }).collect();
         let last = parts.iter().rposition(|part| *part == "?")?;
         [OPEN, OPEN_STORE].iter().find_map(|last_name| {
             let name = |(index, part): (usize, &&str)| match *part {

@@ -1,5 +1,7 @@
 //! Saying what kind of slip a wrong step was.
 
+use rustc_hash::FxHashSet;
+
 use super::{Entry, Marker};
 use crate::check::names::Names;
 use crate::check::search::{State, reach};
@@ -72,7 +74,9 @@ impl Marker<'_> {
             Some(rule) => fault.expecting("the rule is", self.marking.rule_name(rule)),
             None if to.rules.is_empty() => fault,
             None => {
-                let names: Vec<String> = to.rules.iter().map(|rule| self.marking.rule_name(*rule)).collect();
+                let mut names: Vec<String> = to.rules.iter().map(|rule| self.marking.rule_name(*rule)).collect();
+                let mut seen = FxHashSet::default();
+                names.retain(|name| seen.insert(name.clone()));
                 fault.expecting("these steps use", listed(&names, "and"))
             }
         }
