@@ -1,121 +1,20 @@
-//! Saying how a run ended, and why, in the program's own terms.
+//! Why no rule derives a goal.
 
-use super::legend::Legend;
-use super::span::Phrase;
-use super::view::instance::{Bindings, message};
-use crate::engine::{Attempt, Derivation, Ending, Limit, Limits, Repeat};
+use super::Explainer;
+use crate::engine::{Attempt, Derivation};
 use crate::language::grammar::SortForm;
 use crate::language::sorts::Membership;
-use crate::language::{Language, Origin, Position, RuleId};
+use crate::language::{Position, RuleId};
 use crate::load::sorts::shape;
+use crate::render::legend::alias;
+use crate::render::span::Phrase;
+use crate::render::view::instance::{Bindings, message};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
-use crate::term::{Kind, Pos, SortId, Term};
-
-/// An ending in words.
-#[derive(Clone, Default)]
-pub struct Verdict {
-    /// The first says how the run ended; any others say why.
-    pub sentences: Vec<Phrase>,
-    /// Where in the program it went wrong.
-    pub pos: Pos,
-}
-
-/// `steps` is the count of small steps, for a run that took them.
-pub fn verdict(
-    language: &Language,
-    legend: &mut Legend<'_>,
-    ending: &Ending,
-    steps: Option<u64>,
-    limits: &Limits,
-) -> Verdict {
-    let after = steps.map(|steps| format!(" after {}", counted(steps, "step"))).unwrap_or_default();
-    let mut explainer = Explainer { language, legend };
-    let (sentences, culprit) = match ending {
-        Ending::Value(value) => (vec![Phrase::new("value ").term(explainer.brief(value)).words(after)], None),
-        Ending::Error(cause) => {
-            let reasons = cause.as_ref().map(|cause| explainer.cause(cause)).unwrap_or_default();
-            (headed(Phrase::new(format!("error{after}")), reasons), cause.as_deref())
-        }
-        Ending::Stuck(root) => {
-            let culprit = root.culprit();
-            let has_unknowns = |sort: &SortId| language.grammar.sort(*sort).has_unknowns;
-            let is_typing = language.judgment(root.goal.judgment).name == "type"
-                || language.sorts_at(root.goal.judgment, Position::Output).iter().any(has_unknowns);
-            let word = if is_typing { "ill-typed" } else { "stuck" };
-            let head = Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject));
-            ([head].into_iter().chain(explainer.reasons(culprit)).collect(), Some(culprit))
-        }
-        Ending::Loop(repeat) => (headed(Phrase::new(format!("loop{after}")), vec![explainer.repeat(repeat)]), None),
-        Ending::Limit(limit) => {
-            (vec![Phrase::new(format!("no result{after}: {}", limit_message(*limit, limits)))], None)
-        }
-    };
-    Verdict { sentences, pos: culprit.map_or(Pos::NONE, |culprit| culprit.goal.subject.pos()) }
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-pub fn limit_message(limit: Limit, limits: &Limits) -> String {
-    let (what, flag) = match limit {
-        Limit::Steps => (format!("the limit of {} was reached", counted(limits.steps, "step")), "--max-steps"),
-        Limit::Depth => (format!("the run went more than {} levels deep", limits.depth), "--max-depth"),
-        Limit::Size => (format!("a term grew past {} nodes", limits.size), "--max-size"),
-        Limit::Digits => (format!("a number grew past {} digits", limits.digits), "--max-digits"),
-        Limit::Time => ("the time limit was reached".into(), "--max-seconds"),
-        Limit::Memory => ("the memory limit was reached".into(), "--max-memory"),
-        Limit::Output => ("the output limit was reached".into(), "--max-output"),
-        Limit::Interrupted => return "interrupted".into(),
-    };
-    format!("{what}; {flag} N raises it, and 0 lifts it")
-}
-
-/// What the deepest rule with something to say says.
-pub fn remark(language: &Language, derivation: &Derivation) -> Option<Phrase> {
-    let says = |node: &Derivation| {
-        let rule = language.rule(node.rule()?);
-        Some(message(rule.says.as_ref()?, &Bindings::all(rule, &node.bindings), &mut Term::clone))
-    };
-    derivation.nodes().filter_map(says).last()
-}
-
-/// `head: first reason`, and then the others.
-fn headed(head: Phrase, mut reasons: Vec<Phrase>) -> Vec<Phrase> {
-    if reasons.is_empty() {
-        return vec![head];
-    }
-    reasons[0] = head.words(": ").then(reasons[0].clone());
-    reasons
-}
-
-struct Explainer<'a, 'l> {
-    language: &'a Language,
-    legend: &'a mut Legend<'l>,
-}
+use crate::term::{Kind, SortId, Term};
 
 impl Explainer<'_, '_> {
-    fn cause(&mut self, cause: &Derivation) -> Vec<Phrase> {
-        let Some(id) = cause.rule() else { return Vec::new() };
-        let rule = self.language.rule(id);
-        match &rule.says {
-            _ if rule.origin == Origin::Convention => self.reasons(cause),
-            Some(says) => vec![message(says, &Bindings::all(rule, &cause.bindings), &mut |term| self.brief(term))],
-            None => vec![Phrase::new("raised by ").rule(id).words(" at ").term(self.brief(&cause.goal.subject))],
-        }
-    }
-
-    fn repeat(&mut self, repeat: &Repeat) -> Phrase {
-        match repeat {
-            Repeat::Term { first_seen: 0 } => Phrase::new("this is the first term again"),
-            Repeat::Term { first_seen } => Phrase::new(format!("this is the term of step {first_seen} again")),
-            Repeat::Goal(goal) => Phrase::default().term(self.brief(&goal.subject)).words(" needs its own result"),
-            Repeat::Declared(attempt) => self.declared(attempt).unwrap_or_default(),
-        }
-    }
-
     /// Why no rule applies, going by the rules that got furthest.
-    fn reasons(&mut self, node: &Derivation) -> Vec<Phrase> {
+    pub(super) fn reasons(&mut self, node: &Derivation) -> Vec<Phrase> {
         let language = self.language;
         let does_work = |attempt: &&Attempt| language.rule(attempt.rule).hole.is_none();
         let progress = |attempt: &Attempt| attempt.premise.map_or(0, |premise| premise + 1);
@@ -164,7 +63,7 @@ impl Explainer<'_, '_> {
     fn underivable(&mut self, node: &Derivation) -> Phrase {
         let is_term = |sort: &SortId| self.language.grammar.form(*sort) != SortForm::Environments;
         if self.language.sorts_at(node.goal.judgment, Position::Context).iter().any(is_term) {
-            let goal = node.conclusion(self.language, false, &super::legend::alias("?"));
+            let goal = node.conclusion(self.language, false, &alias("?"));
             Phrase::new("no rule derives ").term(self.brief(&goal))
         } else if node.by.is_some() {
             Phrase::new("no rule applies to ").term(self.brief(&node.goal.subject))
@@ -174,7 +73,7 @@ impl Explainer<'_, '_> {
     }
 
     /// The premise's own `else` message.
-    fn declared(&mut self, attempt: &Attempt) -> Option<Phrase> {
+    pub(super) fn declared(&mut self, attempt: &Attempt) -> Option<Phrase> {
         let (rule, premise) = (self.language.rule(attempt.rule), attempt.premise?);
         let bindings = Bindings::before(self.language, rule, premise, &attempt.bindings);
         Some(message(rule.premises[premise].otherwise.as_ref()?, &bindings, &mut |term| self.brief(term)))
@@ -265,18 +164,5 @@ impl Explainer<'_, '_> {
             description.map_or_else(|pattern| Phrase::default().term(pattern), Phrase::new)
         };
         Phrase::list(descriptions.into_iter().map(phrase).collect(), "or")
-    }
-
-    /// Shortened, and cut off where it is too large for a sentence.
-    fn brief(&mut self, term: &Term) -> Term {
-        fn cut(term: &Term, room: &mut usize) -> Term {
-            *room = room.saturating_sub(1);
-            if *room == 0 && !term.args().is_empty() && !term.is(SEQUENCE) && term.kind() != Kind::ENVIRONMENT {
-                return super::legend::alias("…");
-            }
-            if term.kind() == Kind::ENVIRONMENT { term.clone() } else { term.map_args(|arg| cut(arg, room)) }
-        }
-        const ROOM: usize = 400;
-        self.legend.shorten(&if term.size() as usize > ROOM { cut(term, &mut { ROOM }) } else { term.clone() })
     }
 }
