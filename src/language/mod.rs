@@ -80,6 +80,8 @@ pub struct Judgment {
     pub description: Option<String>,
     /// The constructor of its instances. A function has none.
     pub con: Option<Con>,
+    /// Whatever has a derivation holds. Otherwise the rules are tried in order, and the first answer is the only one.
+    pub is_relation: bool,
     pub positions: Vec<Position>,
     /// For a small-step judgment, the sort of the terms that are finished.
     pub until: Option<SortId>,

@@ -1,5 +1,7 @@
 //! Which terms belong to which sort: the test behind a metavariable such as `v`.
 
+use super::grammar::Grammar;
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
 use crate::term::{Con, Kind, SortId, Term, deep};
 
 /// The cache in a node has room for this many subsets.
@@ -142,5 +144,33 @@ impl SortTests {
             }
             _ => false,
         }
+    }
+}
+
+/// What a pattern asks of a term that is known to be of the sort `within`.
+pub fn shape(grammar: &Grammar, pattern: &Term, within: Option<SortId>) -> Shape {
+    if let Some(meta) = pattern.as_meta() {
+        let is_certain = within.is_some_and(|within| grammar.includes(meta.sort, within));
+        return if is_certain { Shape::Any } else { Shape::Sort(meta.sort) };
+    }
+    let args = pattern.args();
+    if pattern.is(SEQUENCE) {
+        let items = |items: &[Term]| items.iter().map(|item| shape(grammar, item, within)).collect();
+        let Some(at) = args.iter().position(|item| item.is(ELLIPSIS)) else {
+            return Shape::Node(SEQUENCE, items(args));
+        };
+        let rest = if at + 1 == args.len() { shape(grammar, &args[at].args()[1], within) } else { Shape::Any };
+        return if at == 0 && matches!(rest, Shape::Any) {
+            rest
+        } else {
+            Shape::Each { first: items(&args[..at]), rest: rest.into() }
+        };
+    }
+    match pattern.con().and_then(|con| grammar.constructor(con)) {
+        Some(known) => {
+            let fields = args.iter().zip(&known.fields);
+            Shape::Node(known.con, fields.map(|(arg, field)| shape(grammar, arg, Some(field.sort))).collect())
+        }
+        None => Shape::Exactly(pattern.clone()),
     }
 }

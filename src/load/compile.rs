@@ -1,9 +1,9 @@
 //! Compiling a rule to a list of actions: match the inputs, run the premises in order, build the output.
 
 use super::scope::{Scope, metavariables};
-use super::sorts;
 use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, RuleCode, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
+use crate::language::sorts;
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
 use crate::parse::lexer::ONE_ITEM;
 use crate::source::Outcome;

@@ -1,9 +1,8 @@
 //! Recognising congruence rules, and those that a run can stay inside from one small step to the next.
 
 use super::scope::metavariables;
-use super::sorts;
 use crate::language::code::{Action, Hole, Resume, RuleCode};
-use crate::language::sorts::{Membership, Shape};
+use crate::language::sorts::{self, Membership, Shape};
 use crate::language::{Judgment, Language, Position, Rule, RuleId};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
 use crate::term::{Con, Kind, SortId, Term};

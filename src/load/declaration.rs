@@ -10,11 +10,11 @@ use crate::language::grammar::{Fixity, Level, TIGHTEST};
 use crate::source::{Outcome, Place, listed};
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 37] = [
+pub const KEYWORDS: [&str; 38] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
-    "label", "result", "amend", "stuck", "unreserved", "split",
+    "label", "result", "amend", "stuck", "unreserved", "split", "relation",
 ];
 
 pub enum Declaration {
@@ -75,7 +75,9 @@ pub enum Declaration {
     },
     Substitution(Place),
     Truth(Place, Place),
+    /// `judgment` or `relation`.
     Judgment {
+        is_relation: bool,
         name: Place,
         description: Option<Place>,
         template: Place,
@@ -285,9 +287,17 @@ impl<'a> Words<'a> {
                 let parts = (self.word("a constructor"), sign(','), self.word("a constructor"));
                 boxed(parts.map(|(yes, _, no)| D::Truth(yes, no)))
             }
-            "judgment" => boxed((judgment(), description(), sign('='), self.quoted(), many(self.attribute())).map(
-                |(name, description, _, template, attributes)| D::Judgment { name, description, template, attributes },
-            )),
+            "judgment" | "relation" => {
+                let is_relation = keyword.text() == "relation";
+                let parts = (judgment(), description(), sign('='), self.quoted(), many(self.attribute()));
+                boxed(parts.map(move |(name, description, _, template, attributes)| D::Judgment {
+                    is_relation,
+                    name,
+                    description,
+                    template,
+                    attributes,
+                }))
+            }
             "trace" => boxed(self.keyword("with").with(judgment()).map(D::Trace)),
             "tree" => boxed(self.keyword("with").with(judgment()).map(D::Tree)),
             "remark" => boxed(self.keyword("with").with(judgment()).map(D::Remark)),

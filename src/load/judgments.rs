@@ -92,6 +92,7 @@ pub fn function(name: &Place) -> Judgment {
         name: name.text().into(),
         description: None,
         con: None,
+        is_relation: false,
         positions: Vec::new(),
         until: None,
         errors: None,

@@ -12,7 +12,7 @@ mod outline;
 mod rules;
 mod scope;
 mod share;
-pub mod sorts;
+mod sorts;
 mod syntax;
 mod template;
 

@@ -4,10 +4,10 @@ use super::declaration::Declaration;
 use super::modules::Modules;
 use crate::language::code::Primitive;
 use crate::language::grammar::{Grammar, MetavariableDecl, ModuleId, Sort, SortForm};
-use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests};
+use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests, shape};
 use crate::source::{Outcome, Place};
 use crate::term::number::Numbers;
-use crate::term::shape::{ELLIPSIS, OPERATION, SEQUENCE};
+use crate::term::shape::OPERATION;
 use crate::term::{Kind, SortId, Term};
 
 const MOST_SORTS: usize = 500;
@@ -203,33 +203,5 @@ impl Tables<'_> {
                 alternatives.flat_map(members).collect()
             }
         }
-    }
-}
-
-/// What a pattern asks of a term that is known to be of the sort `within`.
-pub fn shape(grammar: &Grammar, pattern: &Term, within: Option<SortId>) -> Shape {
-    if let Some(meta) = pattern.as_meta() {
-        let is_certain = within.is_some_and(|within| grammar.includes(meta.sort, within));
-        return if is_certain { Shape::Any } else { Shape::Sort(meta.sort) };
-    }
-    let args = pattern.args();
-    if pattern.is(SEQUENCE) {
-        let items = |items: &[Term]| items.iter().map(|item| shape(grammar, item, within)).collect();
-        let Some(at) = args.iter().position(|item| item.is(ELLIPSIS)) else {
-            return Shape::Node(SEQUENCE, items(args));
-        };
-        let rest = if at + 1 == args.len() { shape(grammar, &args[at].args()[1], within) } else { Shape::Any };
-        return if at == 0 && matches!(rest, Shape::Any) {
-            rest
-        } else {
-            Shape::Each { first: items(&args[..at]), rest: rest.into() }
-        };
-    }
-    match pattern.con().and_then(|con| grammar.constructor(con)) {
-        Some(known) => {
-            let fields = args.iter().zip(&known.fields);
-            Shape::Node(known.con, fields.map(|(arg, field)| shape(grammar, arg, Some(field.sort))).collect())
-        }
-        None => Shape::Exactly(pattern.clone()),
     }
 }

@@ -26,12 +26,11 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
     };
     let mut parts = Parts::default();
     for (_, entry) in &modules.entries {
-        if let Declaration::Judgment { name, description, attributes, .. } = &entry.declaration {
+        if let Declaration::Judgment { is_relation, name, description, attributes, .. } = &entry.declaration {
             let judgment =
                 judgments::declare(&grammar, JudgmentId(parts.judgments.len()), name, attributes, &mut parts.rules)?;
-            parts
-                .judgments
-                .push(Judgment { description: description.as_ref().map(|text| text.text().into()), ..judgment });
+            let description = description.as_ref().map(|text| text.text().into());
+            parts.judgments.push(Judgment { is_relation: *is_relation, description, ..judgment });
         }
     }
     for (_, entry) in &modules.entries {
