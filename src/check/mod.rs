@@ -11,15 +11,15 @@ mod trace;
 
 use std::rc::Rc;
 
-use crate::engine::{Limit, Limits};
+use crate::engine::{Derivation, Limit, Limits};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, RuleId};
-use crate::render::explain::limit_message;
+use crate::render::explain::{self, limit_message};
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::source::{Place, Problem, Source, clipped, spelling};
-use crate::term::{Kind, Term};
+use crate::term::{Kind, Store, Term};
 use script::Script;
 
 /// What work is marked against.
@@ -160,6 +160,13 @@ impl Marking<'_> {
     fn show(&self, term: &Term) -> String {
         const LONGEST: usize = 1000;
         clipped(&self.printer().text(&self.legend(term).shorten(term)), LONGEST)
+    }
+
+    /// Why a goal has failed. `is_named` says that only the rules which the writer named have been tried.
+    fn reasons(&self, failure: &Derivation, is_named: bool) -> Vec<String> {
+        let mut legend = self.legend(&Store::default().into_term());
+        let reasons = explain::reasons(self.language, &mut legend, failure, is_named);
+        reasons.iter().map(|reason| clipped(&self.printer().phrase_text(reason), 400)).collect()
     }
 
     fn rule_name(&self, rule: RuleId) -> String {

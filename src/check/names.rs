@@ -14,9 +14,9 @@ use crate::parse::Reader;
 use crate::parse::lexer::{self, Token, TokenKind};
 use crate::render::print::Printer;
 use crate::source::{Outcome, Place, Problem, spelling};
+use crate::term::equality::reads_as;
 use crate::term::shape::ITSELF;
 use crate::term::subst::{free_names, is_free, substitute};
-use crate::term::written::reads_as;
 use crate::term::{Kind, SortId, Store, Symbol, Term, deep, env};
 
 pub struct Names<'a> {

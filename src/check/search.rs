@@ -1,53 +1,46 @@
 //! Looking for a term among those that a run can reach.
 
-use std::collections::VecDeque;
-
-use rustc_hash::FxHashMap;
-
-use crate::engine::{Derivation, Ending, Goal, Limit, Limits, Step, Stepper, successors};
+use crate::engine::{Ending, Frontier, Limit, Limits, Point, Step, Stepper};
 use crate::language::{Language, RuleId};
-use crate::term::alpha::fingerprint;
-use crate::term::{Store, Term};
+use crate::term::Term;
 
 /// A point in a run.
 #[derive(Clone)]
 pub struct State {
-    pub goal: Goal,
-    pub store: Store,
+    pub point: Point,
     /// Since the search began, the steps taken and the rules that they used.
     pub steps: u64,
     pub rules: Vec<RuleId>,
 }
 
 impl State {
-    pub fn new(goal: Goal, store: Store) -> State {
-        State { goal, store, steps: 0, rules: Vec::new() }
+    pub fn new(point: Point) -> State {
+        State { point, steps: 0, rules: Vec::new() }
     }
 
     pub fn term(&self) -> &Term {
-        &self.goal.subject
+        self.point.term()
     }
 
     pub fn after(&self, language: &Language, step: &Step) -> State {
+        let is_shown = |id| language.judgment(id).until.is_some() || language.judgment(id).is_relation;
         let mut rules = self.rules.clone();
-        rules.extend(step.spine(language).filter_map(Derivation::rule));
+        rules.extend(step.nodes().filter(|node| is_shown(node.goal.judgment)).filter_map(|node| node.rule()));
         rules.sort_unstable();
         rules.dedup();
-        let goal = Goal { subject: step.output().cloned().unwrap_or_default(), ..self.goal.clone() };
-        State { goal, store: step.stores[1].clone(), steps: self.steps + 1, rules }
+        State { point: self.point.after(step), steps: self.steps + 1, rules }
     }
 
-    /// The steps that the rules allow. A run that loops inside one step has none.
-    pub fn choices(&self, language: &Language, limits: &Limits) -> Result<Vec<Step>, Limit> {
-        match successors(language, &self.goal, &self.store, limits) {
-            Err(Ending::Limit(limit)) => Err(limit),
-            steps => Ok(steps.unwrap_or_default()),
-        }
+    /// The steps that the rules allow, as far as they can be found.
+    pub fn choices(&self, language: &Language, limits: &Limits) -> Vec<Step> {
+        self.point.steps(language, limits).found
     }
 
     /// How the run ends, if it ends here.
     pub fn ending(&self, language: &Language, limits: &Limits) -> Option<Ending> {
-        Stepper::new(language, &self.goal, self.store.clone(), limits).step().err()
+        let ending = self.point.ending(language, limits)?;
+        // The first answers may lead nowhere although others give a step.
+        (ending.value().is_some() || self.choices(language, limits).is_empty()).then_some(ending)
     }
 }
 
@@ -71,46 +64,46 @@ pub fn reach(
     limits: &Limits,
     is_enough: &mut dyn FnMut(&State, bool) -> bool,
 ) -> Stop {
-    let mut pending = VecDeque::from([State::new(from.goal.clone(), from.store.clone())]);
-    let mut seen: FxHashMap<u64, Vec<(Term, Term)>> = FxHashMap::default();
-    let (mut held, mut visited, mut has_branched, mut last) = (0, 0, false, None);
-    while let Some(state) = pending.pop_front() {
+    let mut frontier = Frontier::from(from.point.clone(), (0, Vec::new()));
+    let (mut held, mut visited, mut has_branched, mut last, mut cut) = (0, 0, false, None, None);
+    while let Some(index) = frontier.visit_next() {
+        let (point, (steps, rules)) = frontier.points[index].clone();
+        let state = State { point, steps, rules };
         if held > MOST_HELD && has_branched {
             return Stop::Limit(Limit::Steps);
         } else if held > MOST_HELD {
-            seen.clear();
-            held = 0;
-        }
-        let key = (state.term().clone(), state.store.clone().into_term());
-        let alike = seen.entry(fingerprint(state.term())).or_default();
-        // Only the latest few are compared, so that terms which differ just in their names or stores stay cheap.
-        if alike.iter().rev().take(32).any(|known| *known == key) {
+            (frontier, held) = (Frontier::from(state.point, (state.steps, state.rules)), 0);
             continue;
         }
-        alike.push(key);
         held += u64::from(state.term().size());
-        let choices = state.choices(language, limits);
-        if is_enough(&state, choices.as_ref().is_ok_and(Vec::is_empty)) {
+        let steps = state.point.steps(language, limits);
+        if is_enough(&state, steps.found.is_empty() && steps.cut.is_none()) {
             return Stop::Found;
+        } else if let Some(limit) = limits.watch.stopped().or((visited >= limits.steps).then_some(Limit::Steps)) {
+            return Stop::Limit(limit);
         }
-        let choices = match choices {
-            Ok(_) if visited >= limits.steps => return Stop::Limit(Limit::Steps),
-            Ok(choices) => choices,
-            Err(limit) => return Stop::Limit(limit),
-        };
-        visited += 1;
-        if choices.len() > 1
+        (visited, cut) = (visited + 1, cut.or(steps.cut));
+        if steps.found.len() > 1
             && !std::mem::replace(&mut has_branched, true)
             && first_path(language, &state, limits, is_enough)
         {
             return Stop::Found;
         }
-        pending.extend(choices.iter().map(|step| state.after(language, step)));
-        if choices.is_empty() {
+        for next in steps.found.iter().map(|step| state.after(language, step)) {
+            let index = frontier.meet(next.point, || Some((next.steps, Vec::new())));
+            // Of two equally short ways to a state, the writer may mean either.
+            if let Some((_, rules)) = index.map(|index| &mut frontier.points[index].1).filter(|way| way.0 == next.steps)
+            {
+                rules.extend(next.rules);
+                rules.sort_unstable();
+                rules.dedup();
+            }
+        }
+        if steps.found.is_empty() {
             last.get_or_insert(state);
         }
     }
-    Stop::Exhausted(last)
+    cut.map_or(Stop::Exhausted(last), Stop::Limit)
 }
 
 fn first_path(
@@ -120,7 +113,7 @@ fn first_path(
     is_enough: &mut dyn FnMut(&State, bool) -> bool,
 ) -> bool {
     let limits = Limits { steps: FIRST_PATH, ..limits.clone() };
-    let (mut stepper, mut state) = (Stepper::new(language, &from.goal, from.store.clone(), &limits), from.clone());
+    let (mut stepper, mut state) = (Stepper::at(language, from.point.clone(), &limits), from.clone());
     while let Ok(step) = stepper.step() {
         state = state.after(language, &step);
         if is_enough(&state, false) {

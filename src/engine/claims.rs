@@ -2,12 +2,16 @@
 
 use std::rc::Rc;
 
-use super::machine::Machine;
+use super::answers::Breadth;
+use super::answers::rules::{Partial, Pause, Setting, rules_for};
+use super::derivation::{Attempt, Clash};
+use super::machine::{Machine, Miss, Tried, Unsolved, check};
 use super::recording::Recording;
 use super::state::State;
-use super::{Derivation, Ending, Goal, Limits};
+use super::supply::Supply;
+use super::unknowns::{Numbering, Resolver};
+use super::{Derivation, Ending, Goal, Limit, Limits, Query};
 use crate::language::{Language, Position, RuleId};
-use crate::term::written::reads_as;
 use crate::term::{Store, Term};
 
 /// A judgment that someone says holds. Its unknowns are constants, which nothing may solve.
@@ -30,6 +34,12 @@ pub enum Answer {
     Derived,
 }
 
+pub struct Inferred {
+    pub rule: RuleId,
+    /// The names and locations that it takes to be fresh.
+    pub fresh: Vec<Term>,
+}
+
 /// Why no rule gives a conclusion from its premises, going by the rules that got furthest.
 #[derive(Default)]
 pub struct Refusal {
@@ -50,146 +60,291 @@ pub fn infer(
     premises: &[Answer],
     allowed: Option<&[RuleId]>,
     limits: &Limits,
-) -> Result<RuleId, Box<Refusal>> {
-    let claims = premises.iter().filter_map(|answer| match answer {
-        Answer::Claimed(claim) | Answer::OutputOf(claim) => Some(claim),
-        Answer::Derived => None,
-    });
-    let mut machine = Machine::new(language, limits, Recording::Tree);
-    machine.state = starting_state(language, conclusion, claims);
-    machine.given = Some(Box::new(Given {
-        conclusion: conclusion.clone(),
-        premises: premises.to_vec(),
-        allowed: allowed.map(Vec::from),
-        refusal: Refusal::default(),
-    }));
-    machine.solve(conclusion.goal.inputs());
-    let node = machine.nodes.pop();
-    // The conventions on errors conclude without a rule's code, so their inferences are checked here.
-    if let Some((node, (rule, output))) = node.as_ref().and_then(|node| Some((node, node.by.as_ref()?)))
-        && machine.accepts(*rule, output, node.premises.len())
-    {
-        return Ok(*rule);
+) -> Result<Inferred, Box<Refusal>> {
+    let claims: Vec<&Claim> = premises.iter().filter_map(Answer::claim).chain([conclusion]).collect();
+    let machine = machine_for(language, limits, Recording::Failures, conclusion, &claims);
+    let (start, fresh) = (machine.state.clone(), candidates(language, conclusion, &claims));
+    let setting = Setting { inputs: conclusion.goal.inputs(), unsolved: Unsolved::Narrow, fresh: &fresh };
+    let (refusal, attempts, furthest, blocked_by) = Default::default();
+    let mut judge = Judge {
+        machine,
+        conclusion,
+        premises,
+        allowed,
+        setting,
+        refusal,
+        attempts,
+        furthest,
+        blocked_by,
+        goes_on: false,
+    };
+    let rules = rules_for(language, setting.inputs);
+    let found = rules.iter().find_map(|rule| judge.follow(*rule, start.clone()));
+    found.or_else(|| judge.by_convention(start)).ok_or_else(|| judge.refusal(rules))
+}
+
+/// Where these rules stop on a goal, unless one of them derives it.
+pub fn why_not(
+    language: &Language,
+    goal: &Goal,
+    store: &Store,
+    rules: &[RuleId],
+    limits: &Limits,
+) -> Option<Rc<Derivation>> {
+    let query = Query { store: store.clone(), ..goal.into() };
+    let mut machine = Machine::starting(language, limits, Recording::Failures, &query);
+    let own = rules_for(language, goal.inputs()).iter().filter(|rule| rules.contains(&rule.0));
+    let setting = Setting { inputs: goal.inputs(), unsolved: Unsolved::Narrow, fresh: &[] };
+    let mut pending: Vec<_> = own.flat_map(|rule| machine.begin(*rule, machine.state.clone(), setting)).collect();
+    let mut failure = Derivation::open(goal.clone(), store.clone());
+    while let Some((partial, pause)) = pending.pop() {
+        match pause {
+            Pause::Fails(clash) => {
+                failure.attempts.push(partial.attempt(clash).map_terms(&mut |term| partial.state.resolved(term)))
+            }
+            Pause::Needs(goal) => {
+                machine.state = partial.state.clone();
+                let answers = machine.some_answers(&goal).ok()?;
+                failure.attempts.extend(answers.is_empty().then(|| partial.attempt(Clash::None)));
+                for (output, state) in answers {
+                    pending.extend(machine.resume(Partial { state, ..partial.clone() }, output, setting));
+                }
+            }
+            _ => return None,
+        }
     }
-    let failure = node.filter(|node| node.by.is_none());
-    let failure = failure.map(|node| Ending::Stuck(Rc::new(node.map_terms(&mut |term| machine.solved(term)))));
-    let refusal = machine.given.map(|given| given.refusal).unwrap_or_default();
-    Err(Box::new(Refusal { ending: machine.stop.or(failure), ..refusal }))
+    (!failure.attempts.is_empty()).then(|| Rc::new(failure))
 }
 
 /// What the rules give for a claim's goal, and whether that is what it claims. The error is `None` if they give nothing.
 pub fn rederive(language: &Language, claim: &Claim, limits: &Limits) -> Result<(Term, bool), Option<Ending>> {
-    let mut machine = Machine::new(language, limits, Recording::Nothing);
-    machine.state = starting_state(language, claim, [].into_iter());
-    let output = machine.solve(claim.goal.inputs()).ok_or_else(|| machine.stop.take())?;
-    Ok((machine.solved(&output), machine.bears_out(claim, &output)))
+    let (mut machine, mut first) = (machine_for(language, limits, Recording::Nothing, claim, &[claim]), None);
+    let outcome = machine.any_answer(&claim.goal, Breadth::Steps, &mut |machine, output| {
+        first.get_or_insert_with(|| machine.state.resolved(output));
+        // A claim with a `?` asks only whether there is a result.
+        if claim.output.is_absent() && claim.stores.is_none() {
+            machine.stop_waiting()
+        } else {
+            machine.confirm(claim, output)
+        }
+    });
+    match outcome.map_err(|miss| machine.ending_of(miss)) {
+        Ok(output) => Ok((machine.state.resolved(&output), true)),
+        Err(Some(ending)) => Err(Some(ending)),
+        Err(None) => first.map(|output| (output, false)).ok_or(None),
+    }
 }
 
-pub struct Given {
-    conclusion: Claim,
-    premises: Vec<Answer>,
-    allowed: Option<Vec<RuleId>>,
+impl Answer {
+    fn claim(&self) -> Option<&Claim> {
+        if let Answer::Claimed(claim) | Answer::OutputOf(claim) = self { Some(claim) } else { None }
+    }
+}
+
+impl Claim {
+    fn terms(&self) -> impl Iterator<Item = Term> + '_ {
+        let cells = self.stores.iter().flatten().flat_map(Store::cells).flat_map(|(key, value)| [key, value.clone()]);
+        [&self.goal.subject, &self.goal.context, &self.output].into_iter().cloned().chain(cells)
+    }
+}
+
+fn machine_for<'l>(
+    language: &'l Language,
+    limits: &Limits,
+    recording: Recording,
+    own: &Claim,
+    all: &[&Claim],
+) -> Machine<'l> {
+    let store = own.stores.as_ref().map(|stores| stores[0].clone()).unwrap_or_default();
+    let supply = Supply::around(language, [&own.goal.subject, &own.goal.context], &store);
+    let constants = all.iter().flat_map(|claim| claim.terms()).map(|term| super::unknowns::count_in(&term)).max();
+    let mut machine = Machine::new(language, limits, recording);
+    machine.state = State::new(store, supply).with_unknowns(constants.unwrap_or(0), 0);
+    machine
+}
+
+/// What the writer may have meant as fresh. With a store, the next location is the only one.
+fn candidates(language: &Language, conclusion: &Claim, claims: &[&Claim]) -> Vec<Term> {
+    let has_store = language.judgment(conclusion.goal.judgment).has_position(Position::StoreIn);
+    let has_locations = language.grammar.has_locations() && !has_store;
+    let mut found: Vec<Term> = Vec::new();
+    for term in
+        claims.iter().filter(|_| has_locations || language.spelt_names.is_some()).flat_map(|claim| claim.terms())
+    {
+        for part in term.distinct_subterms() {
+            let may_be_fresh = matches!(part, Term::Name(..)) || has_locations && matches!(part, Term::Loc(..));
+            found.extend((may_be_fresh && !found.contains(part)).then(|| part.clone()));
+        }
+    }
+    found
+}
+
+struct Judge<'a, 'l> {
+    machine: Machine<'l>,
+    conclusion: &'a Claim,
+    premises: &'a [Answer],
+    allowed: Option<&'a [RuleId]>,
+    setting: Setting<'a>,
     refusal: Refusal,
+    attempts: Vec<Attempt>,
+    /// The most premises that a rule took before it failed, and its state.
+    furthest: Option<(usize, State)>,
+    blocked_by: Option<Term>,
+    /// Some rule, allowed or not, concludes or asks for a further premise.
+    goes_on: bool,
 }
 
-/// A claim's unknowns are solved from the start, each as a location with this letter.
-const CONSTANT: char = '?';
+impl<'l> Judge<'_, 'l> {
+    fn is_allowed(&self, rule: RuleId) -> bool {
+        self.allowed.is_none_or(|allowed| allowed.contains(&rule))
+    }
 
-fn starting_state<'a>(language: &Language, conclusion: &'a Claim, others: impl Iterator<Item = &'a Claim>) -> State {
-    let mut state = State::with_store(conclusion.stores.as_ref().map(|stores| stores[0].clone()).unwrap_or_default());
-    let outputs = language.sorts_at(conclusion.goal.judgment, Position::Output);
-    if !outputs.iter().any(|sort| language.grammar.sort(*sort).has_unknowns) {
-        return state;
+    fn follow(&mut self, rule: (RuleId, usize), start: State) -> Option<Inferred> {
+        let errors = self.machine.language.judgment(self.conclusion.goal.judgment).errors;
+        let mut pending: Vec<_> =
+            self.machine.begin(rule, start, self.setting).into_iter().rev().map(|paused| (paused, 0)).collect();
+        while let Some(((partial, pause), used)) = pending.pop() {
+            self.machine.state = partial.state.clone();
+            let inferred = match pause {
+                Pause::Concludes(output) => {
+                    self.concluded(rule.0, &output, used).map(|_| (rule.0, partial.fresh().cloned().collect()))
+                }
+                Pause::Propagates(error) => errors
+                    .and_then(|errors| self.concluded(errors.propagate, &error, used))
+                    .map(|rule| (rule, Vec::new())),
+                Pause::Needs(goal) => {
+                    for (output, state) in self.answers(rule.0, goal, used).into_iter().rev() {
+                        let paused = self.machine.resume(Partial { state, ..partial.clone() }, output, self.setting);
+                        pending.extend(paused.into_iter().rev().map(|paused| (paused, used + 1)));
+                    }
+                    None
+                }
+                Pause::Missed(miss) => self.missed(miss),
+                Pause::Blocked(error) => self.blocked_by.replace(error).and(None),
+                Pause::Fails(clash) => self.failed(&partial, clash, used),
+            };
+            if let Some((rule, fresh)) = inferred {
+                return Some(Inferred { rule, fresh });
+            }
+        }
+        None
     }
-    let terms = others.chain([conclusion]).flat_map(|claim| [&claim.goal.subject, &claim.goal.context, &claim.output]);
-    let number = |term: &Term| if let Term::Unknown(number) = term { Some(number + 1) } else { None };
-    for number in 0..terms.flat_map(Term::subterms).filter_map(number).max().unwrap_or(0) {
-        let unknown = state.fresh_unknown();
-        state.unify(&unknown, &Term::Loc(CONSTANT, number), &mut { u32::MAX });
+
+    fn missed<T>(&mut self, miss: Miss) -> Option<T> {
+        self.refusal.ending = self.machine.ending_of(miss).or(self.refusal.ending.take());
+        None
     }
-    state
+
+    fn failed<T>(&mut self, partial: &Partial<'l>, clash: Clash, used: usize) -> Option<T> {
+        if self.furthest.as_ref().is_none_or(|furthest| furthest.0 < used) {
+            self.furthest = Some((used, partial.state.clone()));
+        }
+        if self.is_allowed(partial.place.rule) {
+            let attempt = self.shown(|show| partial.attempt(clash).map_terms(show));
+            self.attempts.push(attempt);
+        }
+        None
+    }
+
+    /// The outputs that the premise at an index gives for a goal, each with the state that it leaves.
+    fn answers(&mut self, rule: RuleId, goal: Goal, index: usize) -> Vec<(Term, State)> {
+        let machine = &mut self.machine;
+        let before = machine.state.clone();
+        let trusted = match self.premises.get(index) {
+            Some(Answer::Derived) => {
+                return machine.some_answers(&goal).map_or_else(|miss| self.missed(miss), Some).unwrap_or_default();
+            }
+            Some(Answer::OutputOf(claim)) => Some(claim),
+            Some(Answer::Claimed(claim)) => Some(claim).filter(|claim| machine.is_about(claim, &goal).is_ok()),
+            None => None,
+        };
+        if let Some(claim) = trusted {
+            claim.stores.iter().for_each(|[_, after]| machine.state.set_store(after.clone()));
+            claim.terms().for_each(|term| machine.state.supply_mut().avoid(machine.language, &term));
+            return vec![(claim.output.clone(), machine.state.clone())];
+        }
+        machine.state = before;
+        self.goes_on |= index == self.premises.len();
+        if self.is_allowed(rule) && self.refusal.needs_premise.as_ref().is_none_or(|earlier| earlier.0 < index) {
+            self.refusal.needs_premise =
+                Some((index, self.shown(|show| goal.map_terms(show)), self.machine.state.store()));
+        }
+        Vec::new()
+    }
+
+    /// The rule, if it has concluded what was claimed from all the premises.
+    fn concluded(&mut self, rule: RuleId, output: &Term, used: usize) -> Option<RuleId> {
+        self.goes_on = true;
+        let concluded = (rule, self.shown(|show| show(output)), self.machine.state.store());
+        if !self.is_allowed(rule) {
+            return None;
+        } else if used < self.premises.len() {
+            self.refusal.needs_fewer.get_or_insert((rule, used));
+            return None;
+        }
+        match self.machine.confirm(self.conclusion, output) {
+            Ok(()) => return Some(rule),
+            Err(Miss::Failed) => drop(self.refusal.concludes.get_or_insert(concluded)),
+            Err(miss) => return self.missed(miss),
+        }
+        None
+    }
+
+    /// The conventions on errors apply where no rule does.
+    fn by_convention(&mut self, start: State) -> Option<Inferred> {
+        let language = self.machine.language;
+        let errors = language.judgment(self.conclusion.goal.judgment).errors.filter(|_| !self.goes_on)?;
+        let (used, state) = self.furthest.clone().filter(|_| self.blocked_by.is_none()).unwrap_or((0, start));
+        let blocked = self.blocked_by.clone().map(|error| (errors.propagate, error));
+        let (rule, error) = blocked.or_else(|| errors.stuck.zip(language.plain_member(errors.sort)))?;
+        self.machine.state = state;
+        self.concluded(rule, &error, used).map(|rule| Inferred { rule, fresh: Vec::new() })
+    }
+
+    fn refusal(self, tried: &[(RuleId, usize)]) -> Box<Refusal> {
+        let mut failure = Derivation::open(self.conclusion.goal.clone(), Store::default());
+        let untried = self.allowed.into_iter().flatten().filter(|rule| tried.iter().all(|other| other.0 != **rule));
+        let untried = untried.map(|&rule| Attempt { rule, premise: None, bindings: Rc::default(), clash: Clash::None });
+        failure.attempts = self.attempts.into_iter().chain(untried).collect();
+        Box::new(Refusal { ending: self.refusal.ending.or(Some(Ending::Stuck(Rc::new(failure)))), ..self.refusal })
+    }
+
+    /// Gives `make` the way from a term of the current state to one for a message.
+    fn shown<T>(&self, make: impl FnOnce(&mut dyn FnMut(&Term) -> Term) -> T) -> T {
+        let mut numbering = Numbering::from(self.machine.state.constants());
+        let mut resolver = Resolver::new(&self.machine.state, |unknown| numbering.rename(unknown));
+        make(&mut |term| resolver.term(term))
+    }
 }
 
 impl Machine<'_> {
-    /// Answers a premise from the next claim.
-    #[cold]
-    pub fn assume(&mut self, goal: Goal) -> Option<Term> {
-        let (index, store) = (self.nodes.len(), self.state.store());
-        let output = match self.given.as_ref()?.premises.get(index).cloned() {
-            Some(Answer::Derived) => self.call(goal.judgment, &goal.subject, &goal.context)?,
-            Some(Answer::OutputOf(claim)) => self.trust(claim),
-            Some(Answer::Claimed(claim)) if self.is_about(&claim, &goal) => self.trust(claim),
-            _ => {
-                let goal = Goal { subject: self.solved(&goal.subject), context: self.solved(&goal.context), ..goal };
-                let needed = &mut self.given.as_mut()?.refusal.needs_premise;
-                if needed.as_ref().is_none_or(|earlier| earlier.0 < index) {
-                    *needed = Some((index, goal, store));
-                }
-                return None;
-            }
-        };
-        // No rule is known for a premise that is taken on trust; any stands in.
-        let by = Some((RuleId(0), output.clone()));
-        let stores = [store, self.state.store()];
-        let (premises, bindings, attempts) = Default::default();
-        self.nodes.push(Rc::new(Derivation { goal, by, stores, premises, bindings, attempts }));
-        Some(output)
+    /// A goal's outputs, each with the state that it leaves. A goal with very many has reached a limit.
+    fn some_answers(&mut self, goal: &Goal) -> Tried<Vec<(Term, State)>> {
+        const MOST: usize = 10_000;
+        let (recording, mut answers) = (std::mem::replace(&mut self.recording, Recording::Nothing), Vec::new());
+        let outcome = self.any_answer(goal, Breadth::Steps, &mut |machine, output| {
+            answers.push((output.clone(), machine.state.clone()));
+            if answers.len() > MOST { machine.halt(Ending::Limit(Limit::Steps)) } else { Err(Miss::Failed) }
+        });
+        self.recording = recording;
+        outcome.err().filter(|miss| *miss != Miss::Failed).map_or(Ok(answers), Err)
     }
 
-    /// Whether a rule that has used so many premises has concluded what was claimed.
-    #[cold]
-    pub fn accepts(&mut self, rule: RuleId, output: &Term, used: usize) -> bool {
-        let Some(mut given) = self.given.take() else { return true };
-        let concluded = (rule, self.solved(output), self.state.store());
-        let is_allowed = given.allowed.as_ref().is_none_or(|allowed| allowed.contains(&rule));
-        let agrees = self.bears_out(&given.conclusion, output);
-        let uses_all = used == given.premises.len();
-        if is_allowed && !uses_all {
-            given.refusal.needs_fewer.get_or_insert((rule, used));
-        } else if is_allowed && !agrees {
-            given.refusal.concludes.get_or_insert(concluded);
-        }
-        self.given = Some(given);
-        is_allowed && uses_all && agrees
+    fn is_about(&mut self, claim: &Claim, goal: &Goal) -> Tried {
+        check(claim.goal.judgment == goal.judgment)?;
+        self.unify(&claim.goal.subject, &goal.subject)?;
+        self.unify(&claim.goal.context, &goal.context)?;
+        self.has_store(claim, 0)
     }
 
-    fn trust(&mut self, claim: Claim) -> Term {
-        if let Some([_, after]) = claim.stores {
-            self.state.set_store(after);
-        }
-        claim.output
+    fn confirm(&mut self, claim: &Claim, output: &Term) -> Tried {
+        self.unify(&claim.output, output)?;
+        self.has_store(claim, 1)?;
+        self.stop_waiting()
     }
 
-    fn is_about(&mut self, claim: &Claim, goal: &Goal) -> bool {
-        claim.goal.judgment == goal.judgment
-            && self.agree(&claim.goal.subject, &goal.subject)
-            && self.agree(&claim.goal.context, &goal.context)
-            && self.has_store(claim, 0)
-    }
-
-    fn bears_out(&mut self, claim: &Claim, output: &Term) -> bool {
-        self.agree(&claim.output, output) && self.has_store(claim, 1)
-    }
-
-    fn has_store(&mut self, claim: &Claim, side: usize) -> bool {
-        let store = self.state.store().into_term();
-        claim.stores.as_ref().is_none_or(|stores| self.agree(&stores[side].clone().into_term(), &store))
-    }
-
-    /// Equal, once the rule's own unknowns are solved.
-    fn agree(&mut self, claimed: &Term, made: &Term) -> bool {
-        let (state, fuel) = (&mut self.state, self.limits.size);
-        claimed == made
-            || reads_as(claimed, made, &mut |claimed, made| {
-                state.has_unknowns() && state.unify(made, claimed, &mut { fuel })
-            })
-    }
-
-    fn solved(&self, term: &Term) -> Term {
-        match self.state.head(term) {
-            term if !self.state.has_unknowns() => term,
-            Term::Loc(CONSTANT, number) => Term::Unknown(number),
-            term => term.map_args(|arg| self.solved(arg)),
-        }
+    fn has_store(&mut self, claim: &Claim, side: usize) -> Tried {
+        let Some(stores) = &claim.stores else { return Ok(()) };
+        self.unify(&stores[side].clone().into_term(), &self.state.store().into_term())
     }
 }

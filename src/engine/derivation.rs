@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::Goal;
+use super::supply::Supply;
 use crate::language::code::Hole;
-use crate::language::{Language, Position, RuleId};
+use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::term::{Store, Term, deep};
 
 #[derive(Clone)]
@@ -20,21 +21,73 @@ pub struct Derivation {
     pub bindings: Vec<Term>,
     /// Where each rule stopped, if none applied.
     pub attempts: Vec<Attempt>,
+    /// Of a run that has failed: the judgments that would let it succeed, if they were relations.
+    pub if_relations: Box<[JudgmentId]>,
+    /// Of a small step: what the run has used up by its end.
+    pub(super) supply: Supply,
 }
 
 #[derive(Clone)]
 pub struct Attempt {
     pub rule: RuleId,
-    /// `None` if the conclusion did not match.
+    /// `None` if the conclusion did not match, and one past the last if its output has no value.
     pub premise: Option<usize>,
     pub bindings: Rc<[Term]>,
-    /// The output that the premise did not accept.
-    pub got: Option<Term>,
-    /// What that failed to unify with.
-    pub wanted: Option<Term>,
+    pub clash: Clash,
+}
+
+/// What more is known of why a premise failed.
+#[derive(Clone, Default)]
+pub enum Clash {
+    #[default]
+    None,
+    /// Its pattern did not accept this.
+    Got(Term),
+    /// What it got does not unify with what it wanted.
+    Unequal([Term; 2]),
+    /// A map has no entry for this key.
+    Missing(Term),
+    /// This call of a function has no value.
+    Inside(Rc<Derivation>),
+    /// It solved an unknown, and then this, which had been waiting for that, failed.
+    Earlier(Rc<Derivation>),
+}
+
+impl Attempt {
+    pub(super) fn means_loop(&self, language: &Language) -> bool {
+        language.rule(self.rule).premise(self.premise).is_some_and(|premise| premise.means_loop)
+    }
+
+    /// How many premises that are judgments held, the one whose output it then refused included.
+    pub(super) fn judgments_held(&self, language: &Language) -> usize {
+        let reached = self.premise.unwrap_or(0) + usize::from(self.has_refused_an_output());
+        language.rule(self.rule).premises.iter().take(reached).filter(|premise| premise.is_judgment()).count()
+    }
+
+    pub fn has_refused_an_output(&self) -> bool {
+        matches!(self.clash, Clash::Got(_) | Clash::Unequal(_) | Clash::Earlier(_))
+    }
+
+    pub(super) fn map_terms(&self, change: &mut dyn FnMut(&Term) -> Term) -> Attempt {
+        let clash = match &self.clash {
+            Clash::None => Clash::None,
+            Clash::Got(term) => Clash::Got(change(term)),
+            Clash::Unequal([got, wanted]) => Clash::Unequal([change(got), change(wanted)]),
+            Clash::Missing(key) => Clash::Missing(change(key)),
+            Clash::Inside(node) => Clash::Inside(Rc::new(node.map_terms(change))),
+            Clash::Earlier(node) => Clash::Earlier(Rc::new(node.map_terms(change))),
+        };
+        Attempt { clash, bindings: self.bindings.iter().map(change).collect(), ..*self }
+    }
 }
 
 impl Derivation {
+    /// A goal that nothing has derived.
+    pub fn open(goal: Goal, store: Store) -> Derivation {
+        let (by, premises, bindings, attempts, if_relations, supply) = Default::default();
+        Derivation { goal, by, stores: [store.clone(), store], premises, bindings, attempts, if_relations, supply }
+    }
+
     pub fn rule(&self) -> Option<RuleId> {
         self.by.as_ref().map(|by| by.0)
     }
@@ -98,35 +151,28 @@ impl Derivation {
     }
 
     /// The same derivation with every term changed.
-    pub fn map_terms(&self, change: &mut impl FnMut(&Term) -> Term) -> Derivation {
+    pub fn map_terms(&self, change: &mut dyn FnMut(&Term) -> Term) -> Derivation {
         let by = self.by.as_ref().map(|(rule, output)| (*rule, change(output)));
-        let goal = Goal {
-            judgment: self.goal.judgment,
-            subject: change(&self.goal.subject),
-            context: change(&self.goal.context),
-        };
+        let goal = self.goal.map_terms(change);
         let premises = deep(|| self.premises.iter().map(|premise| Rc::new(premise.map_terms(change))).collect());
-        let bindings = self.bindings.iter().map(&mut *change).collect();
-        let attempt = |attempt: &Attempt| Attempt {
-            got: attempt.got.as_ref().map(&mut *change),
-            wanted: attempt.wanted.as_ref().map(&mut *change),
-            bindings: attempt.bindings.iter().map(&mut *change).collect(),
-            ..*attempt
-        };
+        let mut store = |store: &Store| change(&store.clone().into_term()).as_store().unwrap_or(store).clone();
+        let stores = self.stores.each_ref().map(|own| if own.is_empty() { own.clone() } else { store(own) });
         Derivation {
             goal,
             by,
-            stores: self.stores.clone(),
+            stores,
             premises,
-            bindings,
-            attempts: self.attempts.iter().map(attempt).collect(),
+            bindings: self.bindings.iter().map(&mut *change).collect(),
+            attempts: deep(|| self.attempts.iter().map(|attempt| attempt.map_terms(change)).collect()),
+            if_relations: self.if_relations.clone(),
+            supply: self.supply.clone(),
         }
     }
 }
 
 impl Drop for Derivation {
     fn drop(&mut self) {
-        deep(|| self.premises.clear());
+        deep(|| (self.premises.clear(), self.attempts.clear()));
     }
 }
 

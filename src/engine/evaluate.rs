@@ -1,21 +1,23 @@
-//! Evaluating a rule's expressions and side conditions: the primitives of the rule format.
-
-use std::cmp::Ordering;
+//! Evaluating a rule's expressions: the primitives of the rule format.
 
 use smallvec::SmallVec;
 
-use super::machine::{Inputs, Machine};
+use super::derivation::Clash;
+use super::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
+use super::recording::Recording;
+use super::waiting::Awaited;
 use super::{Ending, Limit};
-use crate::language::code::{Condition, Expr, Primitive, Relation, Segment};
+use crate::language::code::{Expr, Primitive, Segment};
+use crate::term::number::Arithmetic;
 use crate::term::shape::{MAPS, SEQUENCE};
-use crate::term::{Args, Kind, Pos, Symbol, Term, env, number, subst};
+use crate::term::{Args, Kind, Pos, Role, Symbol, Term, env, number, subst};
 
 impl Machine<'_> {
-    /// `None` where the expression has no value, which fails the premise.
+    /// An expression with no value fails its premise.
     #[inline(always)]
-    pub fn evaluate(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+    pub fn evaluate(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Tried<Term> {
         match self.peek(expr, inputs) {
-            Some(term) => Some(term.clone()),
+            Some(term) => Ok(term.clone()),
             None => self.compute(expr, inputs),
         }
     }
@@ -31,71 +33,100 @@ impl Machine<'_> {
         }
     }
 
-    /// Applies `operation` to two values, which are copied only if they have to be computed.
-    #[inline(always)]
-    fn with_both<T>(
-        &mut self,
-        [left, right]: [&Expr; 2],
-        inputs: Inputs<'_>,
-        operation: impl Fn(&Term, &Term) -> Option<T>,
-    ) -> Option<T> {
-        match (self.peek(left, inputs), self.peek(right, inputs)) {
-            (Some(left), Some(right)) => operation(left, right),
-            _ => self.evaluate_both([left, right], inputs).and_then(|[left, right]| operation(&left, &right)),
-        }
-    }
-
     #[inline(never)]
-    pub fn evaluate_both(&mut self, [left, right]: [&Expr; 2], inputs: Inputs<'_>) -> Option<[Term; 2]> {
-        Some([self.evaluate(left, inputs)?, self.evaluate(right, inputs)?])
+    pub fn evaluate_both(&mut self, [left, right]: [&Expr; 2], inputs: Inputs<'_>) -> Tried<[Term; 2]> {
+        Ok([self.evaluate(left, inputs)?, self.evaluate(right, inputs)?])
     }
 
-    fn compute(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+    fn compute(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Tried<Term> {
         match expr {
-            Expr::Lookup(parts) => match (inputs.part(&parts[0]), inputs.part(&parts[1])) {
-                (Some(env), Some(name)) if env.kind() == Kind::ENVIRONMENT => {
-                    Some(self.recent.value(&env::find(env, name)?))
+            Expr::Lookup(parts) => {
+                if let (Some(env), Some(name)) = (inputs.part(&parts[0]), inputs.part(&parts[1]))
+                    && let Some(value) = self.recent.look_up(env, name)
+                {
+                    return Ok(value);
                 }
-                _ => self.with_both([&parts[0], &parts[1]], inputs, lookup),
-            },
+                self.look_up_in_general([&parts[0], &parts[1]], inputs)
+            }
             Expr::Calculate(operator, parts) => {
-                let numbers = self.language.grammar.numbers;
-                let result = self.with_both([&parts[0], &parts[1]], inputs, |left, right| {
-                    number::calculate(*operator, left, right, numbers)
-                })?;
-                if number::digits(&result) > self.limits.digits {
-                    self.halt(Ending::Limit(Limit::Digits))
-                } else {
-                    Some(result)
+                if let (Some(left @ Term::Int(_)), Some(right @ Term::Int(_))) =
+                    (self.peek(&parts[0], inputs), self.peek(&parts[1], inputs))
+                    && let Some(small @ Term::Int(_)) =
+                        number::calculate(*operator, left, right, self.language.grammar.numbers)
+                {
+                    return Ok(small);
                 }
+                self.calculate(*operator, [&parts[0], &parts[1]], inputs)
             }
             Expr::Truth(condition, [yes, no]) => {
-                Some(Term::Atom(if self.holds(condition, inputs)? { *yes } else { *no }))
+                Ok(Term::Atom(if self.holds(condition, inputs)? { *yes } else { *no }))
             }
             _ => {
                 let built = self.build(expr, inputs)?;
-                if built.size() > self.limits.size { self.halt(Ending::Limit(Limit::Size)) } else { Some(built) }
+                if built.size() > self.limits.size {
+                    self.check_size(&built)?;
+                }
+                Ok(built)
             }
         }
     }
 
     #[inline(never)]
-    fn build(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+    fn look_up_in_general(&mut self, parts: [&Expr; 2], inputs: Inputs<'_>) -> Tried<Term> {
+        let [map, key] = self.evaluate_both(parts, inputs)?;
+        let value = self.lookup(&map, &key)?;
+        if value.is_none() && self.recording != Recording::Nothing {
+            self.clash = Clash::Missing(key);
+        }
+        value.ok_or(Miss::Failed)
+    }
+
+    pub fn lookup(&mut self, map: &Term, key: &Term) -> Tried<Option<Term>> {
+        if matches!(map, Term::Unknown(_)) || key.has_unknowns() {
+            let (map, key) = (self.known_head(map)?, self.known(key)?);
+            return Ok(self.entry(&map, &key));
+        }
+        Ok(self.entry(map, key))
+    }
+
+    fn entry(&mut self, map: &Term, key: &Term) -> Option<Term> {
+        let Some(store) = map.as_store() else { return self.recent.look_up(map, key) };
+        // A store sorts its keys, so it cannot find a plain name under one of a namespace by itself.
+        let plain =
+            || Some(Term::Name(key.as_name().filter(|name| !name.is_plain())?.within(Default::default()), Pos::NONE));
+        store.get(key).or_else(|| store.get(&plain()?)).cloned()
+    }
+
+    #[inline(never)]
+    fn calculate(&mut self, operator: Arithmetic, parts: [&Expr; 2], inputs: Inputs<'_>) -> Tried<Term> {
+        let [left, right] = self.evaluate_both(parts, inputs)?;
+        let (left, right) = (self.known_head(&left)?, self.known_head(&right)?);
+        let result = number::calculate(operator, &left, &right, self.language.grammar.numbers).ok_or(Miss::Failed)?;
+        if number::digits(&result) > self.limits.digits { self.halt(Ending::Limit(Limit::Digits)) } else { Ok(result) }
+    }
+
+    #[inline(never)]
+    fn build(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Tried<Term> {
         match expr {
             Expr::Node(con, args) => {
                 let mut values = Args::new();
                 for arg in args {
                     values.push(self.evaluate(arg, inputs)?);
                 }
-                Some(Term::node(*con, values))
+                Ok(Term::node(*con, values))
             }
             Expr::UpdateOne(parts) => {
                 let (target, key) = (self.evaluate(&parts[0], inputs)?, self.evaluate(&parts[1], inputs)?);
                 let value = self.evaluate(&parts[2], inputs)?;
-                match target.kind() {
-                    Kind::ENVIRONMENT => Some(env::extend(target, key, value)),
-                    Kind::STORE => Some(target.as_store()?.with(&key, value)?.into_term()),
-                    _ => Some(self.recent.substitute(target, key.as_name()?, value)),
+                match (target.kind(), &key) {
+                    (Kind::ENVIRONMENT, Term::Name(..)) => Ok(env::extend(target, key, value)),
+                    (Kind::STORE, Term::Name(..) | Term::Loc(..)) => {
+                        Ok(target.as_store().and_then(|store| store.with(&key, value)).ok_or(Miss::Failed)?.into_term())
+                    }
+                    (_, Term::Name(name, _)) if !self.state.has_unknowns() && self.language.spelt_names.is_none() => {
+                        Ok(self.recent.substitute(target, *name, value))
+                    }
+                    _ => self.update(expr, target, vec![(key, value)], inputs),
                 }
             }
             _ => self.compute_rare(expr, inputs),
@@ -103,7 +134,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn compute_rare(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Option<Term> {
+    fn compute_rare(&mut self, expr: &Expr, inputs: Inputs<'_>) -> Tried<Term> {
         match expr {
             Expr::Sequence(segments) => {
                 let mut items = Args::new();
@@ -111,145 +142,142 @@ impl Machine<'_> {
                     match segment {
                         Segment::One(item) => items.push(self.evaluate(item, inputs)?),
                         Segment::Many(repetition, item) => {
-                            let add = |machine: &mut Self, _| {
-                                machine.evaluate(item, inputs).map(|item| items.push(item)).is_some()
-                            };
-                            self.repeat(repetition, self.length(repetition), add).then_some(())?;
+                            let add =
+                                |machine: &mut Self, _| machine.evaluate(item, inputs).map(|item| items.push(item));
+                            self.repeat(repetition, self.length(repetition)?, add)?;
                         }
                     }
                 }
-                Some(Term::node(SEQUENCE, items))
+                Ok(Term::node(SEQUENCE, items))
             }
-            Expr::Update { parts, recursive } => {
-                update(self.evaluate(&parts[0], inputs)?, &self.evaluate(&parts[1], inputs)?, *recursive)
+            Expr::Update { parts, .. } => {
+                let [target, entries] = self.evaluate_both([&parts[0], &parts[1]], inputs)?;
+                let pairs = self.pairs(&entries, is_map(self.state.head(&target)))?;
+                self.update(expr, target, pairs, inputs)
             }
             Expr::Call(function, args) => {
-                let (first, others) = (self.evaluate(&args[0], inputs)?, self.evaluate(&args[1], inputs)?);
-                self.call(*function, &first, &others)
+                let [first, others] = self.evaluate_both([&args[0], &args[1]], inputs)?;
+                let before = self.state.clone();
+                let value = self.call(*function, &first, &others);
+                if value.as_ref().is_err_and(|miss| *miss == Miss::Undecided) {
+                    self.state = before;
+                    return self.wait_for(expr, inputs);
+                } else if value.is_ok()
+                    && self.unsolved != Unsolved::Report
+                    && self.state.progress() != before.progress()
+                {
+                    self.wake()?;
+                }
+                value
             }
             Expr::Primitive(name, args) => {
-                let args: Vec<Term> = args.iter().map(|arg| self.evaluate(arg, inputs)).collect::<Option<_>>()?;
-                primitive(*name, &args, self.limits.size)
+                let args: Vec<Term> = args.iter().map(|arg| self.evaluate(arg, inputs)).collect::<Tried<_>>()?;
+                self.primitive(*name, &args)
             }
-            Expr::FreshLocation(letter) => Some(self.state.fresh_location(*letter)),
-            Expr::FreshUnknown => Some(self.state.fresh_unknown()),
-            Expr::FreshName(stem, slots) => {
-                let bound: Vec<&Term> = slots.iter().map(|slot| self.get(*slot)).collect();
-                let occurs = |name: Symbol| {
-                    bound.iter().any(|term| names(term).iter().any(|other| other.as_name() == Some(name)))
-                };
-                let stem = stem.as_name()?;
-                Some(Term::Name(if occurs(stem) { subst::variant_of(stem, occurs) } else { stem }, Pos::NONE))
-            }
+            Expr::FreshLocation(letter) => Ok(self.state.supply_mut().location(*letter)),
+            Expr::FreshName(stem) => Ok(self.state.supply_mut().name(*stem)),
+            Expr::FreshUnknown => Ok(self.fresh_unknown()),
             _ => self.evaluate(expr, inputs),
         }
     }
 
-    /// `None` where a side has no value.
-    pub fn holds(&mut self, condition: &Condition, inputs: Inputs<'_>) -> Option<bool> {
-        match condition {
-            Condition::Holds(call) => self.evaluate(call, inputs).map(|_| true),
-            Condition::Mismatch(pattern, value) => {
-                self.evaluate(value, inputs).map(|value| !self.matches(pattern, &value, inputs))
-            }
-            Condition::Compare(relation @ (Relation::In | Relation::NotIn), item, set) => {
-                Some(self.contains(set, item, inputs)? == (*relation == Relation::In))
-            }
-            Condition::Compare(relation, left, right) => {
-                self.with_both([left, right], inputs, |left, right| relates(*relation, left, right))
+    /// The entries of an update, each a pair or a whole environment.
+    fn pairs(&self, entries: &Term, extends_a_map: bool) -> Tried<Vec<(Term, Term)>> {
+        let mut pairs = Vec::new();
+        for entry in entries.args() {
+            let entry = self.known_head(entry)?;
+            match entry.args() {
+                [key, value] if entry.is(MAPS) => pairs.push((key.clone(), value.clone())),
+                _ if entry.kind() != Kind::ENVIRONMENT => return Err(Miss::Failed),
+                // Substituting a recursive binding would never end, so its name stays.
+                _ => pairs.extend(
+                    env::visible(&entry)
+                        .iter()
+                        .filter(|binding| extends_a_map || !binding.is_recursive())
+                        .map(|binding| (binding.name.clone(), binding.value())),
+                ),
             }
         }
+        Ok(pairs)
     }
 
-    /// Membership, without listing a whole domain or every free name.
-    fn contains(&mut self, set: &Expr, item: &Expr, inputs: Inputs<'_>) -> Option<bool> {
-        let item = self.evaluate(item, inputs)?;
-        match set {
-            Expr::Primitive(Primitive::Domain, map) => Some(lookup(&self.evaluate(&map[0], inputs)?, &item).is_some()),
-            Expr::Primitive(Primitive::FreeNames, term) => {
-                Some(subst::is_free(item.as_name()?, &self.evaluate(&term[0], inputs)?))
-            }
-            _ => Some(self.evaluate(set, inputs).filter(|set| set.is(SEQUENCE))?.args().contains(&item)),
+    /// Extends a map with the pairs, or substitutes them all at once in a term. `expr` is what asks for that.
+    #[inline(never)]
+    fn update(&mut self, expr: &Expr, target: Term, mut pairs: Vec<(Term, Term)>, inputs: Inputs<'_>) -> Tried<Term> {
+        let mut target = self.state.head(&target).clone();
+        let are_keys_known = pairs.iter_mut().try_for_each(|pair| self.known(&pair.0).map(|key| pair.0 = key));
+        if are_keys_known.is_err() {
+            return self.wait_for(expr, inputs);
+        } else if let Some(store) = target.as_store() {
+            let updated = pairs.into_iter().try_fold(store.clone(), |store, (key, value)| store.with(&key, value));
+            return Ok(updated.ok_or(Miss::Failed)?.into_term());
+        } else if is_map(&target) && matches!(expr, Expr::Update { recursive: true, .. }) {
+            return Ok(env::extend_recursively(target, pairs));
+        } else if is_map(&target) {
+            return Ok(pairs.into_iter().fold(target, |env, (key, value)| env::extend(env, key, value)));
         }
+        let (mut named, mut has_open_value) = (SmallVec::<[(Symbol, Term); 4]>::new(), false);
+        // As in an environment, the last entry for a name counts.
+        for (key, value) in pairs.into_iter().rev() {
+            let name = key.as_name().ok_or(Miss::Failed)?;
+            let Ok(known) = self.with_known_names(&target, Some(name)) else { return self.wait_for(expr, inputs) };
+            has_open_value |= self.with_known_names(&value, None).is_err();
+            target = known;
+            named.push((name, self.resolve(&value).0));
+        }
+        let result = subst::substitute(&target, &named);
+        if self.language.spelt_names.is_some() && named.iter().any(|pair| pair.1.free_bits() != 0) {
+            // A binder may have been renamed.
+            self.state.supply_mut().avoid(self.language, &result);
+        }
+        let binds = |part: &Term| part.con().is_some_and(|con| con.roles.contains(&Role::Binder));
+        if has_open_value && target.distinct_subterms().any(binds) {
+            // This holds unless a value turns out to have a name that a binder has captured.
+            self.wait(|[slot, _]| Awaited::Guessed([expr.clone(), slot]), [result.clone(), Term::Absent], inputs)?;
+        }
+        Ok(result)
+    }
+
+    fn primitive(&mut self, name: Primitive, args: &[Term]) -> Tried<Term> {
+        let first = &self.known_head(args.first().ok_or(Miss::Failed)?)?;
+        Ok(match name {
+            Primitive::FreeNames | Primitive::Names => {
+                let term = self.with_known_names(first, None)?;
+                if term.size() > self.limits.size {
+                    return self.halt(Ending::Limit(Limit::Size));
+                }
+                Term::sequence(if name == Primitive::Names { names(&term) } else { subst::free_names(&term) })
+            }
+            Primitive::Domain => match first.as_store() {
+                Some(store) => Term::sequence(store.cells().map(|cell| cell.0)),
+                None => Term::sequence(env::visible(first).iter().map(|binding| binding.name.clone())),
+            },
+            Primitive::Distinct => {
+                let items = first.args();
+                (0..items.len()).try_for_each(|at| check(!self.is_among(&items[at], &items[..at])?))?;
+                Term::Absent
+            }
+            Primitive::Length => {
+                let entries =
+                    || if first.kind() == Kind::ENVIRONMENT { env::visible(first).len() } else { first.args().len() };
+                let count =
+                    first.as_text().map(|text| text.chars().count()).or(first.as_store().map(|store| store.len()));
+                Term::Int(count.unwrap_or_else(entries) as i64)
+            }
+            Primitive::Concat => {
+                let second = self.known_head(args.get(1).ok_or(Miss::Failed)?)?;
+                let (left, right) = first.as_text().zip(second.as_text()).ok_or(Miss::Failed)?;
+                if left.len() + right.len() > self.limits.size as usize {
+                    return self.halt(Ending::Limit(Limit::Size));
+                }
+                Term::text(format!("{left}{right}"))
+            }
+        })
     }
 }
 
-#[inline]
-fn relates(relation: Relation, left: &Term, right: &Term) -> Option<bool> {
-    let are_numbers = left.kind() == Kind::NUMBER && right.kind() == Kind::NUMBER;
-    let order = if are_numbers { number::compare(left, right) } else { None };
-    let is_equal = || if are_numbers { order.is_some_and(Ordering::is_eq) } else { left == right };
-    match relation {
-        Relation::Equal => Some(is_equal()),
-        Relation::Unequal => Some(!is_equal()),
-        _ if !are_numbers => None,
-        Relation::Less => Some(order.is_some_and(Ordering::is_lt)),
-        Relation::AtMost => Some(order.is_some_and(Ordering::is_le)),
-        Relation::Greater => Some(order.is_some_and(Ordering::is_gt)),
-        _ => Some(order.is_some_and(Ordering::is_ge)),
-    }
-}
-
-#[inline]
-fn lookup(map: &Term, key: &Term) -> Option<Term> {
-    match map.as_store() {
-        Some(store) => store.get(key).cloned(),
-        None => env::find(map, key).map(|binding| binding.value()),
-    }
-}
-
-/// Extends a map with the entries, or substitutes them all at once in a term.
-fn update(target: Term, entries: &Term, recursive: bool) -> Option<Term> {
-    let is_map = matches!(target.kind(), Kind::ENVIRONMENT | Kind::STORE);
-    let mut pairs: Vec<(Term, Term)> = Vec::new();
-    for entry in entries.args() {
-        match entry.args() {
-            [key, value] if entry.is(MAPS) => pairs.push((key.clone(), value.clone())),
-            _ if entry.kind() != Kind::ENVIRONMENT => return None,
-            // Substituting a recursive binding would never end, so its name stays.
-            _ => pairs.extend(
-                env::visible(entry)
-                    .iter()
-                    .filter(|binding| is_map || !binding.is_recursive())
-                    .map(|binding| (binding.name.clone(), binding.value())),
-            ),
-        }
-    }
-    match target.as_store() {
-        Some(store) => pairs
-            .into_iter()
-            .try_fold(store.clone(), |store, (key, value)| store.with(&key, value))
-            .map(|store| store.into_term()),
-        None if is_map && recursive => Some(env::extend_recursively(target, pairs)),
-        None if is_map => Some(pairs.into_iter().fold(target, |env, (key, value)| env::extend(env, key, value))),
-        None => {
-            // As in an environment, the last entry for a name counts.
-            let named = |(key, value): (Term, Term)| Some((key.as_name()?, value));
-            let pairs: SmallVec<[(Symbol, Term); 4]> = pairs.into_iter().rev().map(named).collect::<Option<_>>()?;
-            Some(subst::substitute(&target, &pairs))
-        }
-    }
-}
-
-fn primitive(name: Primitive, args: &[Term], most: u32) -> Option<Term> {
-    let first = args.first()?;
-    Some(match name {
-        Primitive::FreeNames => Term::sequence(subst::free_names(first)),
-        Primitive::Names => Term::sequence(names(first)),
-        Primitive::Domain => match first.as_store() {
-            Some(store) => Term::sequence(store.cells().map(|cell| cell.0)),
-            None => Term::sequence(env::visible(first).iter().map(|binding| binding.name.clone())),
-        },
-        Primitive::Distinct => {
-            let items = first.args();
-            (0..items.len()).all(|at| !items[..at].contains(&items[at])).then_some(Term::Absent)?
-        }
-        Primitive::Length => Term::Int(first.as_text().map_or(first.args().len(), |text| text.chars().count()) as i64),
-        Primitive::Concat => {
-            let (left, right) = (first.as_text()?, args.get(1)?.as_text()?);
-            (left.len() + right.len() <= most as usize).then(|| Term::text(format!("{left}{right}")))?
-        }
-    })
+fn is_map(term: &Term) -> bool {
+    matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE)
 }
 
 /// Every occurrence of a name, bound or free, outside environments.

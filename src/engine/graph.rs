@@ -1,10 +1,7 @@
 //! Every reduction path from a term, with terms merged up to bound names.
 
-use rustc_hash::FxHashMap;
-
-use super::{Derivation, Ending, Goal, Limit, Limits, Step, Stepper, successors};
+use super::{Derivation, Ending, Frontier, Limit, Limits, Point, Query};
 use crate::language::{Language, RuleId};
-use crate::term::alpha::fingerprint;
 use crate::term::{Store, Term};
 
 pub struct Graph {
@@ -46,19 +43,51 @@ pub enum Cut {
 }
 
 /// Searches breadth first, so that a bounded graph has the shortest paths.
-pub fn explore(language: &Language, goal: &Goal, limits: &Limits, most_nodes: usize) -> Graph {
-    let graph = Graph { nodes: Vec::new(), cut: None };
-    let mut search = Search { language, limits, most_nodes, graph, known: FxHashMap::default(), steps: 0 };
-    search.node(&goal.subject, &Store::default());
-    let mut index = 0;
-    while let Some(node) = search.graph.nodes.get(index) {
-        match search.expand(index, &Goal { subject: node.term.clone(), ..goal.clone() }) {
-            Ok(status) => search.graph.nodes[index].status = status,
-            Err(limit) => return Graph { cut: Some(Cut::Limit(limit)), ..search.graph },
+pub fn explore(language: &Language, query: impl Into<Query>, limits: &Limits, most_nodes: usize) -> Graph {
+    let Query { goal, store, .. } = query.into();
+    let unexplored = || (Vec::new(), Status::Open);
+    let (mut frontier, mut cut, mut count) = (Frontier::from(Point::new(language, goal, store), unexplored()), None, 0);
+    while let Some(index) = frontier.visit_next() {
+        let point = frontier.points[index].0.clone();
+        let steps = point.steps(language, limits);
+        let (mut edges, mut limit) = (Vec::new(), steps.cut);
+        for step in &steps.found {
+            count += 1;
+            limits.watch.report(count);
+            let (next, has_room) = (point.after(step), frontier.points.len() < most_nodes);
+            let is_too_large = next.term().size() > limits.size;
+            let reached = (count > limits.steps).then_some(Limit::Steps).or(is_too_large.then_some(Limit::Size));
+            if let Some(reached) = limits.watch.stopped().or(reached) {
+                limit = Some(reached);
+                break;
+            }
+            match frontier.meet(next, || has_room.then(unexplored)) {
+                Some(target) => {
+                    let rules = step.spine(language).filter_map(Derivation::rule).collect();
+                    edges.push(Edge { target, rules, redex: step.redex_path(language) });
+                }
+                None => cut = Some(Cut::Nodes),
+            }
         }
-        index += 1;
+        let status = match (steps.found.is_empty() && limit.is_none()).then(|| point.ending(language, limits)).flatten()
+        {
+            Some(Ending::Limit(reached)) => {
+                limit = Some(reached);
+                Status::Open
+            }
+            Some(ending) => Status::Ended(ending),
+            None if limit.is_none() && !edges.is_empty() && edges.len() == steps.found.len() => Status::Explored,
+            None => Status::Open,
+        };
+        frontier.points[index].1 = (edges, status);
+        if let Some(limit) = limit {
+            cut = Some(Cut::Limit(limit));
+            break;
+        }
     }
-    search.graph
+    let node =
+        |(point, (edges, status)): (Point, _)| Node { term: point.goal.subject, store: point.store, edges, status };
+    Graph { nodes: frontier.points.into_iter().map(node).collect(), cut }
 }
 
 impl Graph {
@@ -94,73 +123,5 @@ impl Node {
 
     pub fn is_normal_form(&self) -> bool {
         self.ending().and_then(Ending::value).is_some()
-    }
-}
-
-struct Search<'a> {
-    language: &'a Language,
-    limits: &'a Limits,
-    most_nodes: usize,
-    graph: Graph,
-    /// The nodes with each fingerprint.
-    known: FxHashMap<u64, Vec<usize>>,
-    steps: u64,
-}
-
-impl Search<'_> {
-    fn expand(&mut self, index: usize, goal: &Goal) -> Result<Status, Limit> {
-        let store = self.graph.nodes[index].store.clone();
-        let ending = match successors(self.language, goal, &store, self.limits) {
-            Ok(steps) if !steps.is_empty() => return self.follow(index, &steps),
-            Ok(_) => Stepper::new(self.language, goal, store, self.limits).step().err(),
-            Err(ending) => Some(ending),
-        };
-        match ending {
-            Some(Ending::Limit(limit)) => Err(limit),
-            ending => Ok(ending.map_or(Status::Open, Status::Ended)),
-        }
-    }
-
-    fn follow(&mut self, index: usize, steps: &[Step]) -> Result<Status, Limit> {
-        let mut status = Status::Explored;
-        for step in steps {
-            let term = step.output().cloned().unwrap_or_default();
-            self.count_step(&term)?;
-            let Some(target) = self.node(&term, &step.stores[1]) else {
-                (status, self.graph.cut) = (Status::Open, Some(Cut::Nodes));
-                continue;
-            };
-            let rules = step.spine(self.language).filter_map(Derivation::rule).collect();
-            self.graph.nodes[index].edges.push(Edge { target, rules, redex: step.redex_path(self.language) });
-        }
-        Ok(status)
-    }
-
-    fn count_step(&mut self, result: &Term) -> Result<(), Limit> {
-        self.steps += 1;
-        self.limits.watch.report(self.steps);
-        match self.limits.watch.stopped() {
-            Some(limit) => Err(limit),
-            None if self.steps > self.limits.steps => Err(Limit::Steps),
-            None if result.size() > self.limits.size => Err(Limit::Size),
-            None => Ok(()),
-        }
-    }
-
-    /// The node of a term and a store, or `None` if it is new and the graph is full.
-    fn node(&mut self, term: &Term, store: &Store) -> Option<usize> {
-        let nodes = &mut self.graph.nodes;
-        let alike = self.known.entry(fingerprint(term)).or_default();
-        let is_same = |node: &Node| {
-            node.term == *term && node.store.len() == store.len() && store.changes_since(&node.store).is_empty()
-        };
-        if let Some(known) = alike.iter().find(|index| is_same(&nodes[**index])) {
-            return Some(*known);
-        }
-        (nodes.len() < self.most_nodes).then(|| {
-            alike.push(nodes.len());
-            nodes.push(Node { term: term.clone(), store: store.clone(), edges: Vec::new(), status: Status::Open });
-            nodes.len() - 1
-        })
     }
 }

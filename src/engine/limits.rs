@@ -33,6 +33,8 @@ pub enum Limit {
     Memory,
     Output,
     Interrupted,
+    /// The rule of this name needs to know more of an unknown than is solved.
+    Undecided(crate::term::symbol::Word),
 }
 
 /// How another thread follows a run and stops it. The engine reads no clock of its own.

@@ -3,101 +3,72 @@
 
 use super::Goal;
 use super::machine::Inputs;
-use super::state::State;
-use crate::term::alpha::equivalent_within;
+use crate::term::equality::equal_within;
 use crate::term::{Store, Term};
 
-/// Comparisons draw on a budget that grows with the run, so that near misses cannot slow it down by much.
-pub struct Fuel {
+/// Marks along a line of goals: the steps of a run, or a goal's ancestors.
+#[derive(Clone, Default)]
+pub struct Loops {
+    /// Each with its place on the line.
+    marks: Vec<(u64, Goal, Store)>,
+    /// Up to this place every goal is a mark, so that a short loop is caught at once.
+    exact: u64,
+    /// Comparisons draw on a budget that grows with the run, so that near misses cannot slow it down by much.
     spent: u64,
 }
 
-impl Fuel {
-    pub fn new() -> Fuel {
-        Fuel { spent: 0 }
+impl Loops {
+    pub const EXACT: u64 = 1000;
+
+    /// For a run whose every step is shown.
+    pub fn at_once() -> Loops {
+        Loops { exact: Loops::EXACT, ..Loops::default() }
     }
 
-    pub fn same(&mut self, left: &Term, right: &Term, steps: u64) -> bool {
+    /// The place where the goal was seen before. The line may have been cut back since the last visit, but each power
+    /// of two on it must be visited. `work` is the count of steps so far.
+    pub fn visit(&mut self, place: u64, work: u64, goal: Inputs<'_>, store: &Store) -> Option<u64> {
+        while self.marks.pop_if(|mark| mark.0 >= place).is_some() {}
+        let mut marks = std::mem::take(&mut self.marks);
+        let compared = if place <= self.exact { &marks[..] } else { &marks[marks.len().saturating_sub(1)..] };
+        let seen = compared.iter().find(|(_, earlier, earlier_store)| {
+            earlier.judgment == goal.judgment
+                && earlier_store.len() == store.len()
+                && self.same(&earlier.subject, goal.subject, work)
+                && self.same(&earlier.context, goal.context, work)
+                && (store.is_empty() || self.same(&earlier_store.clone().into_term(), &store.clone().into_term(), work))
+        });
+        let seen = seen.map(|mark| mark.0);
+        if self.exact > 0 && place > self.exact && place.is_power_of_two() {
+            marks.clear();
+        }
+        if place <= self.exact || place.is_power_of_two() {
+            marks.push((place, goal.to_goal(), store.clone()));
+        }
+        self.marks = marks;
+        seen
+    }
+
+    /// Whether two terms are equal, as far as the budget can tell.
+    pub fn same(&mut self, left: &Term, right: &Term, work: u64) -> bool {
         if left.size() != right.size() || left.kind() != right.kind() {
             return false;
         }
-        let budget = self.left(steps);
+        let budget = self.left(work);
         let mut fuel = budget;
-        let same = equivalent_within(left, right, &mut fuel);
+        let same = equal_within(left, right, &mut fuel, None);
         self.spent += budget - fuel;
         same
     }
 
-    pub fn same_store(&mut self, left: &Store, right: &Store, steps: u64) -> bool {
-        left.len() == right.len()
-            && (left.is_empty() || self.same(&left.clone().into_term(), &right.clone().into_term(), steps))
-    }
-
     /// Pays for work, if the budget allows it.
-    pub fn afford(&mut self, cost: u64, steps: u64) -> bool {
-        let affordable = cost <= self.left(steps);
+    pub fn afford(&mut self, cost: u64, work: u64) -> bool {
+        let affordable = cost <= self.left(work);
         self.spent += if affordable { cost } else { 0 };
         affordable
     }
 
-    fn left(&self, steps: u64) -> u64 {
-        (1_000_000 + 2 * steps).saturating_sub(self.spent)
-    }
-}
-
-/// The goal at each power-of-two depth above the current one.
-pub struct Ancestors {
-    marks: Vec<Option<(Goal, Store)>>,
-    fuel: Fuel,
-}
-
-impl Ancestors {
-    pub fn new() -> Ancestors {
-        Ancestors { marks: Vec::new(), fuel: Fuel::new() }
-    }
-
-    /// Whether the goal, at a depth from 1, is one of its own marked ancestors.
-    pub fn repeats(&mut self, depth: u64, goal: Inputs<'_>, state: &State, steps: u64) -> bool {
-        let level = depth.ilog2() as usize;
-        let is_mark = depth.is_power_of_two();
-        let earlier = level.checked_sub(usize::from(is_mark)).and_then(|level| self.marks.get(level)?.as_ref());
-        let repeats = earlier.is_some_and(|(earlier, store)| {
-            earlier.judgment == goal.judgment
-                && self.fuel.same(&earlier.subject, goal.subject, steps)
-                && self.fuel.same(&earlier.context, goal.context, steps)
-                && self.fuel.same_store(store, &state.store(), steps)
-        });
-        if is_mark {
-            self.marks.resize(level + 1, None);
-            self.marks[level] = Some((goal.to_goal(), state.store()));
-        }
-        repeats
-    }
-}
-
-/// The whole terms that a trace has shown: all of the first, so that a short loop is caught at once, and then marks.
-#[derive(Clone, Default)]
-pub struct History {
-    seen: Vec<(u64, Term, Store)>,
-    spent: u64,
-}
-
-impl History {
-    pub const EXACT: u64 = 1000;
-
-    /// Notes the term after `step` steps, and returns the step after which it was first seen.
-    pub fn visit(&mut self, step: u64, term: &Term, store: &Store) -> Option<u64> {
-        let mut fuel = Fuel { spent: self.spent };
-        let earlier =
-            self.seen.iter().find(|seen| fuel.same(&seen.1, term, step) && fuel.same_store(&seen.2, store, step));
-        let first_seen = earlier.map(|seen| seen.0);
-        self.spent = fuel.spent;
-        if step > Self::EXACT && step.is_power_of_two() {
-            self.seen.clear();
-        }
-        if step <= Self::EXACT || self.seen.is_empty() {
-            self.seen.push((step, term.clone(), store.clone()));
-        }
-        first_seen
+    fn left(&self, work: u64) -> u64 {
+        (1_000_000 + 2 * work).saturating_sub(self.spent)
     }
 }

@@ -1,13 +1,20 @@
-//! Matching patterns against terms, and running the body of an ellipsis.
+//! Matching patterns against terms. A sequence may split in several ways; each is tried, the longest first, until
+//! the rest of the rule holds.
 
-use super::machine::{Inputs, Machine};
+use std::ops::RangeInclusive;
+
+use super::derivation::Clash;
+use super::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
 use super::recording::Recording;
 use super::{Ending, Limit};
-use crate::language::code::{Check, Expr, Path, Pattern, Repetition, Root, Slot, Test};
+use crate::language::code::{Action, Check, Expr, Path, Pattern, Repetition, Root, Segment, Slot, Test};
 use crate::term::shape::SEQUENCE;
-use crate::term::{Args, Term};
+use crate::term::{Args, Con, SortId, Term};
 
-impl Machine<'_> {
+/// What is still to hold once a pattern has matched.
+pub type Rest<'a, 'l> = &'a mut dyn FnMut(&mut Machine<'l>) -> Tried;
+
+impl<'l> Machine<'l> {
     #[inline]
     pub fn get(&self, slot: Slot) -> &Term {
         &self.slots[self.base + usize::from(slot.0)]
@@ -27,71 +34,226 @@ impl Machine<'_> {
         })
     }
 
-    /// `result` is the premise's output that the checks are about, if they are.
+    /// A pattern that only takes a term apart. `result` is the premise's output that it is about, if it is.
     #[inline(always)]
-    pub fn passes(&mut self, checks: &[Check], result: Option<Slot>, inputs: Inputs<'_>) -> bool {
-        for Check { path, test } in checks {
+    pub fn passes(&mut self, checks: &[Check], result: Option<Slot>, inputs: Inputs<'_>) -> Tried {
+        match (self.first_to_fail(checks, inputs), result) {
+            (None, _) => Ok(()),
+            (Some(_), Some(result)) if self.recording != Recording::Nothing || self.get(result).has_unknowns() => {
+                self.passes_once_resolved(checks, result, inputs)
+            }
+            _ => Err(Miss::Failed),
+        }
+    }
+
+    #[inline(always)]
+    fn first_to_fail<'c>(&self, checks: &'c [Check], inputs: Inputs<'_>) -> Option<&'c Check> {
+        checks.iter().find(|Check { path, test }| {
             let term = self.fetch(path, inputs);
-            let holds = match test {
+            !match test {
                 Test::Con(con) => term.is(*con),
                 Test::Sort(sort) => self.language.sorts.contains(*sort, term),
                 Test::Constant(constant) => constant == term,
-            };
-            if !holds {
-                return self.note_clash(result);
             }
-        }
-        true
+        })
     }
 
-    /// Notes the output that a premise did not accept, and fails.
-    #[inline(always)]
-    fn note_clash(&mut self, result: Option<Slot>) -> bool {
-        if self.recording != Recording::Nothing {
-            self.clash = (result.map(|result| self.get(result).clone()), None);
-        }
-        false
+    #[inline(never)]
+    fn passes_once_resolved(&mut self, checks: &[Check], result: Slot, inputs: Inputs<'_>) -> Tried {
+        let (output, _) = self.resolve(self.get(result));
+        self.set(result, output.clone());
+        let Some(Check { path, test }) = self.first_to_fail(checks, inputs) else { return Ok(()) };
+        let part = self.known_head(self.fetch(path, inputs))?;
+        self.clash = Clash::Got(output);
+        if let Test::Sort(sort) = test { self.member(*sort, &part) } else { Err(Miss::Failed) }
     }
 
     #[inline(always)]
-    pub fn bind(&mut self, pattern: &Pattern, value: &Expr, inputs: Inputs<'_>) -> bool {
-        let Some(value) = self.evaluate(value, inputs) else { return false };
+    pub fn member(&self, sort: SortId, term: &Term) -> Tried {
+        match self.language.sorts.contains(sort, term) {
+            false if term.has_unknowns() => self.member_once_resolved(sort, term),
+            verdict => check(verdict),
+        }
+    }
+
+    #[cold]
+    fn member_once_resolved(&self, sort: SortId, term: &Term) -> Tried {
+        let (sorts, (term, is_open)) = (&self.language.sorts, self.resolve(term));
+        let kind_decides = !self.state.is_unsolved(&term) && sorts.verdict(sort, term.kind()).is_some();
+        match sorts.contains(sort, &term) {
+            false if is_open && !kind_decides => Err(Miss::Undecided),
+            verdict => check(verdict),
+        }
+    }
+
+    #[inline(always)]
+    pub fn bind(&mut self, pattern: &Pattern, value: &Expr, inputs: Inputs<'_>) -> Tried {
+        let value = self.evaluate(value, inputs)?;
         match pattern {
             Pattern::Member(sort, slot) if self.language.sorts.contains(*sort, &value) => self.set(*slot, value),
-            _ => return self.matches(pattern, &value, inputs),
+            _ => return self.expect(pattern, value, inputs, &mut |_| Ok(())),
         }
-        true
+        Ok(())
     }
 
+    /// Whether an action's pattern matches in a way under which `rest` holds.
+    pub fn match_action(&mut self, action: &Action, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
+        match action {
+            Action::Enter { subject, context } => self.split(subject, inputs.subject, inputs, &mut |machine| {
+                machine.split(context, inputs.context, inputs, rest)
+            }),
+            Action::Expect { result, pattern, .. } => self.expect(pattern, self.get(*result).clone(), inputs, rest),
+            Action::Bind(pattern, value) => {
+                let value = self.evaluate(value, inputs)?;
+                self.expect(pattern, value, inputs, rest)
+            }
+            _ => Err(Miss::Failed),
+        }
+    }
+
+    /// Notes the term that a pattern did not accept.
     #[inline]
-    pub fn matches(&mut self, pattern: &Pattern, term: &Term, inputs: Inputs<'_>) -> bool {
+    fn expect(&mut self, pattern: &Pattern, term: Term, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
+        let matched = self.split(pattern, &term, inputs, rest);
+        if matched.is_err() && self.recording != Recording::Nothing && matches!(self.clash, Clash::None) {
+            self.clash = Clash::Got(term);
+        }
+        matched
+    }
+
+    /// In the first way that it can.
+    #[inline]
+    pub fn matches(&mut self, pattern: &Pattern, term: &Term, inputs: Inputs<'_>) -> Tried {
         match pattern {
-            Pattern::Any => true,
-            Pattern::Member(sort, _) if !self.language.sorts.contains(*sort, term) => false,
-            Pattern::Bind(slot) | Pattern::Member(_, slot) => {
+            Pattern::Any => {}
+            Pattern::Bind(slot) => self.set(*slot, term.clone()),
+            Pattern::Member(sort, slot) => {
+                self.member(*sort, term)?;
                 self.set(*slot, term.clone());
-                true
             }
-            _ => self.matches_structure(pattern, term, inputs),
+            Pattern::Equal(value) => {
+                let value = self.evaluate(value, inputs)?;
+                return if self.unsolved == Unsolved::Narrow && self.state.has_unknowns() {
+                    self.unify_or_wait([value, term.clone()], inputs)
+                } else {
+                    check(self.equal(&value, term)?)
+                };
+            }
+            _ => return self.split(pattern, term, inputs, &mut |_| Ok(())),
         }
+        Ok(())
     }
 
-    fn matches_structure(&mut self, pattern: &Pattern, term: &Term, inputs: Inputs<'_>) -> bool {
+    fn split(&mut self, pattern: &Pattern, term: &Term, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
         match pattern {
-            Pattern::Node(con, args) => {
-                term.is(*con) && args.iter().zip(term.args()).all(|(pattern, arg)| self.matches(pattern, arg, inputs))
+            Pattern::Node(con, _) | Pattern::Ordered(con, _) if matches!(term, Term::Unknown(_)) => {
+                let term = self.shaped(term, *con)?;
+                self.split(pattern, &term, inputs, rest)
             }
-            Pattern::Ordered(con, args) => {
-                term.is(*con) && args.iter().all(|(index, pattern)| self.matches(pattern, &term.args()[*index], inputs))
+            Pattern::Node(con, args) if term.is(*con) => self.split_each(args.iter().zip(term.args()), inputs, rest),
+            Pattern::Ordered(con, args) if term.is(*con) => {
+                self.split_each(args.iter().map(|(index, arg)| (arg, &term.args()[*index])), inputs, rest)
             }
-            Pattern::Equal(value) => self.evaluate(value, inputs).is_some_and(|value| value == *term),
-            Pattern::Sequence(_) => self.split(pattern, term, inputs, &mut |_| true),
-            Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) => self.matches(pattern, term, inputs),
+            Pattern::Sequence(segments) if term.is(SEQUENCE) => self.split_items(segments, term.args(), inputs, rest),
+            Pattern::Sequence(segments) if matches!(term, Term::Unknown(_)) => {
+                let items = self.known_head(term)?;
+                check(items.is(SEQUENCE)).and_then(|()| self.split_items(segments, items.args(), inputs, rest))
+            }
+            Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_) => Err(Miss::Failed),
+            _ => self.matches(pattern, term, inputs).and_then(|()| rest(self)),
         }
     }
 
-    pub fn length(&self, repetition: &Repetition) -> usize {
-        if let Term::Int(length) = self.get(repetition.length) { usize::try_from(*length).unwrap_or(0) } else { 0 }
+    /// What an unknown is, if that has this constructor. Where patterns narrow, an unsolved one gets it.
+    #[cold]
+    fn shaped(&mut self, unknown: &Term, con: Con) -> Tried<Term> {
+        let (grammar, head) = (&self.language.grammar, self.known_head(unknown));
+        let fields = grammar.constructor(con).map_or(&[][..], |known| &known.fields);
+        let can_stay_open = fields.iter().all(|field| !field.repeated && grammar.sort(field.sort).has_unknowns);
+        if head.is_ok() || self.unsolved != Unsolved::Narrow || !can_stay_open {
+            return head.and_then(|head| check(head.is(con)).map(|()| head));
+        }
+        let term = Term::of(con, fields.iter().map(|_| self.fresh_unknown()));
+        self.unify(unknown, &term).map(|()| term)
+    }
+
+    fn split_each<'p>(
+        &mut self,
+        mut pairs: impl Iterator<Item = (&'p Pattern, &'p Term)> + Clone,
+        inputs: Inputs<'_>,
+        rest: Rest<'_, 'l>,
+    ) -> Tried {
+        while let Some((pattern, term)) = pairs.next() {
+            if matches!(pattern, Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_)) {
+                return self
+                    .split(pattern, term, inputs, &mut |machine| machine.split_each(pairs.clone(), inputs, rest));
+            }
+            self.matches(pattern, term, inputs)?;
+        }
+        rest(self)
+    }
+
+    fn split_items(
+        &mut self,
+        segments: &[Segment<Pattern>],
+        items: &[Term],
+        inputs: Inputs<'_>,
+        rest: Rest<'_, 'l>,
+    ) -> Tried {
+        let (repetition, pattern, later) = match segments {
+            [] => return check(items.is_empty()).and_then(|()| rest(self)),
+            [Segment::One(pattern), later @ ..] => {
+                let (first, others) = items.split_first().ok_or(Miss::Failed)?;
+                return self
+                    .split(pattern, first, inputs, &mut |machine| machine.split_items(later, others, inputs, rest));
+            }
+            [Segment::Many(repetition, pattern), later @ ..] => (repetition, pattern, later),
+        };
+        let before = (self.unsolved == Unsolved::Narrow).then(|| self.state.clone());
+        for length in
+            self.lengths(repetition, pattern, items, later.is_empty())?.rev().filter(|length| *length <= items.len())
+        {
+            // There can be very many splits, with no goal between them to look at the limits.
+            if let Some(limit) = self.limits.watch.stopped() {
+                return self.halt(Ending::Limit(limit));
+            } else if !repetition.length_known {
+                self.set(repetition.length, Term::Int(length as i64));
+            }
+            let taken =
+                self.repeat(repetition, length, |machine, index| machine.matches(pattern, &items[index], inputs));
+            match taken.and_then(|()| self.split_items(later, &items[length..], inputs, rest)) {
+                Err(Miss::Failed) => before.iter().for_each(|before| self.state = before.clone()),
+                outcome => return outcome,
+            }
+        }
+        Err(Miss::Failed)
+    }
+
+    /// How many of the items an ellipsis might take.
+    fn lengths(
+        &self,
+        repetition: &Repetition,
+        pattern: &Pattern,
+        items: &[Term],
+        is_last: bool,
+    ) -> Tried<RangeInclusive<usize>> {
+        Ok(match pattern {
+            _ if repetition.length_known => self.length(repetition)?..=self.length(repetition)?,
+            _ if is_last => items.len()..=items.len(),
+            Pattern::Member(sort, _) => {
+                0..=items.iter().take_while(|item| self.member(*sort, item) != Err(Miss::Failed)).count()
+            }
+            _ => 0..=items.len(),
+        })
+    }
+
+    /// An index that is also a number's metavariable may hold one that no sequence is as long as.
+    pub fn length(&self, repetition: &Repetition) -> Tried<usize> {
+        match *self.state.head(self.get(repetition.length)) {
+            Term::Int(length) => usize::try_from(length).or(Err(Miss::Failed)),
+            Term::Float(length) if length >= 0.0 && length.fract() == 0.0 => Ok(length as usize),
+            _ => Err(Miss::Failed),
+        }
     }
 
     /// Runs `body` for each index while it holds, and collects the sequences that it makes.
@@ -99,50 +261,49 @@ impl Machine<'_> {
         &mut self,
         repetition: &Repetition,
         length: usize,
-        mut body: impl FnMut(&mut Self, usize) -> bool,
-    ) -> bool {
-        if length > self.limits.size as usize {
-            self.halt::<()>(Ending::Limit(Limit::Size));
-            return false;
-        }
-        let mut made: smallvec::SmallVec<[Args; 2]> = repetition.writes.iter().map(|_| Args::new()).collect();
+        mut body: impl FnMut(&mut Self, usize) -> Tried,
+    ) -> Tried {
+        let mut made = self.begin_items(repetition, length)?;
         for index in 0..length {
-            for (sequence, item) in &repetition.reads {
-                let Some(current) = self.get(*sequence).args().get(index).cloned() else { return false };
-                self.set(*item, current);
-            }
-            if !body(self, index) {
-                return false;
-            }
-            made.iter_mut().zip(&repetition.writes).for_each(|(items, (_, item))| items.push(self.get(*item).clone()));
+            self.read_item(repetition, index)?;
+            body(self, index)?;
+            self.keep_item(repetition, &mut made);
         }
-        for (items, (sequence, _)) in made.into_iter().zip(&repetition.writes) {
-            self.set(*sequence, Term::node(SEQUENCE, items));
-        }
-        true
+        self.end_items(repetition, made);
+        Ok(())
     }
 
     #[inline]
-    pub fn expect(&mut self, result: Slot, pattern: &Pattern, inputs: Inputs<'_>) -> bool {
-        let output = self.get(result).clone();
-        self.matches(pattern, &output, inputs) || self.note_clash(Some(result))
+    pub fn begin_items(&mut self, repetition: &Repetition, length: usize) -> Tried<Made> {
+        if length > self.limits.size as usize {
+            return self.halt(Ending::Limit(Limit::Size));
+        }
+        Ok(repetition.writes.iter().map(|_| Args::new()).collect())
     }
 
-    /// A failed unification changes nothing, so that its message shows both sides as they were.
-    pub fn unify(&mut self, got: &Expr, wanted: &Expr, inputs: Inputs<'_>) -> bool {
-        let Some((got, wanted)) = self.evaluate(got, inputs).zip(self.evaluate(wanted, inputs)) else { return false };
-        let (before, mut fuel) = (self.state.clone(), self.limits.size);
-        let held = self.state.unify(&got, &wanted, &mut fuel);
-        if fuel == 0 {
-            self.halt::<()>(Ending::Limit(Limit::Size));
+    #[inline]
+    pub fn read_item(&mut self, repetition: &Repetition, index: usize) -> Tried {
+        for (sequence, item) in &repetition.reads {
+            self.set(*item, self.get(*sequence).args().get(index).ok_or(Miss::Failed)?.clone());
         }
-        if !held {
-            self.state = before;
-            self.clash = (Some(got), Some(wanted));
+        Ok(())
+    }
+
+    #[inline]
+    pub fn keep_item(&self, repetition: &Repetition, made: &mut Made) {
+        made.iter_mut().zip(&repetition.writes).for_each(|(items, (_, item))| items.push(self.get(*item).clone()));
+    }
+
+    #[inline]
+    pub fn end_items(&mut self, repetition: &Repetition, made: Made) {
+        for (items, (sequence, _)) in made.into_iter().zip(&repetition.writes) {
+            self.set(*sequence, Term::node(SEQUENCE, items));
         }
-        held
     }
 }
+
+/// The sequences that an ellipsis is making.
+pub type Made = smallvec::SmallVec<[Args; 2]>;
 
 impl<'g> Inputs<'g> {
     /// The expression's value, if it can be borrowed for as long as the goal lasts.

@@ -1,38 +1,49 @@
 //! Running rules. The engine returns data and never prints.
 
+mod answers;
 mod claims;
+mod conditions;
 mod derivation;
 mod evaluate;
+mod first;
 pub mod graph;
 mod limits;
 mod loops;
 mod machine;
 mod matching;
+mod points;
+#[cfg(test)]
+mod properties;
 mod recent;
 mod recording;
 mod results;
-mod search;
-mod splits;
+mod runs;
 mod state;
 mod steps;
+mod supply;
+mod unknowns;
+mod waiting;
 
 use std::rc::Rc;
 
-pub use claims::{Answer, Claim, Refusal, infer, rederive};
-pub use derivation::{Attempt, Derivation};
+pub use claims::{Answer, Claim, Inferred, Refusal, infer, rederive, why_not};
+pub use derivation::{Attempt, Clash, Derivation};
 pub use limits::{Limit, Limits, Watch};
 use machine::Machine;
+pub use points::{Frontier, Point};
 use recording::Recording;
 pub use results::{Namer, remarks};
-pub use steps::{Step, Stepper, successors};
+pub use runs::{Query, Refutation, Results, Run};
+pub use steps::{Step, Stepper};
 
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position, pack};
 use crate::term::env::EMPTY_ENV;
+use crate::term::hash::{hash, mix, of_store};
 use crate::term::{Store, Term};
 
 /// The inputs of a judgment, without the store.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Goal {
     pub judgment: JudgmentId,
     pub subject: Term,
@@ -81,39 +92,69 @@ impl Ending {
     }
 }
 
-/// A finished run.
-pub struct Run {
-    pub ending: Ending,
-    /// Small steps, or rule applications in a big-step run.
-    pub steps: u64,
-    /// Whole or partial, if one was asked for.
-    pub derivation: Option<Rc<Derivation>>,
-    pub store: Store,
+impl Limit {
+    /// The others bound one term or one path, and leave the rest of a search free to go on.
+    fn ends_all_paths(self) -> bool {
+        !matches!(self, Limit::Depth | Limit::Size | Limit::Digits | Limit::Undecided(_))
+    }
 }
 
 impl Goal {
     /// How a program starts in a judgment: through its `start` equation, with empty environments.
     pub fn start(language: &Language, judgment: JudgmentId, program: &Term) -> Goal {
         let started = language.judgment(judgment).start.and_then(|start| {
-            Machine::new(language, &Limits::default(), Recording::Nothing).call(start, program, &Term::Absent)
+            Machine::new(language, &Limits::default(), Recording::Nothing).call(start, program, &Term::Absent).ok()
         });
         let empty = |sort| if language.grammar.form(sort) == SortForm::Environments { EMPTY_ENV } else { Term::Absent };
         let context = pack(language.sorts_at(judgment, Position::Context).into_iter().map(empty).collect());
         Goal { judgment, subject: started.unwrap_or_else(|| program.clone()), context }
     }
+
+    fn map_terms(&self, change: &mut dyn FnMut(&Term) -> Term) -> Goal {
+        Goal { judgment: self.judgment, subject: change(&self.subject), context: change(&self.context) }
+    }
+
+    fn hash(&self, store: &Store) -> u32 {
+        mix(mix(self.judgment.0 as u32, hash(&self.subject)), mix(hash(&self.context), of_store(store)))
+    }
 }
 
 /// Derives a goal and keeps the derivation, partial if it fails.
-pub fn derive(language: &Language, goal: &Goal, limits: &Limits) -> Run {
-    Machine::new(language, limits, Recording::Tree).run(goal)
+pub fn derive(language: &Language, query: impl Into<Query>, limits: &Limits) -> Run {
+    recorded_run(language, &query.into(), limits, Recording::Tree)
 }
 
-/// Computes a goal's result alone, by small steps if its judgment has them.
-pub fn evaluate(language: &Language, goal: &Goal, limits: &Limits) -> Run {
-    if language.judgment(goal.judgment).until.is_some() {
-        return steps::run(language, goal, limits);
+/// Computes a goal's result alone: by small steps if its judgment has them, unless the query is about one of those.
+pub fn evaluate(language: &Language, query: impl Into<Query>, limits: &Limits) -> Run {
+    let query = query.into();
+    if language.judgment(query.goal.judgment).until.is_some() && !query.makes_a_claim() {
+        return steps::run(language, &query, limits);
     }
-    let run = Machine::new(language, limits, Recording::least(language, goal.judgment)).try_run(goal);
+    let run = Machine::starting(language, limits, Recording::least(language, query.goal.judgment), &query).run(&query);
+    let has_reasons = |run: &Run| !matches!(run.ending, Ending::Limit(Limit::Undecided(_)));
     // Noting why each rule failed is slow, so only a run that has failed is made again with that.
-    run.unwrap_or_else(|| Machine::new(language, limits, Recording::Failures).run(goal))
+    run.filter(has_reasons).unwrap_or_else(|| recorded_run(language, &query, limits, Recording::Failures))
+}
+
+/// Every result of a goal, or the ends of all its paths of small steps.
+pub fn results(language: &Language, query: &Query, limits: &Limits) -> Results {
+    if language.judgment(query.goal.judgment).until.is_some() && !query.makes_a_claim() {
+        return points::ends(language, query, limits);
+    }
+    let results =
+        Machine::starting(language, limits, Recording::least(language, query.goal.judgment), query).results(query);
+    results.unwrap_or_else(|| {
+        let (mut results, run) = (Results::default(), recorded_run(language, query, limits, Recording::Failures));
+        match run.refutation {
+            None => results.add(None, run.ending),
+            refutation => results.refutation = refutation,
+        }
+        results
+    })
+}
+
+fn recorded_run(language: &Language, query: &Query, limits: &Limits, recording: Recording) -> Run {
+    let ending = Ending::Limit(Limit::Interrupted);
+    let unfinished = Run { ending, steps: 0, derivation: None, store: query.store.clone(), refutation: None };
+    Machine::starting(language, limits, recording, query).run(query).unwrap_or(unfinished)
 }

@@ -2,60 +2,40 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::machine::Machine;
+use super::machine::{Machine, Miss};
 use super::recording::Recording;
-use super::state::State;
-use super::{Derivation, Ending, Goal, Limit, Limits, Run};
+use super::unknowns::{Numbering, Resolver};
+use super::{Derivation, Ending, Goal, Limit, Limits};
 use crate::language::{JudgmentId, Language, Position};
 use crate::term::subst::substitute;
 use crate::term::{Kind, Pos, Symbol, Term, deep};
 
 impl Machine<'_> {
-    /// For a machine that records failures at least.
-    pub fn run(self, goal: &Goal) -> Run {
-        let store = self.state.store();
-        self.try_run(goal).unwrap_or(Run {
-            ending: Ending::Limit(Limit::Interrupted),
-            steps: 0,
-            derivation: None,
-            store,
-        })
-    }
-
-    /// `None` if the goal failed with no record of why.
-    pub fn try_run(mut self, goal: &Goal) -> Option<Run> {
-        let mut output = self.solve(goal.inputs());
-        let mut derivation = self.nodes.pop();
-        if self.state.has_unknowns() {
-            let mut solver = Solver { state: &self.state, solved: FxHashMap::default(), unsolved: Vec::new() };
-            output = output.map(|output| solver.apply(&output));
-            derivation = derivation.map(|root| Rc::new(root.map_terms(&mut |term| solver.apply(term))));
-        }
-        let ending = match (self.stop.take(), output) {
-            (Some(ending), _) => ending,
-            (None, Some(output)) => self.ending(goal.judgment, output),
-            (None, None) => Ending::Stuck(derivation.clone()?),
-        };
-        let derivation = derivation.filter(|_| self.recording == Recording::Tree);
-        Some(Run { ending, steps: self.goals, derivation, store: self.state.store() })
-    }
-
     /// The ending of a run whose judgment gave this output.
-    pub fn ending(&mut self, id: JudgmentId, output: Term) -> Ending {
+    pub fn ending(&mut self, id: JudgmentId, output: &Term) -> Ending {
         let judgment = self.language.judgment(id);
-        if self.is_error(judgment, &output) {
+        let gives_only_store = output.is_absent() && judgment.has_position(Position::StoreOut);
+        let mut output = if gives_only_store { self.state.store().into_term() } else { output.clone() };
+        if self.is_error(judgment, self.state.head(&output)) {
             return Ending::Error(self.cause.clone());
         }
-        let gives_only_store = output.is_absent() && judgment.has_position(Position::StoreOut);
-        let output = if gives_only_store { self.state.store().into_term() } else { output };
         let mut showing = Showing { open: Vec::new(), pending: Vec::new(), fuel: self.limits.size };
+        let was_final = std::mem::replace(&mut self.is_final, true);
+        output = self.state.resolved(&output);
         let shown = if output.size() > showing.fuel { output } else { self.show_apart(&output, &mut showing) };
         let result = self.language.display.result.filter(|_| shown.size() <= self.limits.size);
-        let shown = result.and_then(|result| self.call(result, &shown, &Term::Absent)).unwrap_or(shown);
+        let mut shown = result.and_then(|result| self.call(result, &shown, &Term::Absent).ok()).unwrap_or(shown);
+        self.is_final = was_final;
+        if self.state.has_unknowns() {
+            let mut numbering = Numbering::from(0);
+            shown = Resolver::new(&self.state, |unknown| numbering.rename(unknown)).term(&shown);
+        }
         let is_too_large = showing.fuel == 0 || shown.size() > self.limits.size;
-        self.stop.take().unwrap_or(if is_too_large { Ending::Limit(Limit::Size) } else { Ending::Value(shown) })
+        self.ending_of(Miss::Halted).unwrap_or(if is_too_large {
+            Ending::Limit(Limit::Size)
+        } else {
+            Ending::Value(shown)
+        })
     }
 
     /// Rewrites from the outside in. A location met again inside its own contents stays as it is.
@@ -66,7 +46,7 @@ impl Machine<'_> {
         if showing.fuel == 0 || term.kind() == Kind::ENVIRONMENT || (is_location && showing.open.contains(term)) {
             return term.clone();
         }
-        let Some(rewritten) = self.call(show, term, &Term::Absent) else {
+        let Ok(rewritten) = self.call(show, term, &Term::Absent) else {
             return term.map_args(|arg| self.show(arg, showing));
         };
         let outer = showing.open.len();
@@ -97,36 +77,6 @@ struct Showing {
     fuel: u32,
 }
 
-/// Puts the solution into terms, and numbers what is still unknown in the order that it is met.
-struct Solver<'a> {
-    state: &'a State,
-    /// By the address of a node, which the key term keeps alive.
-    solved: FxHashMap<usize, (Term, Term)>,
-    unsolved: Vec<u32>,
-}
-
-impl Solver<'_> {
-    fn apply(&mut self, term: &Term) -> Term {
-        let term = self.state.head(term);
-        match (&term, term.address()) {
-            (Term::Unknown(unknown), _) => {
-                let known = self.unsolved.iter().position(|known| known == unknown);
-                self.unsolved.extend(known.is_none().then_some(*unknown));
-                Term::Unknown(known.unwrap_or(self.unsolved.len() - 1) as u32)
-            }
-            (Term::Node(_), Some(address)) => {
-                if let Some((_, solved)) = self.solved.get(&address) {
-                    return solved.clone();
-                }
-                let solved = term.map_args(|arg| self.apply(arg));
-                self.solved.insert(address, (term, solved.clone()));
-                solved
-            }
-            _ => term,
-        }
-    }
-}
-
 /// Answers which terms the rule file gives short names to.
 pub struct Namer<'l>(Machine<'l>);
 
@@ -147,8 +97,8 @@ impl<'l> Namer<'l> {
 
     fn ask(&mut self, function: JudgmentId, term: &Term) -> Option<&'static str> {
         let has_equations = !self.0.language.judgment(function).trees[term.kind().index()].branches.is_empty();
-        self.0.stop = None;
-        Some(has_equations.then(|| self.0.call(function, term, &Term::Absent))??.as_name()?.text())
+        let name = has_equations.then(|| self.0.call(function, term, &Term::Absent))?;
+        Some(name.inspect_err(|miss| drop(self.0.ending_of(*miss))).ok()?.as_name()?.text())
     }
 }
 

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use super::loops::{Fuel, History};
-use super::machine::{Machine, Next};
+use super::loops::Loops;
+use super::machine::{Exit, Inputs, Machine, Miss};
+use super::points::{Point, Steps};
 use super::recording::Recording;
 use super::state::State;
-use super::{Derivation, Ending, Goal, Limit, Limits, Repeat, Run, derivation};
+use super::{Derivation, Ending, Goal, Limit, Limits, Query, Repeat, Run, derivation};
 use crate::language::code::{Action, Resume, RuleTree};
-use crate::language::{JudgmentId, Language, RuleId};
+use crate::language::{Language, RuleId};
 use crate::term::{Kind, Store, Term};
 
 /// One small step, as its derivation from the root.
@@ -19,57 +20,56 @@ pub type Step = Rc<Derivation>;
 pub struct Stepper<'l> {
     language: &'l Language,
     limits: Limits,
-    goal: Goal,
-    store: Store,
+    point: Point,
     steps: u64,
-    history: History,
+    loops: Loops,
     first_seen: Option<u64>,
     cause: Option<Rc<Derivation>>,
 }
 
 impl<'l> Stepper<'l> {
     pub fn new(language: &'l Language, goal: &Goal, store: Store, limits: &Limits) -> Self {
-        let mut history = History::default();
-        history.visit(0, &goal.subject, &store);
-        Stepper {
-            language,
-            limits: limits.clone(),
-            goal: goal.clone(),
-            store,
-            steps: 0,
-            history,
-            first_seen: None,
-            cause: None,
-        }
+        Stepper::at(language, Point::new(language, goal.clone(), store), limits)
+    }
+
+    pub fn at(language: &'l Language, point: Point, limits: &Limits) -> Self {
+        let mut loops = Loops::at_once();
+        loops.visit(0, 0, point.goal.inputs(), &point.store);
+        Stepper { language, limits: limits.clone(), point, steps: 0, loops, first_seen: None, cause: None }
+    }
+
+    pub fn point(&self) -> &Point {
+        &self.point
     }
 
     pub fn term(&self) -> &Term {
-        &self.goal.subject
+        self.point.term()
     }
 
     pub fn store(&self) -> &Store {
-        &self.store
+        &self.point.store
     }
 
     pub fn steps(&self) -> u64 {
         self.steps
     }
 
-    /// Takes the step of the first rule that applies, or says why the run has ended.
+    /// Takes the judgment's first step, or says why the run has ended.
     pub fn step(&mut self) -> Result<Step, Ending> {
         if let Some(first_seen) = self.first_seen {
             return Err(Ending::Loop(Repeat::Term { first_seen }));
         }
-        let mut machine = stepping_machine(self.language, &self.limits, Recording::Tree, self.store.clone());
+        let (mut machine, goal) = (self.point.machine(self.language, &self.limits, Recording::Tree), &self.point.goal);
         machine.cause = self.cause.clone();
-        if machine.is_finished(self.goal.judgment, &self.goal.subject) {
-            return Err(machine.ending(self.goal.judgment, self.goal.subject.clone()));
+        if machine.is_finished(goal) {
+            return Err(machine.ending(goal.judgment, &goal.subject));
         }
-        machine.solve(self.goal.inputs());
-        let step = match (machine.stop.take(), machine.nodes.pop()) {
-            (Some(ending), _) => return Err(ending),
-            (None, Some(failure)) if failure.by.is_none() => return Err(Ending::Stuck(failure)),
-            (None, Some(step)) if self.steps < self.limits.steps => step,
+        let solved = machine.solve(goal.inputs()).and_then(|_| machine.stop_waiting());
+        let node = machine.nodes.pop().map(|node| machine.finished_step(node));
+        let step = match (solved.map_err(|miss| machine.ending_of(miss)), node) {
+            (Err(Some(ending)), _) => return Err(ending),
+            (Err(None), Some(failure)) => return Err(machine.stuck_at(&self.point.goal, &self.point.store, failure)),
+            (Ok(()), Some(step)) if self.steps < self.limits.steps => step,
             _ => return Err(Ending::Limit(Limit::Steps)),
         };
         self.cause = machine.cause;
@@ -78,62 +78,54 @@ impl<'l> Stepper<'l> {
     }
 
     /// Every step that the rules allow from here.
-    pub fn choices(&self) -> Result<Vec<Step>, Ending> {
-        successors(self.language, &self.goal, &self.store, &self.limits)
+    pub fn choices(&self) -> Steps {
+        self.point.steps(self.language, &self.limits)
     }
 
     /// Takes one of the `choices`.
     pub fn take(&mut self, step: &Step) {
-        self.goal.subject = step.output().cloned().unwrap_or_default();
-        self.store = step.stores[1].clone();
+        self.point = self.point.after(step);
         self.steps += 1;
         self.limits.watch.report(self.steps);
-        self.first_seen = self.history.visit(self.steps, &self.goal.subject, &self.store);
-    }
-}
-
-/// Every step that the rules allow, in their order; none for a finished or stuck term. An error is a limit or a loop.
-pub fn successors(language: &Language, goal: &Goal, store: &Store, limits: &Limits) -> Result<Vec<Step>, Ending> {
-    let mut steps: Vec<Step> = Vec::new();
-    loop {
-        let mut machine = stepping_machine(language, limits, Recording::Tree, store.clone());
-        machine.skip = steps.len();
-        let found = !machine.is_finished(goal.judgment, &goal.subject) && machine.solve(goal.inputs()).is_some();
-        match (machine.stop.take(), machine.nodes.pop()) {
-            (Some(ending), _) => return Err(ending),
-            (None, Some(step)) if found => steps.push(step),
-            _ => return Ok(steps),
-        }
+        self.first_seen = self.loops.visit(self.steps, self.steps, self.point.goal.inputs(), &self.point.store);
     }
 }
 
 /// Runs to the end without derivations.
-pub fn run(language: &Language, goal: &Goal, limits: &Limits) -> Run {
-    let machine = stepping_machine(language, limits, Recording::least(language, goal.judgment), Store::default());
-    let mut runner =
-        Runner { machine, focus: goal.clone(), frames: Vec::new(), steps: 0, mark: None, fuel: Fuel::new() };
-    let ending = runner.finish();
-    if matches!(ending, Ending::Loop(Repeat::Term { .. })) && runner.steps <= 4 * History::EXACT {
+pub fn run(language: &Language, query: &Query, limits: &Limits) -> Run {
+    let start = Point::new(language, query.goal.clone(), query.store.clone());
+    let machine = start.machine(language, limits, Recording::least(language, query.goal.judgment));
+    let mut runner = Runner {
+        machine,
+        focus: query.goal.clone(),
+        frames: Vec::new(),
+        steps: 0,
+        mark: None,
+        loops: Loops::default(),
+    };
+    let (ending, steps, store) = match runner.finish() {
         // A trace sees a short loop sooner, and the two should count the same steps.
-        let mut stepper = Stepper::new(language, goal, Store::default(), limits);
-        if let Some(ending) = std::iter::repeat_with(|| stepper.step()).find_map(Result::err) {
-            return Run { ending, steps: stepper.steps, derivation: None, store: stepper.store };
+        Some(Ending::Loop(Repeat::Term { .. })) if runner.steps <= 4 * Loops::EXACT => {
+            step_by_step(language, start, limits)
         }
-    }
-    Run { ending, steps: runner.steps, derivation: None, store: runner.machine.state.store() }
+        Some(ending) => (ending, runner.steps, runner.machine.state.store()),
+        None => step_by_step(language, start, limits),
+    };
+    Run { ending, steps, derivation: None, store, refutation: None }
 }
 
-fn stepping_machine<'l>(language: &'l Language, limits: &Limits, recording: Recording, store: Store) -> Machine<'l> {
-    let mut machine = Machine::new(language, limits, recording);
-    (machine.counts_goals, machine.state) = (false, State::with_store(store));
-    machine
+fn step_by_step(language: &Language, start: Point, limits: &Limits) -> (Ending, u64, Store) {
+    let mut stepper = Stepper::at(language, start, limits);
+    loop {
+        if let Err(ending) = stepper.step() {
+            return (ending, stepper.steps, stepper.point.store);
+        }
+    }
 }
 
 impl Machine<'_> {
-    #[inline]
-    fn is_finished(&self, id: JudgmentId, term: &Term) -> bool {
-        let judgment = self.language.judgment(id);
-        judgment.until.is_some_and(|values| self.language.sorts.contains(values, term)) || self.is_error(judgment, term)
+    fn stuck_at(&self, goal: &Goal, store: &Store, failure: Rc<Derivation>) -> Ending {
+        self.with_advice(Ending::Stuck(failure), &Query { store: store.clone(), ..goal.into() })
     }
 }
 
@@ -144,7 +136,7 @@ struct Runner<'l> {
     frames: Vec<Frame>,
     steps: u64,
     mark: Option<Mark>,
-    fuel: Fuel,
+    loops: Loops,
 }
 
 struct Frame {
@@ -157,18 +149,16 @@ struct Frame {
     resume: Resume,
 }
 
-/// An earlier state to compare with.
+/// The focus at the last of the marks in `loops`. Only where it comes back is the whole term worth building.
 struct Mark {
-    step: u64,
     depth: usize,
     focus: Term,
-    whole: Term,
-    store: Store,
 }
 
 impl<'l> Runner<'l> {
+    /// `None` if a step makes an unknown, which this run cannot carry.
     #[inline(never)]
-    fn finish(&mut self) -> Ending {
+    fn finish(&mut self) -> Option<Ending> {
         let id = self.focus.judgment;
         let (language, judgment) = (self.machine.language, self.machine.language.judgment(id));
         let is_finished = |term: &Term| judgment.until.is_some_and(|values| language.sorts.contains(values, term));
@@ -183,13 +173,15 @@ impl<'l> Runner<'l> {
         loop {
             let (subject, kind) = (&self.focus.subject, self.focus.subject.kind().index());
             if may_be_finished[kind] && (is_finished(subject) || self.machine.is_error(judgment, subject)) {
-                if subject.size() > self.machine.limits.size {
-                    return Ending::Limit(Limit::Size);
+                if subject.size() > self.machine.limits.size
+                    && let Err(miss) = self.machine.check_size(subject)
+                {
+                    return self.machine.ending_of(miss);
                 } else if !self.ascend() {
-                    return self.machine.ending(id, self.focus.subject.clone());
+                    return Some(self.machine.ending(id, &self.focus.subject));
                 }
             } else if let Some(ending) = self.move_on(&judgment.trees[kind]) {
-                return *ending;
+                return Some(*ending).filter(|_| !self.machine.state.has_unknowns());
             }
         }
     }
@@ -203,7 +195,7 @@ impl<'l> Runner<'l> {
             && let Action::Derive { context, .. } = &premise.action
             && inputs.part(context).is_some()
         {
-            let context = machine.inner_context(context, inputs).flatten();
+            let context = machine.own_context(context, inputs).unwrap_or_default();
             return self.descend(premise.owners[0].0, context);
         }
         let before = machine.state.clone();
@@ -211,13 +203,14 @@ impl<'l> Runner<'l> {
             Recording::Nothing => machine.attempt_from::<false>(tree, (first, is_certain), inputs, true),
             _ => machine.attempt_from::<true>(tree, (0, false), inputs, true),
         };
-        if let Some(next) = next {
-            return self.advance(next);
-        }
-        match std::mem::take(&mut machine.next) {
-            Next::Descend(rule, context) => self.descend(rule, context),
-            Next::Nothing | Next::Continue(_) => {
-                self.step_from_root(before).map_or_else(|ending| Some(ending.into()), |next| self.advance(next))
+        match next {
+            Ok(next) => self.advance(next),
+            Err(Exit::Descend(rule)) => {
+                let context = machine.inner_context.take();
+                self.descend(RuleId(rule as usize), context)
+            }
+            Err(exit) => {
+                self.step_from_root(exit, before).map_or_else(|ending| Some(ending.into()), |next| self.advance(next))
             }
         }
     }
@@ -225,7 +218,8 @@ impl<'l> Runner<'l> {
     #[inline(always)]
     fn advance(&mut self, next: Term) -> Option<Box<Ending>> {
         let limits = &self.machine.limits;
-        if let Some(limit) = if self.steps >= limits.steps { Some(Limit::Steps) } else { limits.watch.stopped() } {
+        let is_over = self.steps >= limits.steps || self.machine.state.has_unknowns();
+        if let Some(limit) = if is_over { Some(Limit::Steps) } else { limits.watch.stopped() } {
             return Some(Ending::Limit(limit).into());
         }
         self.steps += 1;
@@ -243,39 +237,46 @@ impl<'l> Runner<'l> {
     #[inline(never)]
     fn look_back(&mut self) -> Option<Ending> {
         let (steps, depth) = (self.steps, self.frames.len());
-        if let Some(mark) = &self.mark
-            && mark.depth == depth
-            && self.fuel.same(&mark.focus, &self.focus.subject, steps)
-            && self.fuel.same_store(&mark.store, &self.machine.state.store(), steps)
-            && self.fuel.afford(depth as u64 * 4, steps)
-            && self.fuel.same(&mark.whole, &whole(&self.frames, &self.focus.subject), steps)
-        {
-            return Some(Ending::Loop(Repeat::Term { first_seen: mark.step }));
+        let is_like_mark = self.mark.as_ref().is_some_and(|mark| {
+            mark.depth == depth
+                && self.loops.same(&mark.focus, &self.focus.subject, steps)
+                && self.loops.afford(depth as u64 * 4 + 1, steps)
+        });
+        if !is_like_mark && !steps.is_power_of_two() {
+            return None;
         }
-        if steps.is_power_of_two() {
-            let (focus, store) = (self.focus.subject.clone(), self.machine.state.store());
-            let whole = whole(&self.frames, &focus);
-            if whole.size() > self.machine.limits.size {
-                return Some(Ending::Limit(Limit::Size));
-            }
-            self.mark = Some(Mark { step: steps, depth, focus, whole, store });
+        let (whole, context) =
+            (whole(&self.frames, &self.focus.subject), self.frames.iter().find_map(|frame| frame.context.as_ref()));
+        let inputs =
+            Inputs { judgment: self.focus.judgment, subject: &whole, context: context.unwrap_or(&self.focus.context) };
+        if let Some(first_seen) = self.loops.visit(steps, steps, inputs, &self.machine.state.store()) {
+            return Some(Ending::Loop(Repeat::Term { first_seen }));
+        } else if !steps.is_power_of_two() {
+            return None;
         }
-        None
+        self.mark = Some(Mark { depth, focus: self.focus.subject.clone() });
+        self.machine.check_size(&whole).err().and_then(|miss| self.machine.ending_of(miss))
     }
 
     /// The focus has no step, but a rule further out may have one; if not, this finds out why.
     #[cold]
-    fn step_from_root(&mut self, state: State) -> Result<Term, Ending> {
-        if let Some(ending) = self.machine.stop.take() {
+    fn step_from_root(&mut self, exit: Exit, state: State) -> Result<Term, Ending> {
+        if let Some(ending) =
+            (exit == Exit::Missed(Miss::Halted)).then(|| self.machine.ending_of(Miss::Halted)).flatten()
+        {
             return Err(ending);
         }
         while self.ascend() {}
-        let recording = std::mem::replace(&mut self.machine.recording, Recording::Failures);
-        self.machine.state = state;
-        let next = self.machine.solve(self.focus.inputs());
-        self.machine.recording = recording;
-        let failure = std::mem::take(&mut self.machine.nodes).pop().map(Ending::Stuck);
-        next.ok_or_else(|| self.machine.stop.take().or(failure).unwrap_or(Ending::Limit(Limit::Interrupted)))
+        let (machine, store) = (&mut self.machine, state.store());
+        let recording = std::mem::replace(&mut machine.recording, Recording::Failures);
+        machine.state = state;
+        let next = machine.solve(self.focus.inputs());
+        machine.recording = recording;
+        let failure = std::mem::take(&mut machine.nodes).pop();
+        next.map_err(|miss| {
+            let stuck = |machine: &Machine<'_>| failure.map(|failure| machine.stuck_at(&self.focus, &store, failure));
+            machine.ending_of(miss).or_else(|| stuck(machine)).unwrap_or(Ending::Limit(Limit::Interrupted))
+        })
     }
 
     #[inline(always)]

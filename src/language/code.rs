@@ -2,7 +2,7 @@
 
 use super::{JudgmentId, RuleId};
 use crate::term::number::Arithmetic;
-use crate::term::{Con, SortId, Term};
+use crate::term::{Con, SortId, Symbol, Term};
 
 /// Where a metavariable's value is kept while its rule runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,11 @@ pub struct Slot(pub u16);
 /// The rules for one judgment and one constructor, as a tree: rules that begin alike share a branch.
 #[derive(Clone, Debug, Default)]
 pub struct RuleTree {
+    /// Each rule with the index of its code, in order.
+    pub rules: Vec<(RuleId, usize)>,
+    /// These rules need the search for every answer: they are a relation's, or have one as a premise, or the subject is
+    /// an unknown.
+    pub is_searched: bool,
     pub branches: Vec<Branch>,
     /// The most slots that one of the rules needs.
     pub slots: usize,
@@ -74,7 +79,7 @@ impl Branch {
 pub struct RuleCode {
     /// The conclusion's subject as written, with a family's member in place of the family.
     pub subject: Term,
-    /// Each with the premise that it belongs to.
+    /// Each with the premise that it belongs to. Those that build the output count as one more premise.
     pub actions: Vec<(Action, Option<usize>)>,
     pub slots: usize,
 }
@@ -154,6 +159,11 @@ pub enum Action {
 }
 
 impl Pattern {
+    /// The slot that it binds a whole term to.
+    pub fn slot(&self) -> Option<Slot> {
+        if let Pattern::Bind(slot) | Pattern::Member(_, slot) = self { Some(*slot) } else { None }
+    }
+
     fn splits(&self, is_futile: &dyn Fn(SortId) -> bool) -> bool {
         let is_open = |segment: &&Segment<Pattern>| matches!(segment, Segment::Many(each, _) if !each.length_known);
         match self {
@@ -163,7 +173,12 @@ impl Pattern {
                 [Segment::Many(_, Pattern::Member(sort, _)), Segment::One(Pattern::Bind(_)), _] if is_futile(*sort) => {
                     false
                 }
-                _ => segments.iter().filter(is_open).count() > 1,
+                _ => {
+                    segments.iter().filter(is_open).count() > 1
+                        || segments
+                            .iter()
+                            .any(|segment| matches!(segment, Segment::One(item) if item.splits(is_futile)))
+                }
             },
             _ => false,
         }
@@ -306,8 +321,8 @@ pub enum Expr {
     Truth(Box<Condition>, [Con; 2]),
     FreshLocation(char),
     FreshUnknown,
-    /// A variant of the name that occurs in none of the slots.
-    FreshName(Term, Vec<Slot>),
+    /// A variant of this name.
+    FreshName(Symbol),
 }
 
 #[derive(Clone, Debug, PartialEq)]

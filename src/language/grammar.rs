@@ -6,7 +6,7 @@ use crate::source::Place;
 use crate::term::number::Numbers;
 use crate::term::shape::ELLIPSIS;
 use crate::term::subst::{bound_in, is_free};
-use crate::term::symbol::Word;
+use crate::term::symbol::{Namespace, Word};
 use crate::term::{Blob, Con, Kind, Metavariable, Pos, Role, SortId, Term};
 
 #[derive(Default)]
@@ -42,6 +42,8 @@ pub struct Sort {
     pub form: SortForm,
     /// Premises unify terms of this sort instead of matching them.
     pub has_unknowns: bool,
+    /// Of a sort of names, or of the keys of a sort of maps.
+    pub namespace: Namespace,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -309,6 +311,10 @@ impl Grammar {
 
     pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + use<> {
         (0..self.sorts.len() as u16).map(SortId)
+    }
+
+    pub fn has_locations(&self) -> bool {
+        self.sorts.iter().any(|sort| matches!(sort.form, SortForm::Locations(_)))
     }
 
     pub fn kinds(&self) -> usize {

@@ -2,6 +2,7 @@
 
 pub mod code;
 pub mod grammar;
+mod names;
 pub mod notation;
 pub mod sorts;
 
@@ -11,7 +12,7 @@ use notation::Notation;
 use sorts::SortTests;
 
 use crate::source::{Outcome, Place, Problem};
-use crate::term::{Con, SortId, Term};
+use crate::term::{Con, SortId, Symbol, Term};
 
 /// A rule file and all that it uses, under one choice of options.
 pub struct Language {
@@ -33,6 +34,8 @@ pub struct Language {
     pub remarks: Vec<JudgmentId>,
     /// The terms that a comparison gives when it holds and when it does not.
     pub truth: Option<[Con; 2]>,
+    /// Set if a rule makes a fresh name: the names that the rules spell out, which are never fresh.
+    pub spelt_names: Option<Vec<Symbol>>,
 }
 
 /// What can be told of a language without loading its rules.
@@ -159,6 +162,11 @@ impl Rule {
     /// The conclusion, then the premises.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         [&self.conclusion].into_iter().chain(self.premises.iter().map(|premise| &premise.term))
+    }
+
+    /// The premise that an action belongs to, unless it is the conclusion's.
+    pub fn premise(&self, index: Option<usize>) -> Option<&Premise> {
+        self.premises.get(index?)
     }
 
     pub fn slot_of(&self, metavariable: &str) -> Option<Slot> {

@@ -2,7 +2,8 @@
 
 use super::grammar::Grammar;
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
-use crate::term::{Con, Kind, SortId, Term, deep};
+use crate::term::symbol::Namespace;
+use crate::term::{Con, Kind, Pos, SortId, Symbol, Term, deep};
 
 /// The cache in a node has room for this many subsets.
 pub const MOST_SUBSETS: usize = 32;
@@ -33,6 +34,7 @@ pub enum Shape {
     Sort(SortId),
     Exactly(Term),
     Location(char),
+    Name(Namespace),
     Node(Con, Vec<Shape>),
     /// A sequence: its first items, then any number of `rest`.
     Each {
@@ -90,6 +92,7 @@ impl SortTests {
             Shape::Sort(sort) => self.contains(*sort, term),
             Shape::Exactly(constant) => constant == term,
             Shape::Location(letter) => matches!(term, Term::Loc(other, _) if other == letter),
+            Shape::Name(namespace) => term.as_name().is_some_and(|name| namespace.holds(name)),
             Shape::Node(con, args) => term.is(*con) && term.args().len() == args.len() && all(args),
             Shape::Each { first, rest } => {
                 let others = term.args().get(first.len()..);
@@ -108,6 +111,9 @@ impl SortTests {
             Shape::Any | Shape::Each { .. } => return false,
             Shape::Exactly(constant) => return self.contains(sort, constant),
             Shape::Location(letter) => return self.contains(sort, &Term::Loc(*letter, 1)),
+            Shape::Name(namespace) => {
+                return self.contains(sort, &Term::Name(Symbol::new("x").within(*namespace), Pos::NONE));
+            }
             Shape::Sort(inner) if *inner == sort || assumed.contains(&(sort, *inner)) => return true,
             Shape::Sort(inner) => {
                 assumed.push((sort, *inner));

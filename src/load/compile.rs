@@ -8,7 +8,7 @@ use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack
 use crate::parse::lexer::ONE_ITEM;
 use crate::source::Outcome;
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION, UPDATE};
-use crate::term::{Blob, Metavariable, Role, SortId, Term};
+use crate::term::{Blob, Metavariable, Role, SortId, Symbol, Term};
 
 /// Larger rules are mistakes, and the compiler recurses over them on the native stack.
 const LARGEST_RULE: u32 = 1000;
@@ -75,7 +75,7 @@ impl Compiler<'_> {
             self.premise = Some(index);
             self.formula(premise)?;
         }
-        self.premise = None;
+        self.premise = Some(premises.len());
         self.write_store(&part(Position::StoreOut))?;
         let output = self.expr(&part(Position::Output))?;
         self.emit(Action::Conclude { output, rule: id });
@@ -199,7 +199,10 @@ impl Compiler<'_> {
         let meta = name.as_meta().filter(|meta| !self.scope.is_bound(meta)).ok_or_else(wrong)?;
         let value = match self.scope.form(meta) {
             SortForm::Locations(letter) => Expr::FreshLocation(letter),
-            SortForm::Names => Expr::FreshName(Term::name(&meta.base), (0..self.scope.slots).map(Slot).collect()),
+            SortForm::Names => {
+                let grammar = &self.scope.language.grammar;
+                Expr::FreshName(Symbol::new(&meta.base).within(grammar.sort(grammar.base(meta.sort)).namespace))
+            }
             _ if self.has_unknowns(name) => Expr::FreshUnknown,
             _ => return Err(wrong()),
         };

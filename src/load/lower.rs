@@ -18,7 +18,7 @@ pub fn lower(sorts: &SortTests, code: &RuleCode, kind: Kind) -> Lowered {
     // These read slots directly.
     let needs_slots = actions.iter_mut().any(|(action, _)| {
         let mut found = matches!(action, Action::ForEach(..));
-        visit(action, &mut |expr| found |= matches!(expr, Expr::FreshName(..) | Expr::Sequence(_)));
+        visit(action, &mut |expr| found |= matches!(expr, Expr::Sequence(_)));
         found
     });
     let mut rebuilt: Vec<(Expr, Path)> = Vec::new();

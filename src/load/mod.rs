@@ -8,6 +8,7 @@ mod index;
 mod judgments;
 mod lower;
 mod modules;
+mod names;
 mod outline;
 mod rules;
 mod scope;
@@ -42,6 +43,8 @@ pub fn language(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -
     let modules = modules::gather(root, library, settings)?;
     let grammar = syntax::grammar(&modules)?;
     let mut language = rules::read(&modules, grammar)?;
+    names::separate(&mut language)?;
+    language.spelt_names = names::spelt_out(&language);
     for id in language.rule_ids() {
         compile::rule(&mut language, id)?;
     }

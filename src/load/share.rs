@@ -12,10 +12,15 @@ pub fn build_trees(language: &mut Language) {
     let mut trees = vec![vec![RuleTree::default(); kinds]; language.judgments.len()];
     for id in language.rule_ids() {
         let rule = language.rule(id);
-        for code in &rule.code {
+        for (index, code) in rule.code.iter().enumerate() {
             let Action::Enter { subject, .. } = &code.actions[0].0 else { continue };
-            for kind in (0..kinds as u16).map(Kind).filter(|kind| admits(&language.sorts, subject, *kind)) {
+            let is_searched = code.actions.iter().any(|action| asks_a_relation(language, &action.0));
+            trees[rule.judgment.0][Kind::UNKNOWN.index()].rules.push((id, index));
+            let kinds = (0..kinds as u16).map(Kind).filter(|kind| *kind != Kind::UNKNOWN);
+            for kind in kinds.filter(|kind| admits(&language.sorts, subject, *kind)) {
                 let (tree, lowered) = (&mut trees[rule.judgment.0][kind.index()], lower(&language.sorts, code, kind));
+                tree.rules.push((id, index));
+                tree.is_searched |= is_searched;
                 tree.slots = tree.slots.max(code.slots);
                 tree.paths.push((id, lowered.paths));
                 insert(language, &mut tree.branches, lowered.actions, id);
@@ -25,13 +30,28 @@ pub fn build_trees(language: &mut Language) {
     for (index, mut trees) in trees.into_iter().enumerate() {
         let judgment = &language.judgments[index];
         let may_continue = judgment.until.is_none() && judgment.con.is_some();
+        let stuck_error = judgment.errors.and_then(|errors| errors.stuck.and(language.plain_member(errors.sort)));
+        let tails = Tails { own: JudgmentId(index), never_fails: may_continue && stuck_error.is_some() };
+        trees[Kind::UNKNOWN.index()].is_searched = true;
         for tree in &mut trees {
-            finish(&language.sorts, &mut tree.branches, JudgmentId(index), may_continue);
+            tree.is_searched |= judgment.is_relation;
+            if tree.is_searched {
+                continue;
+            }
+            finish(&language.sorts, &mut tree.branches, tails, may_continue);
             tree.candidates = candidates(&language.sorts, judgment, &tree.branches);
             note_shortcuts(&language.sorts, judgment, &mut tree.branches);
             tree.shortcut = tree.branches.first().and_then(|first| first_shortcut(first).filter(|_| may_continue));
         }
         language.judgments[index].trees = trees;
+    }
+}
+
+fn asks_a_relation(language: &Language, action: &Action) -> bool {
+    match action {
+        Action::Derive { judgment, .. } => language.judgment(*judgment).is_relation,
+        Action::ForEach(_, actions) => actions.iter().any(|action| asks_a_relation(language, action)),
+        _ => false,
     }
 }
 
@@ -62,7 +82,7 @@ fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Act
         }
         let last = branches.len() - 1;
         branches[last].owners.push((id, premise));
-        branches[last].means_loop |= premise.is_some_and(|premise| rule.premises[premise].means_loop);
+        branches[last].means_loop |= rule.premise(premise).is_some_and(|premise| premise.means_loop);
         branches = &mut branches[last].next;
     }
 }
@@ -79,8 +99,15 @@ fn raises(language: &Language, id: RuleId, output: &Expr) -> bool {
     errors.is_some_and(|errors| !matches!(language.sorts.membership(errors.sort, kind), Membership::Never))
 }
 
+#[derive(Clone, Copy)]
+struct Tails {
+    own: JudgmentId,
+    /// Being stuck is an error, so every goal has an output and no rule is tried after a last premise.
+    never_fails: bool,
+}
+
 /// Marks the exclusive branches. A last premise with no alternative left behind it becomes a tail call.
-fn finish(sorts: &SortTests, branches: &mut [Branch], own: JudgmentId, may_continue: bool) {
+fn finish(sorts: &SortTests, branches: &mut [Branch], tails: Tails, may_continue: bool) {
     for index in 0..branches.len() {
         let exclusive = !branches[index].splits
             && branches[index + 1..].iter().all(|later| exclude(sorts, &branches[index].action, &later.action));
@@ -90,9 +117,9 @@ fn finish(sorts: &SortTests, branches: &mut [Branch], own: JudgmentId, may_conti
             && let Action::Conclude { output, .. } = &only.action
         {
             let passes_on = *output == Expr::Slot(*result) || *output == Expr::Part(Path::to(Root::Slot(*result)));
-            branch.tail_call = may_continue && exclusive && *judgment == own && passes_on;
+            branch.tail_call = (may_continue && exclusive || tails.never_fails) && *judgment == tails.own && passes_on;
         }
-        finish(sorts, &mut branch.next, own, may_continue && exclusive);
+        finish(sorts, &mut branch.next, tails, may_continue && exclusive);
     }
 }
 

@@ -8,13 +8,20 @@ use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests, shape};
 use crate::source::{Outcome, Place};
 use crate::term::number::Numbers;
 use crate::term::shape::OPERATION;
+use crate::term::symbol::Namespace;
 use crate::term::{Kind, SortId, Term};
 
 const MOST_SORTS: usize = 500;
 
 /// A grammar with every sort, metavariable and function name, and no production yet.
 pub fn declare(modules: &Modules) -> Outcome<Grammar> {
-    let built_in = |form: SortForm| Sort { name: String::new(), description: None, form, has_unknowns: false };
+    let built_in = |form: SortForm| Sort {
+        name: String::new(),
+        description: None,
+        form,
+        has_unknowns: false,
+        namespace: Namespace::default(),
+    };
     let mut grammar = Grammar {
         sorts: vec![built_in(SortForm::Any), built_in(SortForm::Judgments)],
         functions: Primitive::ALL.iter().map(|primitive| primitive.0.to_string()).collect(),
@@ -104,7 +111,13 @@ fn add(
                 names[0].problem(format!("a language has at most {MOST_SORTS} sorts, {MOST_SUBSETS} of them subsets"))
             );
         }
-        grammar.sorts.push(Sort { name: names[0].text().into(), description: None, form, has_unknowns: false });
+        grammar.sorts.push(Sort {
+            name: names[0].text().into(),
+            description: None,
+            form,
+            has_unknowns: false,
+            namespace: Namespace::default(),
+        });
     }
     for name in names {
         if grammar.form(sort) != form || find(grammar, name).is_some_and(|other| other != sort) {
@@ -173,7 +186,8 @@ impl Tables<'_> {
         let all = |kind: Kind| vec![(kind, Shape::Any)];
         match grammar.form(sort) {
             SortForm::Any => (0..grammar.kinds() as u16).map(|kind| (Kind(kind), Shape::Any)).collect(),
-            SortForm::Names => all(Kind::NAME),
+            SortForm::Names if grammar.sort(sort).namespace == Namespace::default() => all(Kind::NAME),
+            SortForm::Names => vec![(Kind::NAME, Shape::Name(grammar.sort(sort).namespace))],
             SortForm::Numbers => all(Kind::NUMBER),
             SortForm::Strings => all(Kind::TEXT),
             SortForm::Environments => all(Kind::ENVIRONMENT),
@@ -194,7 +208,7 @@ impl Tables<'_> {
                     (Some(meta), _) => self.members(meta.sort),
                     _ if alternative.is(OPERATION) => {
                         let mut members = self.members(grammar.base(sort));
-                        members.retain(|member| member.0 != alternative.args()[2].kind());
+                        members.retain(|member| ![alternative.args()[2].kind(), Kind::UNKNOWN].contains(&member.0));
                         members
                     }
                     (_, Shape::Node(con, args)) if args.iter().all(|arg| matches!(arg, Shape::Any)) => all(con.kind),

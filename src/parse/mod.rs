@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
     pub fn term(&self, sort: SortId, place: &Place) -> Outcome<Term> {
         let mut parser = self.parser(place)?;
         let parsed = parser.term(sort, TOP, 0);
-        parser.finish(parsed)
+        parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
     }
 
     /// Reads a judgment, a side condition, or `first ... last` of either.

@@ -3,6 +3,10 @@
 //! A recursive binding holds `ITSELF` where its own environment belongs, and a lookup fills that in. So no
 //! reference cycle is ever built.
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::hash::hash;
 use super::shape::{BINDING, EMPTY, IN_KNOT, ITSELF, KNOT};
 use super::{Con, Kind, Term};
 
@@ -17,7 +21,12 @@ pub struct Binding<'a> {
     knot: Option<&'a Term>,
 }
 
-impl Binding<'_> {
+impl<'a> Binding<'a> {
+    /// The shortest environment in which it has its value.
+    pub fn group(&self) -> &'a Term {
+        self.knot.unwrap_or(self.env)
+    }
+
     #[inline]
     pub fn value(&self) -> Term {
         match self.knot {
@@ -29,6 +38,14 @@ impl Binding<'_> {
     /// The value with `ITSELF` left in it, which is finite to print.
     pub fn stored(&self) -> &Term {
         self.stored
+    }
+
+    #[inline(always)]
+    pub fn is_for(&self, key: &Term) -> bool {
+        match (self.name, key) {
+            (Term::Name(name, _), Term::Name(key, _)) => name == key,
+            _ => self.name == key,
+        }
     }
 
     pub fn is_recursive(&self) -> bool {
@@ -63,22 +80,31 @@ pub fn bindings(mut env: &Term) -> impl Iterator<Item = Binding<'_>> {
     })
 }
 
+/// The keys that a walk along a chain has passed.
+#[derive(Default)]
+pub struct Keys<'a>(FxHashMap<u32, SmallVec<[&'a Term; 1]>>);
+
+impl<'a> Keys<'a> {
+    /// Whether the key is new.
+    pub fn insert(&mut self, key: &'a Term) -> bool {
+        let alike = self.0.entry(hash(key)).or_default();
+        let is_new = !alike.contains(&key);
+        alike.extend(is_new.then_some(key));
+        is_new
+    }
+}
+
 /// Oldest first, without the shadowed ones.
 pub fn visible(env: &Term) -> Vec<Binding<'_>> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    let mut found: Vec<Binding<'_>> =
-        bindings(env).filter(|binding| binding.name.as_name().is_none_or(|name| seen.insert(name))).collect();
+    let mut seen = Keys::default();
+    let mut found: Vec<Binding<'_>> = bindings(env).filter(|binding| seen.insert(binding.name)).collect();
     found.reverse();
     found
 }
 
 #[inline(always)]
 pub fn find<'a>(env: &'a Term, key: &Term) -> Option<Binding<'a>> {
-    let is_key = |name: &Term| match (name, key) {
-        (Term::Name(name, _), Term::Name(key, _)) => name == key,
-        _ => name == key,
-    };
-    bindings(env).find(|binding| is_key(binding.name))
+    bindings(env).find(|binding| binding.is_for(key))
 }
 
 #[inline]

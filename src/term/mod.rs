@@ -1,26 +1,35 @@
 //! Terms: one tree type for programs, values, judgments and the patterns of rules.
 
-pub mod alpha;
 pub mod env;
+pub mod equality;
+pub mod hash;
 pub mod number;
 pub mod shape;
 pub mod store;
 pub mod subst;
 pub mod symbol;
-pub mod written;
 
 use std::cell::Cell;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 pub use shape::{Con, Kind, Role};
 pub use store::Store;
 pub use symbol::Symbol;
 
-/// A term. `==` is equality up to bound names.
+/// In a node's summary, beside the bits of its free names: it holds an unknown, or a name that is not plain.
+const HAS_UNKNOWN: u64 = 1 << 63;
+const HAS_NAMESPACE: u64 = 1 << 62;
+const FLAGS: u64 = HAS_UNKNOWN | HAS_NAMESPACE;
+
+/// A walk through a larger term remembers where it has been, as sharing can make it exponential.
+const LARGE: u32 = 1024;
+
+/// A term. `==` is the [`equality`] of terms.
 #[derive(Debug, Default)]
 pub enum Term {
     /// An omitted position, such as the store of a judgment that does not mention it.
@@ -90,8 +99,9 @@ pub struct Node {
     pub pos: Pos,
     /// The count of nodes when sharing is spelt out. An environment counts as one.
     size: u32,
-    /// The bits (`Symbol::bit`) of the free names.
+    /// The bits (`Symbol::bit`) of the free names, and the `FLAGS`.
     free: u64,
+    hashes: Cell<hash::Hashes>,
     /// For each subset sort, a bit for "tested" and a bit for "is a member".
     pub membership: Cell<u64>,
 }
@@ -100,7 +110,7 @@ impl Node {
     #[inline(always)]
     fn new(con: Con, args: Args, pos: Pos) -> Rc<Node> {
         let (size, free) = summary(con, &args);
-        Rc::new(Node { con, args, pos, size, free, membership: Cell::new(0) })
+        Rc::new(Node { con, args, pos, size, free, hashes: Cell::default(), membership: Cell::new(0) })
     }
 }
 
@@ -219,10 +229,25 @@ impl Term {
 
     #[inline]
     pub fn free_bits(&self) -> u64 {
-        match self {
-            Term::Node(node) => node.free,
-            Term::Name(name, _) => name.bit(),
-            _ => 0,
+        self.bits() & !FLAGS
+    }
+
+    /// Solved or not, and environments included.
+    #[inline]
+    pub fn has_unknowns(&self) -> bool {
+        matches!(self, Term::Unknown(_)) || matches!(self, Term::Node(node) if node.free & HAS_UNKNOWN != 0)
+    }
+
+    #[inline]
+    fn bits(&self) -> u64 {
+        if let Term::Node(node) = self {
+            node.free
+        } else if let Term::Name(name, _) = self {
+            name.bit() | if name.is_plain() { 0 } else { HAS_NAMESPACE }
+        } else if let Term::Unknown(_) = self {
+            HAS_UNKNOWN
+        } else {
+            0
         }
     }
 
@@ -283,6 +308,7 @@ impl Term {
             node.args[index] = arg;
             (node.size, node.free) = summary(node.con, &node.args);
             node.membership.set(0);
+            node.hashes.take();
         } else {
             let mut args: Args = shared.args.iter().cloned().collect();
             args[index] = arg;
@@ -323,6 +349,20 @@ impl Term {
             Some(term)
         })
     }
+
+    /// Like `subterms`, but a shared node comes once.
+    pub fn distinct_subterms(&self) -> impl Iterator<Item = &Term> {
+        let (mut pending, mut seen) = (vec![self], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            let is_new = |arg: &&Term| match arg {
+                Term::Node(node) => Rc::strong_count(node) == 1 || seen.insert(Rc::as_ptr(node)),
+                _ => true,
+            };
+            pending.extend(term.args().iter().rev().filter(is_new));
+            Some(term)
+        })
+    }
 }
 
 #[inline(always)]
@@ -330,14 +370,14 @@ fn summary(con: Con, args: &[Term]) -> (u32, u64) {
     let (mut size, mut free) = (1u32, 0);
     for arg in args {
         size = size.saturating_add(arg.size());
-        free |= arg.free_bits();
+        free |= arg.bits();
     }
     if con.plain {
         (size, free)
     } else if env::is_binding(con) {
-        (1, 0)
+        (1, free & HAS_UNKNOWN)
     } else {
-        (size, subst::free_bits_under_binders(con, args))
+        (size, subst::free_bits_under_binders(con, args) | free & FLAGS)
     }
 }
 
@@ -357,7 +397,7 @@ impl Clone for Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        alpha::equivalent(self, other)
+        equality::equal(self, other)
     }
 }
 

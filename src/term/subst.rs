@@ -1,10 +1,12 @@
 //! Free names and capture-avoiding substitution, which renames a binder only when it must.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Args, Con, Node, Pos, Role, Symbol, Term, deep};
+use super::{Args, Con, HAS_NAMESPACE, LARGE, Node, Pos, Role, Symbol, Term, deep};
 
 type Names = SmallVec<[Symbol; 4]>;
 
@@ -24,14 +26,18 @@ struct Substitution<'a> {
     replaced: u64,
     incoming: u64,
     avoids_capture: bool,
+    /// Large shared nodes, which are held for their addresses' sake, and what they have become.
+    done: RefCell<Option<Box<Done>>>,
 }
+
+type Done = FxHashMap<*const Node, [Rc<Node>; 2]>;
 
 impl<'a> Substitution<'a> {
     #[inline]
     fn new(pairs: &'a [(Symbol, Term)], avoids_capture: bool) -> Self {
         let (replaced, incoming) =
             pairs.iter().fold((0, 0), |(names, free), (name, value)| (names | name.bit(), free | value.free_bits()));
-        Substitution { pairs, replaced, incoming, avoids_capture }
+        Substitution { pairs, replaced, incoming, avoids_capture, done: RefCell::default() }
     }
 
     #[inline(always)]
@@ -46,8 +52,15 @@ impl<'a> Substitution<'a> {
     }
 
     #[inline(never)]
-    fn rebuild_deep(&self, node: &Node) -> Rc<Node> {
-        deep(|| self.rebuild(node))
+    fn rebuild_deep(&self, node: &Rc<Node>) -> Rc<Node> {
+        if node.size <= LARGE || Rc::strong_count(node) == 1 {
+            return deep(|| self.rebuild(node));
+        } else if let Some([_, done]) = self.done.borrow().as_ref().and_then(|done| done.get(&Rc::as_ptr(node))) {
+            return Rc::clone(done);
+        }
+        let rebuilt = deep(|| self.rebuild(node));
+        self.done.borrow_mut().get_or_insert_default().insert(Rc::as_ptr(node), [Rc::clone(node), Rc::clone(&rebuilt)]);
+        rebuilt
     }
 
     fn rebuild(&self, node: &Node) -> Rc<Node> {
@@ -116,14 +129,19 @@ impl<'a> Substitution<'a> {
     }
 }
 
-/// The first of `x'`, `x''`, `x1`, `x2`, ... that is not taken.
+/// The first variant that is not taken.
 pub fn variant_of(name: Symbol, taken: impl Fn(Symbol) -> bool) -> Symbol {
+    (1..).map(|attempt| variant(name, attempt)).find(|&other| other != name && !taken(other)).unwrap_or(name)
+}
+
+/// From 0: `x`, `x'`, `x''`, `x1`, `x2`, ...
+pub fn variant(name: Symbol, attempt: u32) -> Symbol {
     let stem = name.text().trim_end_matches('\'');
-    let spell = |attempt: usize| match attempt {
-        1 | 2 => format!("{stem}{}", "'".repeat(attempt)),
+    let spelt = match attempt {
+        0..=2 => format!("{stem}{}", "'".repeat(attempt as usize)),
         _ => format!("{stem}{}", attempt - 2),
     };
-    (1..).map(|attempt| Symbol::new(&spell(attempt))).find(|&other| other != name && !taken(other)).unwrap_or(name)
+    Symbol::new(&spelt).within(name.namespace())
 }
 
 fn rename_everywhere(term: &Term, old: Symbol, new: Symbol) -> Term {
@@ -160,19 +178,23 @@ pub(super) fn free_bits_under_binders(con: Con, args: &[Term]) -> u64 {
 }
 
 pub fn is_free(name: Symbol, term: &Term) -> bool {
-    match term {
-        Term::Name(other, _) => *other == name,
-        Term::Node(node) if node.free & name.exact_bit() != 0 => true,
-        Term::Node(node) if node.free & name.bit() != 0 => deep(|| {
-            node.args.iter().enumerate().any(|(index, arg)| match node.con.role(index) {
-                Role::Operand { binders } => {
-                    !bound_in(node.con, &node.args, binders).contains(&name) && is_free(name, arg)
-                }
-                _ => false,
-            })
-        }),
-        _ => false,
+    fn occurs(name: Symbol, term: &Term, searched: &mut FxHashSet<*const Node>) -> bool {
+        match term {
+            Term::Name(other, _) => *other == name,
+            Term::Node(node) if node.free & name.bit() == 0 => false,
+            Term::Node(node) if name.exact_bit() != 0 && node.free & HAS_NAMESPACE == 0 => true,
+            Term::Node(node) if node.size <= LARGE || searched.insert(Rc::as_ptr(node)) => deep(|| {
+                node.args.iter().enumerate().any(|(index, arg)| match node.con.role(index) {
+                    Role::Operand { binders } => {
+                        !bound_in(node.con, &node.args, binders).contains(&name) && occurs(name, arg, searched)
+                    }
+                    _ => false,
+                })
+            }),
+            _ => false,
+        }
     }
+    occurs(name, term, &mut FxHashSet::default())
 }
 
 /// Each free name once, as it first occurs.
@@ -180,7 +202,7 @@ pub fn free_names(term: &Term) -> Vec<Term> {
     fn collect(term: &Term, bound: &mut Vec<Symbol>, found: &mut Vec<Term>) {
         match term {
             Term::Name(name, _) if !bound.contains(name) && !found.contains(term) => found.push(term.clone()),
-            Term::Node(node) if node.free != 0 => {
+            Term::Node(node) if term.free_bits() != 0 => {
                 for (index, arg) in node.args.iter().enumerate() {
                     let Role::Operand { binders } = node.con.role(index) else { continue };
                     let outer = bound.len();

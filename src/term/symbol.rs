@@ -2,38 +2,90 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-/// A name in a program.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+/// A name in a program: a spelling, and the namespace that it is in.
+///
+/// A plain name is in no particular namespace, and equals every name that is spelt like it. All the names of a language
+/// with one namespace are plain.
+#[derive(Clone, Copy, Eq, PartialOrd, Ord)]
 pub struct Symbol(u32);
+
+/// A number from 1 for each of a language's namespaces, or 0 for none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Namespace(pub u8);
 
 /// A keyword or operator. Interned apart from names, so that it uses up none of their exact bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Word(u32);
 
-/// The first names have a bit each in a node's free-name summary; the rest share the remaining bits.
+/// The first names have a bit each in a node's free-name summary; the rest share some more.
 const EXACT_BITS: u32 = 48;
+const SHARED_BITS: u32 = 8;
+const NAMESPACE_BITS: u32 = 6;
+pub const MOST_NAMESPACES: usize = (1 << NAMESPACE_BITS) - 1;
 
 impl Symbol {
     pub fn new(text: &str) -> Symbol {
-        Symbol(NAMES.with_borrow_mut(|names| names.intern(text)))
+        Symbol(NAMES.with_borrow_mut(|names| names.intern(text)) << NAMESPACE_BITS)
     }
 
     pub fn text(self) -> &'static str {
-        NAMES.with_borrow(|names| names.texts[self.0 as usize])
+        NAMES.with_borrow(|names| names.texts[self.spelling() as usize])
+    }
+
+    /// A number for its text.
+    #[inline]
+    pub fn spelling(self) -> u32 {
+        self.0 >> NAMESPACE_BITS
+    }
+
+    #[inline]
+    pub fn namespace(self) -> Namespace {
+        Namespace((self.0 & MOST_NAMESPACES as u32) as u8)
+    }
+
+    pub fn within(self, namespace: Namespace) -> Symbol {
+        Symbol(self.spelling() << NAMESPACE_BITS | u32::from(namespace.0))
+    }
+
+    #[inline]
+    pub fn is_plain(self) -> bool {
+        self.namespace() == Namespace::default()
     }
 
     #[inline]
     pub fn bit(self) -> u64 {
-        1 << if self.0 < EXACT_BITS { self.0 } else { EXACT_BITS + self.0 % (u64::BITS - EXACT_BITS) }
+        let spelling = self.spelling();
+        1 << if spelling < EXACT_BITS { spelling } else { EXACT_BITS + spelling % SHARED_BITS }
     }
 
-    /// Its bit if no other name shares it, else 0.
+    /// Its bit if every name with that bit equals it, else 0.
     #[inline]
     pub fn exact_bit(self) -> u64 {
-        if self.0 < EXACT_BITS { 1 << self.0 } else { 0 }
+        if self.spelling() < EXACT_BITS && self.is_plain() { 1 << self.spelling() } else { 0 }
+    }
+}
+
+impl Namespace {
+    pub fn holds(self, name: Symbol) -> bool {
+        self == Namespace::default() || name.within(self) == name
+    }
+}
+
+impl PartialEq for Symbol {
+    #[inline]
+    fn eq(&self, other: &Symbol) -> bool {
+        let difference = self.0 ^ other.0;
+        difference >> NAMESPACE_BITS == 0 && (difference == 0 || self.is_plain() || other.is_plain())
+    }
+}
+
+impl Hash for Symbol {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.spelling().hash(state);
     }
 }
 

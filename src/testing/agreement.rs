@@ -3,7 +3,7 @@
 use super::forms::binds;
 use super::variant::{Variant, Walk};
 use crate::engine::{Derivation, Ending};
-use crate::language::Language;
+use crate::language::{Language, Premise};
 use crate::render::print::Printer;
 use crate::term::subst::free_names;
 use crate::term::{Kind, Role, Term};
@@ -24,7 +24,7 @@ pub fn styles_agree(language: &Language, small: &Walk, big: &Ending) -> bool {
             left == right || Results::new([language; 2], [left, right]).likeness() == Likeness::Same
         }
         // In `true + error`, big steps reject the first operand before small steps have looked at it.
-        (ending, Ending::Stuck(failure)) if rejects_an_operand(failure.culprit()) => {
+        (ending, Ending::Stuck(failure)) if rejects_an_operand(language, failure.culprit()) => {
             let propagate = language.small.and_then(|id| language.judgment(id).errors).map(|errors| errors.propagate);
             let mut nodes = small.steps.iter().flat_map(|step| step.spine(language));
             ending.value().is_none() || nodes.any(|node| node.rule() == propagate)
@@ -33,9 +33,13 @@ pub fn styles_agree(language: &Language, small: &Walk, big: &Ending) -> bool {
     }
 }
 
-fn rejects_an_operand(failure: &Derivation) -> bool {
+fn rejects_an_operand(language: &Language, failure: &Derivation) -> bool {
     let mut entered = failure.attempts.iter().filter(|attempt| attempt.premise.is_some()).peekable();
-    entered.peek().is_some() && entered.all(|attempt| attempt.got.is_some())
+    entered.peek().is_some()
+        && entered.all(|attempt| {
+            attempt.has_refused_an_output()
+                && language.rule(attempt.rule).premise(attempt.premise).is_some_and(Premise::is_judgment)
+        })
 }
 
 /// Runs under different options. A run that reached a limit says nothing.

@@ -6,7 +6,7 @@ use super::agreement::{Likeness, likeness, styles_agree};
 use super::checks::{Evidence, Fault, Property, Style};
 use super::soundness;
 use super::variant::{Variant, Walk};
-use crate::engine::{Ending, Step, successors};
+use crate::engine::{Ending, Step};
 use crate::language::Position;
 use crate::language::grammar::Purpose;
 use crate::render::print::Printer;
@@ -38,6 +38,8 @@ pub fn judge(property: Property, trials: &[Trial<'_>]) -> Option<Option<Fault>> 
     });
     judged.reduce(Option::or)
 }
+
+const POINTS_CHECKED: usize = 25;
 
 /// One program in one variant, with its runs made when they are first needed.
 pub struct Trial<'a> {
@@ -87,7 +89,7 @@ impl Trial<'_> {
         }
     }
 
-    /// Printing and finding every successor are slow, and a step is much like its neighbours.
+    /// Printing is slow, and a step is much like its neighbours.
     fn some_steps(&self) -> impl Iterator<Item = &Step> {
         [0, 1, 3, 6, 12].into_iter().filter_map(|index| self.walk()?.steps.get(index))
     }
@@ -127,17 +129,22 @@ impl Trial<'_> {
         }
     }
 
+    /// At each point of the run, its last included, as the first answers may miss a step.
     fn determinism(&self) -> Option<Evidence> {
         let Variant { language, limits, .. } = self.variant;
-        self.some_steps().find_map(|step| {
-            let others = successors(language, &step.goal, &step.stores[0], limits).ok()?;
-            let result = |step: &Step| (step.output().cloned(), step.stores[1].clone().into_term());
-            let other = others.iter().find(|other| result(other) != result(step))?;
+        self.walk()?.points().take(POINTS_CHECKED).find_map(|point| {
+            let steps = point.steps(language, limits).found;
+            steps.iter().for_each(|step| self.variant.note(step));
+            let first = steps.first()?;
+            let other =
+                steps.iter().find(|other| other.output() != first.output() || other.stores[1] != first.stores[1])?;
             let way = |step: &Step| {
-                let output = step.output().map(|term| self.variant.text(term));
-                (format!("by {}", self.variant.rule_of(step)), output.unwrap_or_default())
+                let store =
+                    (step.stores[1] != point.store).then(|| self.variant.text(&step.stores[1].clone().into_term()));
+                let output = step.output().map(|term| self.variant.text(term)).into_iter().chain(store);
+                (format!("by {}", self.variant.rule_of(step)), output.collect::<Vec<_>>().join(" with "))
             };
-            Some(vec![("term".into(), self.variant.text(&step.goal.subject)), way(step), way(other)])
+            Some(vec![("term".into(), self.variant.text(point.term())), way(first), way(other)])
         })
     }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::forms::Forms;
-use crate::engine::{self, Derivation, Ending, Goal, Limits, Run, Step, Stepper};
+use crate::engine::{self, Derivation, Ending, Goal, Limits, Point, Run, Step, Stepper};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position};
 use crate::parse::{Mode, Reader};
@@ -26,8 +26,16 @@ pub struct Variant<'l> {
 
 /// A whole run by small steps.
 pub struct Walk {
+    pub start: Point,
     pub steps: Vec<Step>,
     pub ending: Ending,
+}
+
+impl Walk {
+    /// The start, and where each step leads.
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        [self.start.clone()].into_iter().chain(self.steps.iter().map(|step| self.start.after(step)))
+    }
 }
 
 /// A derivation has more nodes than the same run has small steps.
@@ -86,14 +94,14 @@ impl<'l> Variant<'l> {
     pub fn walk(&self, judgment: JudgmentId, program: &Term) -> Walk {
         let goal = Goal::start(self.language, judgment, program);
         let mut stepper = Stepper::new(self.language, &goal, Store::default(), &self.limits);
-        let mut steps = Vec::new();
+        let (start, mut steps) = (stepper.point().clone(), Vec::new());
         loop {
             match stepper.step() {
                 Ok(step) => {
                     self.note(&step);
                     steps.push(step);
                 }
-                Err(ending) => return Walk { steps, ending },
+                Err(ending) => return Walk { start, steps, ending },
             }
         }
     }
@@ -118,7 +126,7 @@ impl<'l> Variant<'l> {
         Limits { steps: self.limits.steps.saturating_mul(factor), ..self.limits.clone() }
     }
 
-    fn note(&self, derivation: &Derivation) {
+    pub fn note(&self, derivation: &Derivation) {
         derivation.nodes().filter_map(Derivation::rule).for_each(|rule| self.fired[rule.0].set(true));
     }
 }

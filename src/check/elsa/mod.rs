@@ -8,7 +8,7 @@ use super::script::{is_blank, words};
 use super::search::{State, Stop, reach};
 use super::trace::slips::{CAPTURE, with_capture};
 use super::{Fault, Marking, Report, Slip};
-use crate::engine::{self, Ending, Goal, Limit, Limits};
+use crate::engine::{self, Ending, Goal, Limit, Limits, Point};
 use crate::language::{Language, Position, pack};
 use crate::parse;
 use crate::render::explain::counted;
@@ -206,7 +206,7 @@ impl<'a> Marker<'a> {
     fn wrong_step(&self, from: &Term, step: &Step, to: &Term) -> Fault {
         let (kind, language) = (step.arrow.kind, self.marking.language);
         let result = |judgment: &str, terms: &[&Term]| self.run(judgment, terms, BRIEF).ok()?.value().cloned();
-        let choices = self.state(from).ok().and_then(|state| state.choices(language, self.marking.limits).ok());
+        let choices = self.state(from).ok().map(|state| state.choices(language, self.marking.limits));
         let captures = choices.iter().flatten().any(|step| with_capture(language, step).as_ref() == Some(to));
         let is_single = matches!(kind.letters, "b" | "n" | "p");
         let other = KINDS.iter().take(5).find(|other| result(other.judgment, &[from, to]).is_some());
@@ -253,8 +253,7 @@ impl<'a> Marker<'a> {
     }
 
     fn with_next(&self, mut fault: Fault, from: &Term) -> Fault {
-        let choices =
-            self.state(from).ok().and_then(|state| state.choices(self.marking.language, self.marking.limits).ok());
+        let choices = self.state(from).ok().map(|state| state.choices(self.marking.language, self.marking.limits));
         let Some(next) = choices.as_ref().and_then(|choices| choices.first()?.output()) else {
             let term = clipped(&self.marking.show(from), 60);
             fault.problem =
@@ -266,6 +265,6 @@ impl<'a> Marker<'a> {
 
     fn state(&self, term: &Term) -> Outcome<State> {
         let language = self.marking.language;
-        Ok(State::new(Goal::start(language, language.small_steps()?, term), Store::default()))
+        Ok(State::new(Point::new(language, Goal::start(language, language.small_steps()?, term), Store::default())))
     }
 }

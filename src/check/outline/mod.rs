@@ -7,20 +7,19 @@ mod reference;
 use super::names::symbolic_notation;
 use super::script::{Script, is_blank};
 use super::{Fault, Marking, Report, Slip, rules_named};
-use crate::engine::{self, Answer, Claim, Derivation, Ending, Goal, Refusal};
-use crate::language::RuleId;
+use crate::engine::{self, Answer, Claim, Derivation, Ending, Goal, Inferred, Refusal};
+use crate::language::{Position, RuleId};
 use crate::parse;
-use crate::render::explain::{self, counted};
+use crate::render::explain::counted;
 use crate::render::view::tree::unknown_output;
-use crate::source::clipped;
-use crate::term::Store;
-use crate::term::written::reads_as;
+use crate::source::{Place, clipped};
+use crate::term::{Store, Term};
 use nodes::Node;
 pub use nodes::is_outline;
 
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
     let nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;
-    let mut marker = Marker { marking, nodes: &nodes, is_sound: vec![false; nodes.len()] };
+    let mut marker = Marker { marking, nodes: &nodes, is_sound: vec![false; nodes.len()], fresh: Vec::new() };
     let mut faults = Vec::new();
     // Premises come first, so that a conclusion is not blamed for what is wrong above it.
     for (index, node) in nodes.iter().enumerate().rev() {
@@ -66,6 +65,8 @@ struct Marker<'a> {
     nodes: &'a [Node],
     /// By node: its conclusion follows from its premises.
     is_sound: Vec<bool>,
+    /// What the inferences so far have taken to be fresh, and their lines.
+    fresh: Vec<(Term, usize)>,
 }
 
 impl Marker<'_> {
@@ -73,27 +74,61 @@ impl Marker<'_> {
         let node = &self.nodes[index];
         let blank = node.rule.as_ref().filter(|name| is_blank(name.text()));
         let name = node.rule.as_ref().filter(|name| !is_blank(name.text()) && name.text() != "?");
-        let fault = if node.is_open || node.is_cut {
-            self.rederived(node, claim)
-        } else {
-            let allowed = name.map(|name| rules_named(self.marking.language, name.text()));
-            let named = allowed.as_ref().map(|allowed| self.infer(node, claim, Some(allowed)));
-            match (named.filter(Result::is_ok).ok_or(()).or_else(|()| self.infer(node, claim, None).map(Ok)), name) {
-                (Ok(Ok(rule)), Some(name)) if !allowed.is_some_and(|allowed| allowed.contains(&rule)) => {
-                    let fault =
-                        Slip::RuleName.at(name, format!("the inference is right, but it is not by {}", name.text()));
-                    Some(fault.expecting("the rule is", self.marking.rule_name(rule)))
-                }
-                (Err(refusal), _) => Some(self.refused(node, *refusal)),
-                _ => None,
-            }
-        };
+        let fault =
+            if node.is_open || node.is_cut { self.rederived(node, claim) } else { self.inferred(node, claim, name) };
         self.is_sound[index] = !node.is_open && fault.as_ref().is_none_or(|fault| fault.slip == Slip::RuleName);
         fault.into_iter().chain(blank.map(Fault::unanswered)).collect()
     }
 
+    fn inferred(&mut self, node: &Node, claim: &Claim, name: Option<&Place>) -> Option<Fault> {
+        let allowed = name.map(|name| rules_named(self.marking.language, name.text()));
+        let named =
+            allowed.filter(|allowed| !allowed.is_empty()).map(|allowed| self.infer(node, claim, Some(&allowed)));
+        let named = match named {
+            Some(Ok(inferred)) => return self.stale(node, inferred.fresh),
+            named => named.and_then(Result::err),
+        };
+        match (self.infer(node, claim, None), name) {
+            (Ok(inferred), None) => self.stale(node, inferred.fresh),
+            (Ok(inferred), Some(name)) => {
+                let fault =
+                    Slip::RuleName.at(name, format!("the inference is right, but it is not by {}", name.text()));
+                Some(fault.expecting("the rule is", self.marking.rule_name(inferred.rule)))
+            }
+            (Err(refusal), _) if named.is_none() || matches!(refusal.ending, Some(Ending::Limit(_))) => {
+                Some(self.refused(node, *refusal, None))
+            }
+            (Err(refusal), _) => Some(self.refused(node, *named.unwrap_or(refusal), name)),
+        }
+    }
+
+    /// An inference knows only its own terms, but what it takes to be fresh must be new to the whole derivation.
+    fn stale(&mut self, node: &Node, fresh: Vec<Term>) -> Option<Fault> {
+        let shows_store = node
+            .claim
+            .as_ref()
+            .is_ok_and(|claim| self.marking.language.judgment(claim.goal.judgment).has_position(Position::StoreIn));
+        for term in fresh.into_iter().filter(|term| term.as_name().is_some() || !shows_store) {
+            let in_goal = |root: &Claim| {
+                [&root.goal.subject, &root.goal.context]
+                    .into_iter()
+                    .flat_map(Term::distinct_subterms)
+                    .any(|part| *part == term)
+            };
+            let why = match self.fresh.iter().find(|known| known.0 == term) {
+                Some((_, line)) => Some(format!("line {line} makes it too")),
+                None => self.nodes[0].claim.as_ref().is_ok_and(in_goal).then(|| "the program has it".into()),
+            };
+            if let Some(why) = why {
+                return Some(Slip::Wrong.at(&node.place, format!("{} is not fresh: {why}", self.marking.show(&term))));
+            }
+            self.fresh.push((term, node.place.line()));
+        }
+        None
+    }
+
     /// A premise that has been blamed already may count as written, or with other inputs, or as it should have been.
-    fn infer(&self, node: &Node, claim: &Claim, allowed: Option<&[RuleId]>) -> Result<RuleId, Box<Refusal>> {
+    fn infer(&self, node: &Node, claim: &Claim, allowed: Option<&[RuleId]>) -> Result<Inferred, Box<Refusal>> {
         let attempt = |unsound: &dyn Fn(&Claim) -> Answer| {
             let answer = |index: &usize| match &self.nodes[*index].claim {
                 Ok(claim) if self.is_sound[*index] => Answer::Claimed(claim.clone()),
@@ -119,7 +154,7 @@ impl Marker<'_> {
         claim: &Claim,
         answers: &[Answer],
         allowed: Option<&[RuleId]>,
-    ) -> Result<RuleId, Box<Refusal>> {
+    ) -> Result<Inferred, Box<Refusal>> {
         let infer = |claim: &Claim| engine::infer(self.marking.language, claim, answers, allowed, self.marking.limits);
         let under = |before: &Store| {
             let leaving =
@@ -143,7 +178,7 @@ impl Marker<'_> {
                 Some(Slip::Unanswered.at(&node.place, "this `?` is unanswered: the rules do give a result"))
             }
             Ok((_, true)) => None,
-            Ok((output, _)) if hidden.is_some() && reads_as(&claim.output, &output, &mut |_, _| false) => None,
+            Ok((output, _)) if hidden.is_some() && claim.output == output => None,
             Ok((output, false)) => Some(
                 Slip::Wrong
                     .at(&node.place, "this result is wrong")
@@ -154,7 +189,8 @@ impl Marker<'_> {
         }
     }
 
-    fn refused(&self, node: &Node, refusal: Refusal) -> Fault {
+    /// `name` is that of the rules that it is about, unless it is about all.
+    fn refused(&self, node: &Node, refusal: Refusal, name: Option<&Place>) -> Fault {
         let (marking, place) = (self.marking, &node.place);
         if let Some(Ending::Limit(limit)) = refusal.ending {
             return Fault::limit(place, limit, marking.limits);
@@ -192,22 +228,16 @@ impl Marker<'_> {
                 if node.claim.as_ref().is_ok_and(|claim| claim.stores.is_some()) { store } else { Store::default() };
             return fault.expecting("the rule needs", self.open_goal(goal, store));
         }
-        let mut fault = Slip::Wrong.at(place, "no rule concludes this from its premises");
-        if let Some(ending) = &refusal.ending {
-            let mut legend = marking.legend(&Store::default().into_term());
-            let reasons = explain::verdict(marking.language, &mut legend, ending, None, marking.limits).sentences;
-            fault
-                .problem
-                .notes
-                .extend(reasons.iter().skip(1).map(|reason| clipped(&marking.printer().phrase_text(reason), 400)));
+        let who = name.map_or("no rule concludes".into(), |name| format!("{} does not conclude", name.text()));
+        let mut fault = Slip::Wrong.at(place, format!("{who} this from its premises"));
+        if let Some(Ending::Stuck(failure)) = &refusal.ending {
+            fault.problem.notes.extend(marking.reasons(failure, name.is_some()));
         }
         fault
     }
 
     fn open_goal(&self, goal: Goal, store: Store) -> String {
-        let (has_store, stores) = (!store.is_empty(), [store, Store::default()]);
-        let (premises, bindings, attempts) = Default::default();
-        let node = Derivation { goal, by: None, stores, premises, bindings, attempts };
+        let (has_store, node) = (!store.is_empty(), Derivation::open(goal, store));
         self.marking.show(&node.conclusion(self.marking.language, has_store, &unknown_output()))
     }
 

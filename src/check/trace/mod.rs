@@ -8,7 +8,7 @@ use super::names::{Names, symbolic_notation};
 use super::script::{RuleNote, Script, is_blank};
 use super::search::{State, Stop, reach};
 use super::{Fault, Marking, Report, Slip, rules_named};
-use crate::engine::{Ending, Goal};
+use crate::engine::{Ending, Frontier, Goal, Limit, Point};
 use crate::language::{JudgmentId, Position};
 use crate::parse::{self, Mode, Reader};
 use crate::render::explain::counted;
@@ -114,7 +114,7 @@ impl Marker<'_> {
                 return Err(fault.expecting("the program is", self.marking.show(&wanted.subject)));
             }
         }
-        Ok(goals.into_iter().map(|goal| State::new(goal, Store::default())).collect())
+        Ok(goals.into_iter().map(|goal| State::new(Point::new(language, goal, Store::default()))).collect())
     }
 
     fn read(&self, sort: SortId, body: &Place) -> Result<Term, Fault> {
@@ -140,7 +140,7 @@ impl Marker<'_> {
                 Err(fault) if fault.slip == Slip::Unanswered => {
                     faults.push(fault);
                     may_lag |= entry.claims_many;
-                    let next = states.iter().filter(|_| !may_lag).flat_map(|state| self.next(state)).collect();
+                    let next = states.iter().filter(|_| !may_lag).flat_map(|state| self.next(state).0).collect();
                     Ok(if may_lag { states.clone() } else { next })
                 }
                 written => self.step(&states, entry, written, std::mem::take(&mut may_lag), is_thorough),
@@ -182,13 +182,11 @@ impl Marker<'_> {
         }
     }
 
-    fn next(&self, state: &State) -> Vec<State> {
-        let (language, from) = (self.marking.language, State::new(state.goal.clone(), state.store.clone()));
-        from.choices(language, self.marking.limits)
-            .unwrap_or_default()
-            .iter()
-            .map(|step| from.after(language, step))
-            .collect()
+    /// The states one step on, and the limit that may have kept some out.
+    fn next(&self, state: &State) -> (Vec<State>, Option<Limit>) {
+        let (language, from) = (self.marking.language, State::new(state.point.clone()));
+        let steps = from.point.steps(language, self.marking.limits);
+        (steps.found.iter().map(|step| from.after(language, step)).collect(), steps.cut)
     }
 
     /// The states that a line can stand for.
@@ -210,20 +208,26 @@ impl Marker<'_> {
         let (mut found, mut stop) = (Vec::new(), None);
         for state in states.iter().filter(|_| written.is_ok() || entry.is_last) {
             if !entry.claims_many && !may_lag {
-                state.choices(language, limits).map_err(|limit| Fault::limit(&place, limit, limits))?;
-                found.extend(self.next(state).into_iter().filter(|next| is_written(next, entry.is_last)));
+                let (next, cut) = self.next(state);
+                found.extend(next.into_iter().filter(|next| is_written(next, entry.is_last)));
+                stop = cut.map(Stop::Limit).or(stop);
                 continue;
             }
             let stopped = reach(language, state, limits, &mut |state, is_last| {
                 let is_match = is_written(state, is_last);
                 found.extend(is_match.then(|| state.clone()));
-                is_match && (!is_thorough || state.store.is_empty() || found.len() >= MOST_STATES)
+                is_match && (!is_thorough || state.point.store.is_empty() || found.len() >= MOST_STATES)
             });
             stop.get_or_insert(stopped);
         }
-        found.truncate(MOST_STATES);
         if !found.is_empty() {
-            return self.with_rule(found, entry, &states[0]);
+            let mut found = self.with_rule(found, entry, &states[0])?;
+            let (mut distinct, mut is_first) = (Frontier::from(found[0].point.clone(), ()), true);
+            found.retain(|state| {
+                let count = distinct.points.len();
+                distinct.meet(state.point.clone(), || Some(())) == Some(count) || std::mem::take(&mut is_first)
+            });
+            return Ok(found);
         }
         let written = written?;
         Err(match stop {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::{Entry, Marker};
 use crate::check::names::Names;
 use crate::check::search::{State, reach};
-use crate::check::{Fault, Slip, rules_named};
-use crate::engine::{Derivation, Ending, Goal, Limits, Step};
+use crate::check::{Fault, Marking, Slip, rules_named};
+use crate::engine::{self, Derivation, Ending, Goal, Limits, Point, Step};
 use crate::language::{Language, Position, RuleId};
 use crate::parse::{self, Mode, Reader};
 use crate::render::explain::counted;
@@ -33,7 +33,8 @@ impl Marker<'_> {
                 Ending::Stuck(_) => "is stuck",
                 _ => "loops",
             };
-            return Slip::NoStep.at(&place, format!("there is no step here: the term before {what}"));
+            let fault = Slip::NoStep.at(&place, format!("there is no step here: the term before {what}"));
+            return self.with_named_rule(fault, from, written, entry);
         }
         let (slip, message) =
             match distance(self.marking.language, from, self.marking.limits, &|term| self.names.matches(written, term))
@@ -49,7 +50,39 @@ impl Marker<'_> {
                 }
                 None => self.guess(from, written, entry).unwrap_or((Slip::Wrong, "this is not the next term".into())),
             };
-        self.with_next(slip.at(&place, message), from)
+        let fault = self.with_next(slip.at(&place, message), from);
+        if slip == Slip::NoStep { fault } else { self.with_named_rule(fault, from, written, entry) }
+    }
+
+    /// Adds why the rule that the line names does not apply to the part that the line changes.
+    fn with_named_rule(&self, mut fault: Fault, from: &State, written: &Term, entry: &Entry) -> Fault {
+        let Marking { language, limits, .. } = *self.marking;
+        let named = entry.rule.iter().flat_map(|rule| rules_named(language, rule.name.text())).collect::<Vec<_>>();
+        let is_about = |part: &&Term| {
+            let mut subjects = named.iter().flat_map(|rule| &language.rule(*rule).code).map(|code| &code.subject);
+            subjects.any(|subject| {
+                subject.as_meta().map_or(subject.kind() == part.kind(), |meta| language.sorts.contains(meta.sort, part))
+            })
+        };
+        let path =
+            std::iter::successors(Some((from.term(), written)), |(before, after)| self.only_change(before, after));
+        // Only at the root is the environment known.
+        let most = if from.point.goal.context.is_absent() { usize::MAX } else { 1 };
+        let part = path.map(|pair| pair.0).enumerate().filter(|part| is_about(&part.1)).last();
+        if let Some((_, part)) = part.filter(|part| part.0 < most) {
+            let goal = Goal { subject: part.clone(), ..from.point.goal.clone() };
+            let failure = engine::why_not(language, &goal, &from.point.store, &named, limits);
+            fault.problem.notes.extend(failure.iter().flat_map(|failure| self.marking.reasons(failure, true)));
+        }
+        fault
+    }
+
+    /// The one argument in which two terms of one form differ.
+    fn only_change<'t>(&self, before: &'t Term, after: &'t Term) -> Option<(&'t Term, &'t Term)> {
+        (before.con() == after.con() && before.args().len() == after.args().len()).then_some(())?;
+        let mut changed =
+            before.args().iter().zip(after.args()).filter(|(before, after)| !self.names.matches(after, before));
+        changed.next().filter(|_| changed.next().is_none())
     }
 
     /// For a line that claims any number of steps. `last` is where the run ends, if it does.
@@ -66,7 +99,7 @@ impl Marker<'_> {
 
     pub(super) fn wrong_rule(&self, name: &Place, from: &State, to: &State) -> Fault {
         let language = self.marking.language;
-        let steps = from.choices(language, self.marking.limits).unwrap_or_default();
+        let steps = from.choices(language, self.marking.limits);
         let step = steps.iter().find(|step| to.steps == 1 && step.output() == Some(to.term()));
         let known = if rules_named(language, name.text()).is_empty() { "there is no rule" } else { "this is not by" };
         let fault = Slip::RuleName.at(name, format!("the term is right, but {known} {}", name.text()));
@@ -84,7 +117,7 @@ impl Marker<'_> {
 
     /// Adds the right next term.
     pub(super) fn with_next(&self, fault: Fault, from: &State) -> Fault {
-        let steps = from.choices(self.marking.language, self.marking.limits).unwrap_or_default();
+        let steps = from.choices(self.marking.language, self.marking.limits);
         let Some(step) = steps.first() else { return fault };
         let rule =
             working_rule(self.marking.language, step).map(|rule| self.marking.rule_name(rule)).unwrap_or_default();
@@ -97,7 +130,7 @@ impl Marker<'_> {
 
     fn guess(&self, from: &State, written: &Term, entry: &Entry) -> Option<(Slip, String)> {
         let language = self.marking.language;
-        let steps = from.choices(language, self.marking.limits).ok()?;
+        let steps = from.choices(language, self.marking.limits);
         if steps.iter().filter_map(|step| with_capture(language, step)).any(|term| self.names.matches(written, &term)) {
             return Some((Slip::Capture, CAPTURE.into()));
         }
@@ -121,20 +154,19 @@ impl Marker<'_> {
             let goal = Goal::start(language, judgment, &parse::program(language, judgment, &before.whole()).ok()?);
             let names = Names::new(language, self.script, vec![Reader::of(language, Mode::Program)]).ok()?;
             let written = names.read(language.program_sort(judgment), &entry.body).ok()?;
-            let state = State::new(goal, Store::default());
+            let state = State::new(Point::new(language, goal, Store::default()));
             let is_written = |term: &Term| names.matches(&written, term);
             if entry.claims_many {
                 return distance(language, &state, self.marking.limits, &is_written).map(drop);
             }
             state
                 .choices(language, self.marking.limits)
-                .ok()?
                 .iter()
                 .filter_map(|step| step.output())
                 .any(is_written)
                 .then_some(())
         };
-        let rivals = if from.store.is_empty() { (self.marking.rivals)() } else { Vec::new() };
+        let rivals = if from.point.store.is_empty() { (self.marking.rivals)() } else { Vec::new() };
         rivals.into_iter().find(|rival| takes_it(&rival.1).is_some()).map(|rival| rival.0)
     }
 
@@ -142,12 +174,10 @@ impl Marker<'_> {
     fn early_redex(&self, from: &State, written: &Term) -> Option<Term> {
         let (mut before, mut after) = (from.term(), written);
         loop {
-            (before.con() == after.con() && before.args().len() == after.args().len()).then_some(())?;
-            let mut changed =
-                before.args().iter().zip(after.args()).filter(|(before, after)| !self.names.matches(after, before));
-            (before, after) = changed.next().filter(|_| changed.next().is_none())?;
-            let part = State::new(Goal { subject: before.clone(), ..from.goal.clone() }, from.store.clone());
-            let steps = part.choices(self.marking.language, self.marking.limits).ok()?;
+            (before, after) = self.only_change(before, after)?;
+            let mut part = from.clone();
+            part.point.goal.subject = before.clone();
+            let steps = part.choices(self.marking.language, self.marking.limits);
             if let Some(step) =
                 steps.iter().find(|step| step.output().is_some_and(|next| self.names.matches(after, next)))
             {

@@ -50,7 +50,21 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
     let Parts { judgments, rules, subsets, display, small, big, remarks, truth } = parts;
     let (sorts, notation) = (sorts::tests(&grammar, &subsets), notation_of(ModuleId(0)));
     let about = modules.about.clone();
-    Ok(Language { about, grammar, notation, sorts, subsets, judgments, rules, display, small, big, remarks, truth })
+    Ok(Language {
+        about,
+        grammar,
+        notation,
+        sorts,
+        subsets,
+        judgments,
+        rules,
+        display,
+        small,
+        big,
+        remarks,
+        truth,
+        spelt_names: None,
+    })
 }
 
 /// A function that only serves `show`, `result` and the like is no part of the language's definition.

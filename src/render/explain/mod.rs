@@ -2,6 +2,9 @@
 
 mod reasons;
 
+use reasons::Around;
+pub use reasons::first_answers;
+
 use super::legend::Legend;
 use super::span::Phrase;
 use super::view::instance::{Bindings, message};
@@ -42,7 +45,9 @@ pub fn verdict(
                 || language.sorts_at(root.goal.judgment, Position::Output).iter().any(has_unknowns);
             let word = if is_typing { "ill-typed" } else { "stuck" };
             let head = Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject));
-            ([head].into_iter().chain(explainer.reasons(culprit)).collect(), Some(culprit))
+            let reasons = explainer.reasons(culprit, Around { root: Some(root), is_named: false });
+            let advice = first_answers(language, &root.if_relations).map(Phrase::new);
+            ([head].into_iter().chain(reasons).chain(advice).collect(), Some(culprit))
         }
         Ending::Loop(repeat) => (headed(Phrase::new(format!("loop{after}")), vec![explainer.repeat(repeat)]), None),
         Ending::Limit(limit) => {
@@ -50,6 +55,11 @@ pub fn verdict(
         }
     };
     Verdict { sentences, pos: culprit.map_or(Pos::NONE, |culprit| culprit.goal.subject.pos()) }
+}
+
+/// Why a goal has failed. `is_named` says that only the rules which someone named have been tried.
+pub fn reasons(language: &Language, legend: &mut Legend<'_>, failure: &Derivation, is_named: bool) -> Vec<Phrase> {
+    Explainer { language, legend }.reasons(failure, Around { root: None, is_named })
 }
 
 pub fn counted(count: u64, noun: &str) -> String {
@@ -66,6 +76,10 @@ pub fn limit_message(limit: Limit, limits: &Limits) -> String {
         Limit::Memory => ("the memory limit was reached".into(), "--max-memory"),
         Limit::Output => ("the output limit was reached".into(), "--max-output"),
         Limit::Interrupted => return "interrupted".into(),
+        Limit::Undecided(rule) => {
+            let advice = "solve it in an earlier premise, or let the rules of a `relation` try its cases";
+            return format!("{} cannot be decided while an unknown is not solved; {advice}", rule.text());
+        }
     };
     format!("{what}; {flag} N raises it, and 0 lifts it")
 }
@@ -98,7 +112,10 @@ impl Explainer<'_, '_> {
         let Some(id) = cause.rule() else { return Vec::new() };
         let rule = self.language.rule(id);
         match &rule.says {
-            _ if rule.origin == Origin::Convention => self.reasons(cause),
+            _ if rule.origin == Origin::Convention => {
+                let advice = first_answers(self.language, &cause.if_relations).map(Phrase::new);
+                self.reasons(cause, Around::default()).into_iter().chain(advice).collect()
+            }
             Some(says) => vec![message(says, &Bindings::all(rule, &cause.bindings), &mut |term| self.brief(term))],
             None => vec![Phrase::new("raised by ").rule(id).words(" at ").term(self.brief(&cause.goal.subject))],
         }

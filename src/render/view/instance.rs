@@ -21,7 +21,10 @@ impl Bindings {
         let judgment = language.judgment(rule.judgment);
         let inputs =
             [Position::Subject, Position::Context, Position::StoreIn].map(|at| judgment.part(&rule.conclusion, at));
-        let earlier = inputs.iter().chain(rule.premises[..premise].iter().map(|premise| &premise.term));
+        let earlier = inputs
+            .iter()
+            .chain(judgment.con.is_none().then(|| rule.call()))
+            .chain(rule.premises[..premise].iter().map(|premise| &premise.term));
         let metavariables: Vec<_> = earlier.flat_map(Term::subterms).filter_map(Term::as_meta).collect();
         let is_bound = |name: &str| {
             metavariables

@@ -71,7 +71,7 @@ impl<'l> Walk<'l> {
         let is = |command: &str| command.starts_with(word);
         let from = self.path.len();
         match (argument.map_or(Ok(1), str::parse::<usize>), word.parse::<usize>()) {
-            (_, Ok(number)) => match self.here().choices().unwrap_or_default().get(number.wrapping_sub(1)) {
+            (_, Ok(number)) => match self.here().choices().found.get(number.wrapping_sub(1)) {
                 Some(step) => {
                     let mut stepper = self.here().clone();
                     stepper.take(step);
@@ -152,7 +152,7 @@ impl<'l> Walk<'l> {
             let verdict = self.program.verdict(&mut self.tracer.legend, ending, Some(last as u64), &self.limits);
             rows.extend(writer.ending(&verdict, &self.tracer.legend.take_definitions()));
         }
-        let choices = self.here().choices().ok().filter(|choices| choices.len() > 1).unwrap_or_default();
+        let choices = Some(self.here().choices().found).filter(|choices| choices.len() > 1).unwrap_or_default();
         for (index, step) in choices.iter().enumerate() {
             let Some((redex, rule)) = step.spine(printer.language).last().and_then(|node| Some((node, node.rule()?)))
             else {

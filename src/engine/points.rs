@@ -1,0 +1,191 @@
+//! The points of a small-step run, every step from one, and the search through them.
+
+use std::rc::Rc;
+
+use super::answers::{Answer, Breadth, Search};
+use super::machine::{Machine, Miss, TRIES_TO_A_STEP, Tried};
+use super::recording::Recording;
+use super::runs::{Query, Results};
+use super::state::State;
+use super::supply::Supply;
+use super::unknowns::Resolver;
+use super::{Derivation, Ending, Goal, Limit, Limits, Step, Stepper};
+use crate::language::Language;
+use crate::term::hash::Index;
+use crate::term::{Store, Term};
+
+#[derive(Clone)]
+pub struct Point {
+    pub goal: Goal,
+    pub store: Store,
+    supply: Supply,
+}
+
+/// The steps from a point, in the order of the rules.
+pub struct Steps {
+    pub found: Vec<Step>,
+    /// What may have kept some out.
+    pub cut: Option<Limit>,
+}
+
+/// What the search for one step may try, unless the limit on steps is higher still.
+const TRIES_OF_A_STEP: std::ops::RangeInclusive<u64> = 20_000..=1_000_000;
+
+impl Point {
+    /// Where a run starts.
+    pub fn new(language: &Language, goal: Goal, store: Store) -> Point {
+        Point { supply: Supply::around(language, [&goal.subject, &goal.context], &store), goal, store }
+    }
+
+    pub fn term(&self) -> &Term {
+        &self.goal.subject
+    }
+
+    pub fn after(&self, step: &Derivation) -> Point {
+        let goal = Goal { subject: step.output().cloned().unwrap_or_default(), ..self.goal.clone() };
+        Point { goal, store: step.stores[1].clone(), supply: step.supply.clone() }
+    }
+
+    /// Every step that the rules allow; none for a finished or stuck term.
+    pub fn steps(&self, language: &Language, limits: &Limits) -> Steps {
+        let mut found: Vec<(Rc<Answer>, Step)> = Vec::new();
+        let cut = self.machine(language, limits, Recording::Tree).each_step(self, |machine, _, used| {
+            let step = machine.derivation(used);
+            found.push((Rc::clone(&used.answer), machine.finished_step(step)));
+        });
+        if cut.is_none() {
+            found.sort_by(|left, right| left.0.in_rule_order(&right.0));
+        }
+        Steps { found: found.into_iter().map(|found| found.1).collect(), cut }
+    }
+
+    /// How a run ends at a point that has no step.
+    pub fn ending(&self, language: &Language, limits: &Limits) -> Option<Ending> {
+        Stepper::at(language, self.clone(), limits).step().err()
+    }
+
+    pub(super) fn machine<'l>(&self, language: &'l Language, limits: &Limits, recording: Recording) -> Machine<'l> {
+        let mut machine = Machine::new(language, limits, recording);
+        (machine.counts_goals, machine.state) = (false, self.state());
+        machine.tries = limits
+            .steps
+            .saturating_mul(TRIES_TO_A_STEP)
+            .clamp(*TRIES_OF_A_STEP.start(), limits.steps.max(*TRIES_OF_A_STEP.end()));
+        machine
+    }
+
+    fn state(&self) -> State {
+        State::new(self.store.clone(), self.supply.clone()).with_unknowns(0, self.supply.unknowns())
+    }
+}
+
+impl Machine<'_> {
+    pub fn is_finished(&self, goal: &Goal) -> bool {
+        let judgment = self.language.judgment(goal.judgment);
+        judgment.until.is_some() && (self.is_value(judgment, &goal.subject) || self.is_error(judgment, &goal.subject))
+    }
+
+    /// The derivation of a step that has just been made, as a run keeps it.
+    pub fn finished_step(&self, step: Rc<Derivation>) -> Step {
+        let mut resolver = Resolver::new(&self.state, Term::Unknown);
+        let mut step =
+            if self.state.has_unknowns() { Rc::new(step.map_terms(&mut |term| resolver.term(term))) } else { step };
+        let supply = self.state.supply_for_next_step();
+        if !supply.is_untouched() {
+            Rc::make_mut(&mut step).supply = supply;
+        }
+        step
+    }
+
+    /// Shows each step to `visit` in the state that it leaves, and returns the limit that may have kept some out.
+    fn each_step(
+        &mut self,
+        from: &Point,
+        mut visit: impl FnMut(&mut Self, Term, &super::answers::Use),
+    ) -> Option<Limit> {
+        if self.is_finished(&from.goal) {
+            return None;
+        }
+        let mut search = Search::new(self, from.goal.inputs(), Breadth::Steps);
+        let mut next = || -> Tried {
+            let (output, used) = search.next(self)?;
+            match self.stop_waiting() {
+                Ok(()) => visit(self, output, &used),
+                Err(miss) => search.absorb(self, miss)?,
+            }
+            Ok(())
+        };
+        let miss = std::iter::repeat_with(&mut next).find_map(Result::err).unwrap_or(Miss::Failed);
+        if let Some(Ending::Limit(limit)) = self.ending_of(miss) { Some(limit) } else { None }
+    }
+}
+
+/// The distinct points that a search has met, to be visited nearest first.
+pub struct Frontier<T> {
+    pub points: Vec<(Point, T)>,
+    index: Index,
+    visited: usize,
+}
+
+impl<T> Frontier<T> {
+    pub fn from(start: Point, note: T) -> Self {
+        let mut frontier = Frontier { points: Vec::new(), index: Index::default(), visited: 0 };
+        frontier.meet(start, || Some(note));
+        frontier
+    }
+
+    /// The point's index. A new one is kept only if `note` has something for it.
+    pub fn meet(&mut self, point: Point, note: impl FnOnce() -> Option<T>) -> Option<usize> {
+        let hash = point.goal.hash(&point.store);
+        let is_it =
+            |known: &usize| self.points[*known].0.goal == point.goal && self.points[*known].0.store == point.store;
+        let known = self.index.alike(hash).find(is_it);
+        known.or_else(|| {
+            self.points.push((point, note()?));
+            self.index.add(hash, self.points.len() - 1);
+            Some(self.points.len() - 1)
+        })
+    }
+
+    pub fn visit_next(&mut self) -> Option<usize> {
+        self.visited += 1;
+        (self.visited <= self.points.len()).then_some(self.visited - 1)
+    }
+}
+
+/// The ends of all the paths of small steps.
+pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
+    let start = Point::new(language, query.goal.clone(), query.store.clone());
+    let mut machine = start.machine(language, limits, Recording::Nothing);
+    let (mut frontier, mut results, mut steps) = (Frontier::from(start, ()), Results::default(), 0);
+    while let Some(index) = frontier.visit_next() {
+        let (point, before) = (frontier.points[index].0.clone(), steps);
+        machine.state = point.state();
+        let cut = machine.each_step(&point, |machine, output, _| {
+            let mut resolver = Resolver::new(&machine.state, Term::Unknown);
+            let (subject, mut store) = (resolver.term(&output), machine.state.store());
+            if machine.state.has_unknowns() {
+                store = resolver.store(&store);
+            }
+            steps += 1;
+            frontier.meet(
+                Point {
+                    goal: Goal { subject, ..point.goal.clone() },
+                    store,
+                    supply: machine.state.supply_for_next_step(),
+                },
+                || Some(()),
+            );
+        });
+        limits.watch.report(steps);
+        results.cut = cut.or(limits.watch.stopped()).or((steps > limits.steps).then_some(Limit::Steps)).or(results.cut);
+        if results.cut.is_some_and(Limit::ends_all_paths) {
+            break;
+        } else if let Some(ending) =
+            (steps == before && cut.is_none()).then(|| point.ending(language, limits)).flatten()
+        {
+            results.add(Some(point.goal.subject), ending);
+        }
+    }
+    results
+}
