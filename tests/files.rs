@@ -57,6 +57,14 @@ fn a_trace_to_check_means_the_same_in_every_form() {
 }
 
 #[test]
+fn a_stray_byte_leaves_the_rest_of_a_file_utf8() {
+    assert_eq!(steptree(&["eval", "-"], b"(\xce\xbbx. x) 1 -- caf\xe9\n").transcript(), "1\n[exit 0]");
+    let string = |bytes: &[u8]| steptree(&["eval", "--lang", "funclang", "-"], bytes).out;
+    assert_eq!(string(b"\"\xce\xbb caf\xe9\""), "\"λ café\"\n");
+    assert_eq!(string(b"\"d\xe9j\xe0 gro\xdf\x92\""), "\"déjà groß’\"\n", "one chance pair does not make UTF-8");
+}
+
+#[test]
 fn text_in_a_string_is_left_alone() {
     assert_eq!(run("eval --lang funclang", "(car (list “a − b × c’ λ”))").out, "\"a − b × c’ λ\"\n");
 }
