@@ -193,7 +193,7 @@ fn run<'a, T>(place: &'a Place, parser: Boxed<'a, T>) -> Outcome<T> {
         let shown = if found.is_empty() { "the end of the declaration".into() } else { format!("`{found}`") };
         let problem =
             place.part(at..at + found.len()).problem(format!("expected {}, found {shown}", listed(&wanted, "or")));
-        problem.hint("docs/rule-format.md gives the form of each declaration")
+        problem.hint("the bundled files show each declaration's form: `steptree export --all FOLDER` writes them")
     })
 }
 
