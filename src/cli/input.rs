@@ -60,14 +60,7 @@ pub fn rule_file(lang: Option<&str>, program: Option<&Path>) -> Outcome<Rc<Sourc
         }
         (Some(lang), _) => load::bundled_source(lang),
         (None, Some(extension)) => {
-            let extension = extension.to_string_lossy().to_lowercase();
-            let claims = |source: &Rc<Source>| {
-                load::about(source, &Disk).is_ok_and(|about| about.extensions.contains(&extension))
-            };
-            bundled::languages()
-                .filter_map(bundled::find)
-                .find(claims)
-                .map_or_else(|| load::bundled_source(bundled::DEFAULT), Ok)
+            load::bundled_source(bundled::for_extension(&extension.to_string_lossy()).unwrap_or(bundled::DEFAULT))
         }
         (None, None) => load::bundled_source(bundled::DEFAULT),
     }

@@ -20,6 +20,16 @@ pub fn languages() -> impl Iterator<Item = &'static str> {
     [DEFAULT].into_iter().chain(names().filter(|name| !name.contains('/') && *name != DEFAULT))
 }
 
+/// The language that claims a file extension. Only that one line of each file is read, so that none is loaded.
+pub fn for_extension(extension: &str) -> Option<&'static str> {
+    languages().find(|name| extensions(name).any(|known| known.eq_ignore_ascii_case(extension)))
+}
+
+fn extensions(name: &str) -> impl Iterator<Item = &'static str> {
+    let line = text(name).and_then(|text| text.lines().find_map(|line| line.strip_prefix("extensions ")));
+    line.into_iter().flat_map(|line| line.split(',')).map(str::trim)
+}
+
 pub fn text(name: &str) -> Option<&'static str> {
     FILES.iter().find(|file| file.0 == name).map(|file| file.1)
 }
@@ -30,4 +40,20 @@ pub fn find(name: &str) -> Option<Rc<Source>> {
 
 pub fn holds(source: &Source) -> bool {
     source.name.starts_with(FOLDER)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::load::{OnlyBundled, about};
+
+    #[test]
+    fn the_extensions_are_those_that_loading_finds() {
+        for name in languages() {
+            let loaded = about(&find(name).unwrap(), &OnlyBundled).unwrap().extensions;
+            assert_eq!(extensions(name).collect::<Vec<_>>(), loaded, "{name}");
+            assert!(loaded.iter().all(|extension| for_extension(&extension.to_uppercase()) == Some(name)), "{name}");
+        }
+        assert_eq!(for_extension("txt"), None);
+    }
 }
