@@ -1,6 +1,6 @@
 //! The entry points of the fuzz targets in .ci/fuzz. Only `cargo fuzz` compiles this.
 
-use crate::engine::{self, Goal, Limits};
+use crate::engine::{self, Goal, Limits, Namer};
 use crate::language::Language;
 use crate::load::{self, OnlyBundled, bundled};
 use crate::parse;
@@ -46,8 +46,8 @@ fn run(language: &Language, program: &str, must_parse_back: bool) {
         let printed = printer.text(&term);
         let reprinted = read(&printed).map(|again| printer.text(&again));
         assert!(!must_parse_back || reprinted.is_ok_and(|again| again == printed), "{printed} does not parse back");
-        let goal = Goal::start(language, judgment, &term);
-        let mut legend = Legend::new(language, false);
+        let goal = Goal::start(language, judgment, &term, &limits);
+        let mut legend = Legend::new(language, false, Namer::new(language, &limits));
         explain::verdict(language, &mut legend, &engine::evaluate(language, &goal, &limits).ending, None, &limits);
         if let Some(root) = engine::derive(language, &goal, &limits).derivation {
             text::tree::drawn(&printer, &tree::inference(language, &mut legend, &root, None), 60);

@@ -11,7 +11,7 @@ mod trace;
 
 use std::rc::Rc;
 
-use crate::engine::{Limit, Limits};
+use crate::engine::{Limit, Limits, Namer};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, RuleId};
 use crate::render::explain::limit_message;
@@ -153,7 +153,8 @@ impl Marking<'_> {
         let is_map = |term: &Term| term.as_store().is_some() || term.kind() == Kind::ENVIRONMENT;
         let has_environments = grammar.sorts.iter().any(|sort| sort.form == SortForm::Environments);
         let has_stores = || term.args().iter().chain([term]).any(is_map);
-        Legend::new(self.language, has_stores() || has_environments && term.subterms().take(100_000).any(is_map))
+        let is_unfolded = has_stores() || has_environments && term.subterms().take(100_000).any(is_map);
+        Legend::new(self.language, is_unfolded, Namer::new(self.language, self.limits))
     }
 
     /// A term for a message.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::script::{Script, is_blank, words};
-use crate::engine::Namer;
+use crate::engine::{Limits, Namer};
 use crate::language::Language;
 use crate::language::grammar::{ANY, Item, JUDGMENTS, Purpose, SortForm};
 use crate::language::notation::Notation;
@@ -40,8 +40,13 @@ pub fn symbolic_notation(language: &Language) -> Notation {
 type Definitions = FxHashMap<String, Place>;
 
 impl<'a> Names<'a> {
-    pub fn new(language: &'a Language, script: &'a Script<'a>, readers: Vec<Reader<'a>>) -> Outcome<Self> {
-        let namer = RefCell::new(Namer::new(language));
+    pub fn new(
+        language: &'a Language,
+        script: &'a Script<'a>,
+        readers: Vec<Reader<'a>>,
+        limits: &Limits,
+    ) -> Outcome<Self> {
+        let namer = RefCell::new(Namer::new(language, limits));
         let mut names = Names { language, script, readers, meanings: FxHashMap::default(), namer };
         let written = script.definitions();
         let definitions: Definitions = written.iter().rev().cloned().collect();

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::{Marking, Report, work};
-use crate::engine::{self, Ending, Goal, Limits, Stepper};
+use crate::conventions::TYPING;
+use crate::engine::{self, Ending, Goal, Limits, Namer, Stepper};
 use crate::language::{JudgmentId, Language, Position};
 use crate::load::{self, OnlyBundled, bundled};
 use crate::parse;
@@ -49,7 +50,7 @@ fn traces_are_accepted_until_a_term_is_changed() {
 #[test]
 fn outlines_are_accepted_until_a_result_is_changed() {
     for_each_language(|language, rng| {
-        let judgments = language.big.into_iter().chain(language.judgment_named("type").ok());
+        let judgments = language.big.into_iter().chain(language.judgment_named(TYPING).ok());
         judgments.map(|judgment| outlines(language, judgment, rng)).sum()
     });
 }
@@ -57,9 +58,10 @@ fn outlines_are_accepted_until_a_result_is_changed() {
 fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
     let mut changed = 0;
     for program in programs(language, judgment, rng) {
-        let run = engine::derive(language, &Goal::start(language, judgment, &program), &testing::limits(60));
+        let limits = testing::limits(60);
+        let run = engine::derive(language, &Goal::start(language, judgment, &program, &limits), &limits);
         let Some(root) = run.derivation.filter(|_| !matches!(run.ending, Ending::Limit(_))) else { continue };
-        let mut legend = Legend::new(language, false).for_judgment(judgment);
+        let mut legend = Legend::new(language, false, Namer::new(language, &limits)).for_judgment(judgment);
         let shown = Some(inference(language, &mut legend, &root, None));
         let mut tree = Tree {
             root: shown,
@@ -127,9 +129,13 @@ fn assert_faults(language: &Language, text: &str, lines: &[usize]) {
 }
 
 fn trace_lines(language: &Language, judgment: JudgmentId, program: &Term) -> Vec<TraceLine> {
-    let goal = Goal::start(language, judgment, program);
-    let mut stepper = Stepper::new(language, &goal, Store::default(), &testing::limits(25));
-    let (mut tracer, mut lines) = (Tracer::new(language, judgment, &goal.subject, &Selection::default()), Vec::new());
+    let limits = testing::limits(25);
+    let goal = Goal::start(language, judgment, program, &limits);
+    let mut stepper = Stepper::new(language, &goal, Store::default(), &limits);
+    let (mut tracer, mut lines) = (
+        Tracer::new(language, judgment, &goal.subject, &Selection::default(), Namer::new(language, &limits)),
+        Vec::new(),
+    );
     loop {
         let step = stepper.step().ok();
         lines.extend(tracer.line(step.as_ref()));

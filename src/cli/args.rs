@@ -1,10 +1,18 @@
-//! The flags that commands share.
+//! The flags that commands share, and the request that they make.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
+use super::Exit;
+use super::input::{self, Disk};
+use super::limits::LimitArgs;
+use super::output::{OutputArgs, Sink};
+use crate::commands::answer::Finish;
+use crate::conventions::{SCOPE, SEMANTICS, STRATEGY};
 use crate::source::{Outcome, Problem};
+use crate::{Appearance, Command, Input, Request, Rules};
 
 /// A program, its language, and how to run and show it.
 #[derive(Args, Clone)]
@@ -14,9 +22,9 @@ pub struct RunArgs {
     #[command(flatten)]
     pub language: LanguageArgs,
     #[command(flatten)]
-    pub output: super::output::OutputArgs,
+    pub output: OutputArgs,
     #[command(flatten)]
-    pub limits: super::limits::LimitArgs,
+    pub limits: LimitArgs,
 }
 
 #[derive(Args, Clone, Default)]
@@ -48,84 +56,47 @@ pub struct LanguageArgs {
     pub scope: Option<String>,
 }
 
-/// An option, and the values given for it.
-pub type Choice = (String, Vec<String>);
+impl RunArgs {
+    /// Runs a command on the program.
+    pub fn run(&self, command: Command) -> Exit {
+        self.serve(command, &[], |request, look, sink| {
+            request.input = Input(input::program(&self.program)?);
+            request.answer()?.write(look, sink)
+        })
+    }
+
+    /// Has `answer` write to the output, once the flags are known to make sense.
+    pub fn serve(
+        &self,
+        command: Command,
+        other_inputs: &[&Path],
+        answer: impl FnOnce(&mut Request, &Appearance, &mut Sink) -> Finish,
+    ) -> Exit {
+        let look = self.output.appearance()?;
+        let mut request =
+            Request { rules: self.language.rules()?, bounds: self.limits.bounds(), ..Request::new(command) };
+        request.admits(&look)?;
+        let inputs = self.program.file.as_deref().into_iter().chain(self.language.lang.as_deref().map(Path::new));
+        let mut sink = Sink::open(&self.output, inputs.chain(other_inputs.iter().copied()))?;
+        let ended = answer(&mut request, &look, &mut sink)?;
+        // This ends the watchdog, as waiting to write a file is not part of a run.
+        drop(request);
+        sink.finish(ended.written)?;
+        Ok(ended.status)
+    }
+}
 
 impl LanguageArgs {
-    /// Every option that is set, each with its list of values.
-    pub fn choices(&self) -> Outcome<Vec<Choice>> {
+    /// Reads the rule file, if one is named.
+    pub fn rules(&self) -> Outcome<Rules> {
         let mut given: Vec<(&str, &str)> = Vec::new();
         for setting in &self.set {
             let wrong = || Problem::new(format!("`--set {setting}` has no value")).hint("write --set OPTION=VALUE");
             given.push(setting.split_once('=').ok_or_else(wrong)?);
         }
-        let shorthands = [("strategy", &self.strategy), ("semantics", &self.semantics), ("scope", &self.scope)];
+        let shorthands = [(STRATEGY, &self.strategy), (SEMANTICS, &self.semantics), (SCOPE, &self.scope)];
         given.extend(shorthands.iter().filter_map(|(name, values)| Some((*name, values.as_deref()?))));
-        let mut choices: Vec<Choice> = Vec::new();
-        for (name, values) in given {
-            let spelt_out = |value: &str| match (name, value.trim()) {
-                ("strategy", "cbv") => "value".to_string(),
-                ("strategy", "cbn") => "name".to_string(),
-                (_, value) => value.to_string(),
-            };
-            choices.retain(|choice| choice.0 != name.trim());
-            choices.push((name.trim().into(), values.split(',').map(spelt_out).collect()));
-        }
-        let is_dynamic =
-            choices.iter().any(|(name, values)| name == "scope" && values.iter().any(|value| value == "dynamic"));
-        if is_dynamic && choices.iter().all(|choice| choice.0 != "semantics") {
-            choices.push(("semantics".into(), vec!["env".into()]));
-        }
-        Ok(choices)
-    }
-
-    /// The settings of a command that makes one run.
-    pub fn settings(&self) -> Outcome<Vec<(String, String)>> {
-        let single =
-            |(name, mut values): Choice| match values.pop() {
-                Some(value) if values.is_empty() => Ok((name, value)),
-                _ => Err(Problem::new(format!("{name} has several values"))
-                    .hint("`steptree compare` runs them side by side")),
-            };
-        self.choices()?.into_iter().map(single).collect()
-    }
-}
-
-/// Every combination of the choices, the last one varying fastest.
-pub fn combinations(choices: &[Choice]) -> Vec<Vec<(String, String)>> {
-    choices.iter().fold(vec![Vec::new()], |so_far, (name, values)| {
-        let extended = |earlier: Vec<(String, String)>| {
-            values.iter().map(move |value| [earlier.clone(), vec![(name.clone(), value.clone())]].concat())
-        };
-        so_far.into_iter().flat_map(extended).collect()
-    })
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Text,
-    Json,
-    Latex,
-    Markdown,
-    Typst,
-    Html,
-    Svg,
-    Dot,
-}
-
-impl Format {
-    pub fn of_extension(extension: &str) -> Option<Format> {
-        match extension.to_lowercase().as_str() {
-            "tex" | "tikz" => Some(Format::Latex),
-            "md" => Some(Format::Markdown),
-            "typ" => Some(Format::Typst),
-            "htm" => Some(Format::Html),
-            "gv" => Some(Format::Dot),
-            other => Format::from_str(other, true).ok(),
-        }
-    }
-
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
+        let rules = Rules::new(self.lang.as_deref().map(input::rule_file).transpose()?, Rc::new(Disk));
+        Ok(given.into_iter().fold(rules, |rules, (name, values)| rules.set(name, values)))
     }
 }

@@ -1,10 +1,8 @@
 //! The flags that turn a trace or a tree into an exercise.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
-use super::args::Format;
-use crate::render::view::exercise::{Exercise, Target};
-use crate::source::{Outcome, Problem};
+use crate::options::{Blank, Blanks};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Exercises")]
@@ -20,42 +18,9 @@ pub struct ExerciseArgs {
     seed: Option<u64>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Blank {
-    /// Every term but the program
-    Terms,
-    /// A trace's last term, or the result of each judgment in a tree
-    Results,
-    /// The names of the rules
-    Rules,
-    /// Terms, results and rules
-    All,
-}
-
 impl ExerciseArgs {
-    /// `is_drawn` is for a tree with bars, which in text has no column to spare.
-    pub fn exercise(&self, format: Format, is_drawn: bool) -> Outcome<Option<Exercise>> {
-        let narrowest = match format {
-            _ if self.blank.is_empty() => return Ok(None),
-            Format::Text if is_drawn => 1,
-            Format::Text | Format::Latex | Format::Markdown | Format::Typst => 3,
-            other => {
-                let problem = Problem::new(format!("an exercise has no {} format", other.name()));
-                return Err(problem.hint("its formats are text, latex, markdown and typst"));
-            }
-        };
-        let targets = self.blank.iter().flat_map(|blank| match blank {
-            Blank::Terms => &[Target::Terms][..],
-            Blank::Results => &[Target::Results],
-            Blank::Rules => &[Target::Rules],
-            Blank::All => &[Target::Terms, Target::Results, Target::Rules],
-        });
-        Ok(Some(Exercise {
-            targets: targets.copied().collect(),
-            share: self.share.unwrap_or(1.0),
-            seed: self.seed.unwrap_or(1),
-            narrowest,
-        }))
+    pub fn blanks(self) -> Blanks {
+        Blanks { blank: self.blank, share: self.share, seed: self.seed }
     }
 }
 

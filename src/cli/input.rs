@@ -6,6 +6,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::args::ProgramArgs;
+use crate::commands::rules::places_beside;
 use crate::load::{self, Library, bundled};
 use crate::source::{Outcome, Problem, Source, decode};
 
@@ -52,29 +53,19 @@ pub fn reason(error: &io::Error) -> String {
     error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-/// The rule file that `--lang` names, or else the bundled one for the program's extension.
-pub fn rule_file(lang: Option<&str>, program: Option<&Path>) -> Outcome<Rc<Source>> {
-    match (lang, program.and_then(Path::extension)) {
-        (Some(lang), _) if lang.ends_with(".rules") || Path::new(lang).is_file() && bundled::text(lang).is_none() => {
-            file(Path::new(lang))
-        }
-        (Some(lang), _) => load::bundled_source(lang),
-        (None, Some(extension)) => {
-            load::bundled_source(bundled::for_extension(&extension.to_string_lossy()).unwrap_or(bundled::DEFAULT))
-        }
-        (None, None) => load::bundled_source(bundled::DEFAULT),
+/// The rule file that `--lang` names.
+pub fn rule_file(lang: &str) -> Outcome<Rc<Source>> {
+    if lang.ends_with(".rules") || bundled::text(lang).is_none() && Path::new(lang).is_file() {
+        file(Path::new(lang))
+    } else {
+        load::bundled_source(lang)
     }
 }
 
-/// Looks beside a rule file. The parts of a language name each other from its own folder, so a name with a `/` is
-/// also looked for up to two folders above.
 pub struct Disk;
 
 impl Library for Disk {
     fn beside(&self, user: &Source, name: &str) -> Outcome<Option<Rc<Source>>> {
-        let folders = Path::new(&user.name).ancestors().skip(1).take(if name.contains('/') { 3 } else { 1 });
-        let file_name = format!("{}.rules", name.trim_end_matches(".rules"));
-        let found = folders.map(|folder| folder.join(&file_name)).find(|path| path.is_file());
-        found.map(|path| file(&path)).transpose()
+        places_beside(user, name).find(|path| path.is_file()).map(|path| file(&path)).transpose()
     }
 }

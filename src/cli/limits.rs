@@ -1,6 +1,8 @@
 //! The flags that bound a run, and the thread that watches its time and memory.
 
+use std::cell::OnceCell;
 use std::io::{self, IsTerminal, Write};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread;
@@ -8,12 +10,11 @@ use std::time::Duration;
 
 use clap::Args;
 
-use crate::engine::{Limit, Limits, Watch};
+use crate::commands::bounds::lifted;
+use crate::commands::message::Failure;
+use crate::engine::{Limit, Limits};
 use crate::render::explain::limit_message;
-
-/// The default bounds on steps where every one is shown.
-pub const TRACE_STEPS: u64 = 1_000;
-pub const TREE_NODES: u64 = 10_000;
+use crate::{Bounds, Monitor, Stop};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Limits (0 lifts one)")]
@@ -21,7 +22,7 @@ pub struct LimitArgs {
     /// Small steps, or rule applications in a big-step run; 0 also lifts the limits on time and output
     /// [default: 1000 in a trace, 10000 in a tree, 20000000 for eval]
     #[arg(long, value_name = "N")]
-    pub max_steps: Option<u64>,
+    max_steps: Option<u64>,
     /// Levels of recursion [default: 500000]
     #[arg(long, value_name = "N")]
     max_depth: Option<usize>,
@@ -43,33 +44,37 @@ pub struct LimitArgs {
 }
 
 impl LimitArgs {
-    /// The limits of a run, with a thread that enforces those on time and memory while the `Watchdog` lives.
-    pub fn start(&self, default_steps: u64) -> (Limits, Watchdog) {
-        let defaults = Limits::default();
-        let limits = Limits {
-            steps: lifted(self.max_steps, default_steps, u64::MAX),
-            depth: lifted(self.max_depth, defaults.depth, usize::MAX),
-            size: lifted(self.max_size, defaults.size, u32::MAX),
-            digits: lifted(self.max_digits, defaults.digits, u64::MAX),
-            watch: defaults.watch,
-        };
-        let seconds = self.unless_unbounded(self.max_seconds, 8);
-        let watchdog = Watchdog::start(Arc::clone(&limits.watch), seconds, lifted(self.max_memory, 900, u64::MAX));
-        (limits, watchdog)
+    pub fn with_steps(steps: u64) -> LimitArgs {
+        LimitArgs { max_steps: Some(steps), ..LimitArgs::default() }
     }
 
-    pub fn output_bytes(&self, is_text: bool) -> usize {
-        let mebibytes = self.unless_unbounded(self.max_output, if is_text { 2 } else { 64 });
-        usize::try_from(mebibytes.saturating_mul(1 << 20)).unwrap_or(usize::MAX)
+    /// For output that no run makes, and so cannot be endless.
+    pub fn without_output_limit() -> LimitArgs {
+        LimitArgs { max_output: Some(0), ..LimitArgs::default() }
     }
 
-    fn unless_unbounded(&self, given: Option<u64>, default: u64) -> u64 {
-        lifted(given, if self.max_steps == Some(0) { u64::MAX } else { default }, u64::MAX)
+    /// A thread enforces the limits on time and memory, from the first run until the last copy of these is dropped.
+    pub fn bounds(&self) -> Bounds {
+        let LimitArgs {
+            max_steps: steps,
+            max_depth: depth,
+            max_size: size,
+            max_digits: digits,
+            max_output: output,
+            ..
+        } = *self;
+        let bounds = Bounds { steps, depth, size, digits, output, monitor: None };
+        let seconds = bounds.unless_unbounded(self.max_seconds, 8);
+        let watchdog = Watchdog { seconds, mebibytes: lifted(self.max_memory, 900, u64::MAX), shared: OnceCell::new() };
+        Bounds { monitor: Some(Rc::new(watchdog)), ..bounds }
     }
 }
 
-fn lifted<T: Default + PartialEq>(given: Option<T>, default: T, none: T) -> T {
-    given.map_or(default, |given| if given == T::default() { none } else { given })
+/// Set by Ctrl-C in a session, until the next line is read.
+pub static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub fn interruption() -> Option<Stop> {
+    INTERRUPTED.load(Relaxed).then_some(Stop::Interrupted)
 }
 
 /// Set while output waits for its reader, such as a pager. That time is not the run's.
@@ -80,35 +85,45 @@ const TICKS_A_SECOND: u64 = 20;
 /// Printing cannot be stopped part-way, so the process ends if it goes on this long after a limit.
 const GRACE_TICKS: u64 = 3 * TICKS_A_SECOND;
 
-pub struct Watchdog {
-    shared: Arc<Shared>,
+struct Watchdog {
+    seconds: u64,
+    mebibytes: u64,
+    /// Set once the thread has started.
+    shared: OnceCell<Arc<Shared>>,
 }
 
+#[derive(Default)]
 struct Shared {
-    watch: Arc<Watch>,
     ticks: AtomicU64,
+    steps: AtomicU64,
+    is_too_large: AtomicBool,
     is_over: AtomicBool,
 }
 
-impl Watchdog {
-    fn start(watch: Arc<Watch>, seconds: u64, mebibytes: u64) -> Watchdog {
-        let shared = Arc::new(Shared { watch, ticks: AtomicU64::new(0), is_over: AtomicBool::new(false) });
-        let own = Arc::clone(&shared);
-        // Without the thread, the other limits still hold.
-        thread::Builder::new().stack_size(128 << 10).spawn(move || own.guard(seconds, mebibytes)).ok();
-        Watchdog { shared }
+impl Monitor for Watchdog {
+    fn should_stop(&self, steps: u64) -> Option<Stop> {
+        let shared = self.shared.get()?;
+        shared.steps.store(steps, Relaxed);
+        let is_late = shared.ticks.load(Relaxed) / TICKS_A_SECOND >= self.seconds;
+        interruption().or(shared.is_too_large.load(Relaxed).then_some(Stop::Memory)).or(is_late.then_some(Stop::Time))
     }
 
-    /// Gives the next run its full time.
-    pub fn restart(&self) {
-        self.shared.ticks.store(0, Relaxed);
-        self.shared.watch.clear();
+    fn begin(&self) {
+        let shared = self.shared.get_or_init(|| {
+            let (shared, seconds, mebibytes) = (Arc::<Shared>::default(), self.seconds, self.mebibytes);
+            let own = Arc::clone(&shared);
+            // Without the thread, the other limits still hold.
+            thread::Builder::new().stack_size(128 << 10).spawn(move || own.guard(seconds, mebibytes)).ok();
+            shared
+        });
+        shared.ticks.store(0, Relaxed);
+        shared.is_too_large.store(false, Relaxed);
     }
 }
 
 impl Drop for Watchdog {
     fn drop(&mut self) {
-        self.shared.is_over.store(true, Relaxed);
+        self.shared.get().inspect(|shared| shared.is_over.store(true, Relaxed));
         clear_progress();
     }
 }
@@ -131,14 +146,10 @@ impl Shared {
                 self.show_progress(ticks);
                 continue;
             };
-            self.watch.stop(limit);
+            self.is_too_large.fetch_or(limit == Limit::Memory, Relaxed);
             overdue += 1;
             if overdue > GRACE_TICKS || memory > mebibytes.saturating_add(mebibytes / 10) {
-                super::output::complain(
-                    "stopped",
-                    &crate::source::Problem::new(limit_message(limit, &Limits::default())),
-                );
-                std::process::exit(super::Exit::NoResult as i32);
+                std::process::exit(super::report(Failure::Limit(limit_message(limit, &Limits::default()))) as i32);
             }
         }
     }
@@ -146,8 +157,12 @@ impl Shared {
     fn show_progress(&self, ticks: u64) {
         if ticks >= TICKS_A_SECOND && ticks.is_multiple_of(5) && io::stderr().is_terminal() {
             SHOWS_PROGRESS.store(true, Relaxed);
-            write!(io::stderr(), "\r{:40}\r", format!("{} steps, {} s", self.watch.steps(), ticks / TICKS_A_SECOND))
-                .ok();
+            write!(
+                io::stderr(),
+                "\r{:40}\r",
+                format!("{} steps, {} s", self.steps.load(Relaxed), ticks / TICKS_A_SECOND)
+            )
+            .ok();
         }
     }
 }

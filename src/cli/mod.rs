@@ -1,14 +1,13 @@
 //! The command line: the only layer that touches files, the terminal and the exit code.
 
 mod args;
-mod blocks;
+mod colour;
 mod commands;
+mod destination;
 mod exercise;
-mod goal;
 mod input;
 mod limits;
 mod output;
-mod session;
 mod typeset;
 
 use std::ffi::OsString;
@@ -16,8 +15,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::engine::Ending;
-use crate::source::Problem;
+use crate::commands::answer::Status;
+use crate::commands::message::{Error, Failure};
+use commands::{languages, programs};
 
 /// Shows how a program evaluates: traces, derivation trees and comparisons, from inference rules that run.
 #[derive(Parser)]
@@ -29,21 +29,21 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Trace(commands::trace::Args),
-    Tree(commands::tree::Args),
+    Trace(programs::TraceArgs),
+    Tree(programs::TreeArgs),
     /// Show the typing derivation
     #[command(after_help = "Example:\n  steptree type -e '\\f. \\x. f (x + 1)'")]
-    Type(commands::tree::TypeArgs),
-    Eval(commands::eval::Args),
-    Compare(commands::compare::Args),
-    Rules(commands::rules::Args),
-    Languages(commands::languages::Args),
-    Diagram(commands::diagram::Args),
-    Graph(commands::graph::Args),
+    Type(programs::TypeArgs),
+    Eval(programs::EvalArgs),
+    Compare(programs::CompareArgs),
+    Rules(languages::RulesArgs),
+    Languages(languages::LanguagesArgs),
+    Diagram(programs::DiagramArgs),
+    Graph(programs::GraphArgs),
     Check(commands::check::Args),
     Repl(commands::repl::Args),
-    Lint(commands::lint::Args),
-    Test(commands::test::Args),
+    Lint(languages::LintArgs),
+    Test(languages::TestArgs),
     Export(commands::export::Args),
     Completions(commands::manual::CompletionsArgs),
     /// Print the manual page
@@ -53,90 +53,47 @@ enum Command {
 
 /// Runs the command line, whose first item is the program's own name, and returns the exit code.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let outcome = match Cli::try_parse_from(arguments) {
-        Ok(cli) => dispatch(cli.command),
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    colour::choose(&arguments);
+    let status = match Cli::try_parse_from(arguments) {
+        Ok(cli) => dispatch(cli.command).unwrap_or_else(report),
         Err(error) => {
-            error.print().ok();
-            Ok(if error.use_stderr() { Exit::BadInput } else { Exit::Success })
+            colour::print_usage(&error);
+            if error.use_stderr() { Status::BadInput } else { Status::Success }
         }
     };
-    ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
+    ExitCode::from(status as u8)
 }
 
-fn dispatch(command: Command) -> Finish {
+fn dispatch(command: Command) -> Exit {
     match command {
-        Command::Trace(args) => commands::trace::run(&args),
-        Command::Tree(args) => commands::tree::run(&args),
-        Command::Type(args) => commands::tree::run_type(args),
-        Command::Eval(args) => commands::eval::run(&args),
-        Command::Compare(args) => commands::compare::run(&args),
-        Command::Rules(args) => commands::rules::run(&args),
-        Command::Languages(args) => commands::languages::run(&args),
-        Command::Diagram(args) => commands::diagram::run(&args),
-        Command::Graph(args) => commands::graph::run(&args),
+        Command::Trace(args) => args.run(),
+        Command::Tree(args) => args.run(),
+        Command::Type(args) => args.run(),
+        Command::Eval(args) => args.run(),
+        Command::Compare(args) => args.run(),
+        Command::Rules(args) => args.run(),
+        Command::Languages(args) => args.run(),
+        Command::Diagram(args) => args.run(),
+        Command::Graph(args) => args.run(),
         Command::Check(args) => commands::check::run(&args),
         Command::Repl(args) => commands::repl::run(&args),
-        Command::Lint(args) => commands::lint::run(&args),
-        Command::Test(args) => commands::test::run(&args),
+        Command::Lint(args) => args.run(),
+        Command::Test(args) => args.run(),
         Command::Export(args) => commands::export::run(&args),
         Command::Completions(args) => commands::manual::completions(&args),
         Command::Man => commands::manual::page(),
     }
 }
 
-type Finish = Result<Exit, Failure>;
+type Exit = Result<Status, Failure>;
 
-/// The exit codes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Success = 0,
-    WentWrong = 1,
-    BadInput = 2,
-    NoResult = 3,
-}
-
-impl Exit {
-    fn of(ending: &Ending) -> Exit {
-        match ending {
-            Ending::Value(_) => Exit::Success,
-            Ending::Error(_) | Ending::Stuck(_) => Exit::WentWrong,
-            Ending::Loop(_) | Ending::Limit(_) => Exit::NoResult,
-        }
+/// Says why a command failed. A closed pipe ends it quietly.
+fn report(failure: Failure) -> Status {
+    if matches!(failure, Failure::ClosedPipe) {
+        return Status::Success;
     }
-}
-
-/// Why a command stopped before it had said everything.
-enum Failure {
-    Input(Problem),
-    /// A limit that was reached outside the engine, with its message.
-    Limit(String),
-    /// The goal that the user typed does not hold.
-    Refuted(Problem),
-    ClosedPipe,
-}
-
-impl From<Problem> for Failure {
-    fn from(problem: Problem) -> Failure {
-        Failure::Input(problem)
-    }
-}
-
-impl Failure {
-    fn report(self) -> Exit {
-        match self {
-            Failure::Input(problem) => {
-                output::complain("error", &problem);
-                Exit::BadInput
-            }
-            Failure::Limit(message) => {
-                output::complain("stopped", &Problem::new(message));
-                Exit::NoResult
-            }
-            Failure::Refuted(problem) => {
-                output::complain("error", &problem);
-                Exit::WentWrong
-            }
-            Failure::ClosedPipe => Exit::Success,
-        }
-    }
+    let Error { status, message } = failure.into();
+    output::complain(&message);
+    status
 }

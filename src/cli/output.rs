@@ -1,21 +1,23 @@
 //! Where output goes: the terminal with its colours, or a file that is replaced only when the output is whole.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
 use clap::{Args, ValueEnum};
-use termcolor::{BufferedStandardStream, Color, ColorChoice, ColorSpec, StandardStream, WriteColor};
+use termcolor::{BufferedStandardStream, Color, ColorSpec, StandardStream, WriteColor};
 
-use super::args::Format;
+use super::colour::{self, When};
+use super::destination;
 use super::input::reason;
 use super::limits::{self, WRITING};
-use super::{Exit, Failure, Finish};
-use crate::engine::{Limit, Limits};
-use crate::render::explain::limit_message;
+use crate::commands::answer::Written;
+use crate::commands::appearance::{Appearance, COLUMNS, Format};
+use crate::commands::message::{Failure, Message, MessageKind};
+use crate::commands::out::Output;
 use crate::render::span::{Span, Style};
 use crate::render::text::Row;
-use crate::source::{Outcome, Problem, listed};
+use crate::source::{Outcome, Problem};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Output")]
@@ -32,104 +34,95 @@ pub struct OutputArgs {
     /// Spell symbols in ASCII
     #[arg(long)]
     pub ascii: bool,
-    /// NO_COLOR is honoured
+    /// NO_COLOR, CLICOLOR and CLICOLOR_FORCE are honoured
     #[arg(long, value_enum, value_name = "WHEN", default_value_t)]
     pub color: When,
     #[command(flatten)]
     pub typeset: super::typeset::TypesetArgs,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub enum When {
-    #[default]
-    Auto,
-    Always,
-    Never,
-}
-
 impl OutputArgs {
-    /// The chosen format, which must be text or one of those that the command has.
-    pub fn format(&self, others: &[Format]) -> Outcome<Format> {
-        let extension = self.output.as_deref().and_then(Path::extension).and_then(|extension| extension.to_str());
-        let mut known: Vec<String> = others.iter().map(|format| format.name()).collect();
-        known.insert(0, Format::Text.name());
-        let hint = format!("this command's formats are {}", listed(&known, "and"));
-        if let (None, Some(binary @ ("pdf" | "png"))) = (self.format, extension) {
+    pub fn appearance(&self) -> Outcome<Appearance> {
+        if let (None, Some(binary @ ("pdf" | "png"))) = (self.format, self.extension().as_deref()) {
             return Err(Problem::new(format!("steptree does not write .{binary} files"))
                 .hint("write a .tex file with --standalone, and compile that"));
         }
-        match self
-            .format
-            .or(extension.and_then(Format::of_extension))
-            .or(self.typeset.implied_format())
-            .unwrap_or(Format::Text)
-        {
-            format if format == Format::Text || others.contains(&format) => self.typeset.check(format).map(|()| format),
-            format => Err(Problem::new(format!("this command has no {} format", format.name())).hint(hint)),
-        }
+        let format = self.named_format().unwrap_or(Format::Text);
+        let of_terminal = || {
+            let (width, _) = terminal_size::terminal_size_of(io::stdout())?;
+            (format == Format::Text && self.output.is_none()).then(|| usize::from(width.0).max(*COLUMNS.start()))
+        };
+        let width = self.width.map(|width| width as usize).or_else(of_terminal);
+        Ok(Appearance { width, ascii: self.ascii, ..self.typeset.appearance(format) })
     }
 
-    pub fn width(&self) -> usize {
-        let terminal = terminal_size::terminal_size_of(io::stdout()).filter(|_| self.output.is_none());
-        self.width.map(|width| width as usize).or(terminal.map(|(width, _)| usize::from(width.0).max(20))).unwrap_or(80)
+    fn named_format(&self) -> Option<Format> {
+        let of_extension = |extension: String| match extension.as_str() {
+            "tex" | "tikz" => Some(Format::Latex),
+            "md" => Some(Format::Markdown),
+            "typ" => Some(Format::Typst),
+            "htm" => Some(Format::Html),
+            "gv" => Some(Format::Dot),
+            other => Format::from_str(other, true).ok(),
+        };
+        self.format.or(self.extension().and_then(of_extension)).or(self.typeset.implied_format())
+    }
+
+    fn extension(&self) -> Option<String> {
+        Some(self.output.as_deref()?.extension()?.to_string_lossy().to_lowercase())
+    }
+
+    /// For a file whose name promises something other than plain text.
+    fn surprise(&self) -> Option<Problem> {
+        let is_plain = |extension: &str| ["", "txt", "log", "out"].contains(&extension);
+        let extension = self.extension().filter(|extension| self.named_format().is_none() && !is_plain(extension))?;
+        let message =
+            format!("there is no .{extension} format, so {} holds plain text", self.output.as_ref()?.display());
+        Some(Problem::new(message).hint("choose a format with --format; `--format text` leaves out this note"))
     }
 }
 
 pub struct Sink {
     target: Target,
-    /// Bytes that may still be written.
-    pub room: usize,
+    /// `--output` was not given.
+    is_default: bool,
 }
 
 enum Target {
     Stdout(BufferedStandardStream),
-    File(PathBuf, Vec<u8>),
+    /// With what to say once it is written.
+    File(PathBuf, Vec<u8>, Option<Problem>),
 }
 
 impl Sink {
-    pub fn new(args: &OutputArgs, room: usize) -> Sink {
-        let target = match args.output.as_ref().filter(|path| *path != Path::new("-")) {
-            Some(path) => Target::File(path.clone(), Vec::new()),
-            None => Target::Stdout(BufferedStandardStream::stdout(colours(args.color, io::stdout().is_terminal()))),
+    pub fn stdout(when: When) -> Sink {
+        Sink { target: Target::Stdout(BufferedStandardStream::stdout(when.choice(&io::stdout()))), is_default: true }
+    }
+
+    /// The output that the flags ask for, which must not be one of the inputs.
+    pub fn open<'a>(args: &OutputArgs, inputs: impl Iterator<Item = &'a Path>) -> Outcome<Sink> {
+        let Some(path) = args.output.as_deref().filter(|path| *path != Path::new("-")) else {
+            return Ok(Sink { is_default: args.output.is_none(), ..Sink::stdout(args.color) });
         };
-        Sink { target, room }
-    }
-
-    pub fn rows(&mut self, rows: &[Row]) -> Result<(), Failure> {
-        self.writing(|sink| {
-            for row in rows {
-                sink.spend(row.spans.iter().map(|span| span.text.len()).sum::<usize>() + 1)?;
-                for run in row.spans.chunk_by(|left, right| colour(left) == colour(right)) {
-                    sink.put(&run.iter().map(|span| span.text.as_str()).collect::<String>(), &colour(&run[0]))?;
-                }
-                sink.put("\n", &ColorSpec::new())?;
-            }
-            Ok(())
-        })
-    }
-
-    pub fn text(&mut self, text: &str) -> Result<(), Failure> {
-        self.spend(text.len())?;
-        self.writing(|sink| sink.put(text, &ColorSpec::new()))
-    }
-
-    pub fn json(&mut self, value: &serde_json::Value) -> Result<(), Failure> {
-        self.text(&format!("{value}\n"))
+        destination::check(path, inputs)?;
+        let target = match destination::descriptor(path) {
+            Some(1) => Sink::stdout(args.color).target,
+            _ => Target::File(path.into(), Vec::new(), args.surprise()),
+        };
+        Ok(Sink { target, is_default: false })
     }
 
     /// Puts a file in place. The output of a run that a limit cut short does not replace an earlier one.
-    pub fn finish(self, exit: Exit, is_cut_short: bool) -> Finish {
-        let Target::File(path, content) = self.target else { return Ok(exit) };
-        if is_cut_short && path.is_file() {
-            complain("note", &Problem::new(format!("a limit was reached, so {} is left as it was", path.display())));
-        } else {
-            replace_file(&path, &content)?;
-        }
-        Ok(exit)
-    }
-
-    fn spend(&mut self, bytes: usize) -> Result<(), Failure> {
-        self.room = self.room.checked_sub(bytes).ok_or_else(too_much_output)?;
+    pub fn finish(self, written: Written) -> Outcome<()> {
+        let Target::File(path, content, surprise) = self.target else { return Ok(()) };
+        let note = match written {
+            Written::Nothing => None,
+            Written::CutShort if destination::has_content(&path) => {
+                Some(Problem::new(format!("a limit was reached, so {} is left as it was", path.display())))
+            }
+            _ => destination::write(&path, &content).map(|()| surprise)?,
+        };
+        note.iter().for_each(|note| complain(&MessageKind::Note.message(note)));
         Ok(())
     }
 
@@ -145,7 +138,7 @@ impl Sink {
 
     fn put(&mut self, text: &str, colour: &ColorSpec) -> Result<(), Failure> {
         match &mut self.target {
-            Target::File(_, content) => content.write_all(text.as_bytes()),
+            Target::File(_, content, _) => content.write_all(text.as_bytes()),
             Target::Stdout(stream) if colour.is_none() => stream.write_all(text.as_bytes()),
             Target::Stdout(stream) => {
                 stream.set_color(colour).and_then(|()| stream.write_all(text.as_bytes())).and_then(|()| stream.reset())
@@ -155,35 +148,41 @@ impl Sink {
     }
 }
 
-pub fn too_much_output() -> Failure {
-    Failure::Limit(limit_message(Limit::Output, &Limits::default()))
-}
+impl Output for Sink {
+    fn rows(&mut self, rows: &[Row]) -> Result<(), Failure> {
+        self.writing(|sink| {
+            for row in rows {
+                for run in row.spans.chunk_by(|left, right| colour(left) == colour(right)) {
+                    sink.put(&run.iter().map(|span| span.text.as_str()).collect::<String>(), &colour(&run[0]))?;
+                }
+                sink.put("\n", &ColorSpec::new())?;
+            }
+            Ok(())
+        })
+    }
 
-/// Writes beside the file and renames, so that a failure leaves the old content whole.
-pub fn replace_file(path: &Path, content: &[u8]) -> Outcome<()> {
-    let write = || -> io::Result<()> {
-        let existing = std::fs::metadata(path).ok();
-        if existing.as_ref().is_none_or(|existing| !existing.is_file()) {
-            return std::fs::write(path, content);
-        }
-        let path = path.canonicalize()?;
-        let mut temporary = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-        temporary.write_all(content)?;
-        existing.iter().try_for_each(|existing| temporary.as_file().set_permissions(existing.permissions()))?;
-        temporary.persist(path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| Problem::new(format!("cannot write {}: {}", path.display(), reason(&error))))
+    fn text(&mut self, text: &str) -> Result<(), Failure> {
+        self.writing(|sink| sink.put(text, &ColorSpec::new()))
+    }
+
+    fn message(&mut self, message: Message) {
+        complain(&message);
+    }
+
+    fn is_beside_messages(&self) -> bool {
+        self.is_default
+    }
 }
 
 /// A message on standard error.
-pub fn complain(kind: &str, problem: &Problem) {
+pub fn complain(Message { kind, text, .. }: &Message) {
     limits::clear_progress();
-    let mut stream = StandardStream::stderr(colours(When::Auto, io::stderr().is_terminal()));
+    let mut stream = StandardStream::stderr(colour::for_messages().choice(&io::stderr()));
     let mut write = || -> io::Result<()> {
         stream.set_color(ColorSpec::new().set_bold(true).set_fg(Some(Color::Red)))?;
         write!(stream, "{kind}:")?;
         stream.reset()?;
-        writeln!(stream, " {problem}")
+        writeln!(stream, " {text}")
     };
     // There is nowhere left to report a failure to.
     write().ok();
@@ -193,14 +192,6 @@ fn write_failure(error: io::Error) -> Failure {
     match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Problem::new(format!("cannot write the output: {}", reason(&error))).into(),
-    }
-}
-
-fn colours(when: When, is_terminal: bool) -> ColorChoice {
-    match when {
-        When::Always => ColorChoice::Always,
-        When::Auto if is_terminal => ColorChoice::Auto,
-        _ => ColorChoice::Never,
     }
 }
 

@@ -1,9 +1,9 @@
 //! The bounds on a run.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
+use std::cell::Cell;
+use std::rc::Rc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Limits {
     /// Small steps, or rule applications in a big-step run.
     pub steps: u64,
@@ -13,12 +13,12 @@ pub struct Limits {
     pub size: u32,
     /// Decimal digits in one number.
     pub digits: u64,
-    pub watch: Arc<Watch>,
+    pub watch: Rc<Watch>,
 }
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { steps: 20_000_000, depth: 500_000, size: 2_000_000, digits: 100_000, watch: Arc::default() }
+        Limits { steps: 20_000_000, depth: 500_000, size: 2_000_000, digits: 100_000, watch: Rc::default() }
     }
 }
 
@@ -35,37 +35,102 @@ pub enum Limit {
     Interrupted,
 }
 
-/// How another thread follows a run and stops it. The engine reads no clock of its own.
-#[derive(Debug, Default)]
-pub struct Watch {
-    signal: AtomicU8,
-    steps: AtomicU64,
+/// Why a [`Monitor`] ends a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It has taken too long.
+    Time,
+    /// It takes too much memory.
+    Memory,
+    /// Nobody is waiting for it any more.
+    Interrupted,
 }
 
-const SIGNALS: [Limit; 3] = [Limit::Time, Limit::Memory, Limit::Interrupted];
+/// Decides when a run has gone on for long enough, since the library has no clock. A closure from the count of
+/// steps to an `Option<Stop>` is one.
+pub trait Monitor {
+    /// Asked every few dozen steps, with the count so far.
+    fn should_stop(&self, steps: u64) -> Option<Stop>;
+
+    /// Called before each piece of work that is due the whole of a time limit: a run, each run of a comparison, each
+    /// random program of a test, and the drawing of a result.
+    fn begin(&self) {}
+}
+
+impl<F: Fn(u64) -> Option<Stop>> Monitor for F {
+    fn should_stop(&self, steps: u64) -> Option<Stop> {
+        self(steps)
+    }
+}
+
+/// A run's side of its monitor. It asks seldom, and remembers a stop.
+#[derive(Default)]
+pub struct Watch {
+    /// Calls of `stopped` before it looks again.
+    countdown: Cell<u32>,
+    reached: Cell<Option<Limit>>,
+    steps: Cell<u64>,
+    monitor: Option<Rc<dyn Monitor>>,
+}
+
+const CALLS_UNASKED: u32 = 31;
 
 impl Watch {
-    /// Stops the run for time, memory or an interrupt.
-    pub fn stop(&self, why: Limit) {
-        let signal = SIGNALS.iter().position(|known| *known == why).map_or(0, |index| index as u8 + 1);
-        self.signal.store(signal, Ordering::Relaxed);
+    pub fn new(monitor: Option<Rc<dyn Monitor>>) -> Watch {
+        Watch { monitor, ..Watch::default() }
     }
 
-    pub fn clear(&self) {
-        self.signal.store(0, Ordering::Relaxed);
+    /// Forgets a stop, and gives the next run its full time.
+    pub fn restart(&self) {
+        self.monitor.iter().for_each(|monitor| monitor.begin());
+        self.countdown.set(0);
+        self.reached.set(None);
     }
 
     #[inline]
     pub fn stopped(&self) -> Option<Limit> {
-        SIGNALS.get(usize::from(self.signal.load(Ordering::Relaxed)).checked_sub(1)?).copied()
+        let Some(rest) = self.countdown.get().checked_sub(1) else { return self.ask() };
+        self.countdown.set(rest);
+        None
     }
 
-    pub fn steps(&self) -> u64 {
-        self.steps.load(Ordering::Relaxed)
+    /// The stop that some run has met since the last restart.
+    pub fn reached(&self) -> Option<Limit> {
+        self.reached.get()
     }
 
     #[inline]
     pub(super) fn report(&self, steps: u64) {
-        self.steps.store(steps, Ordering::Relaxed);
+        self.steps.set(steps);
+    }
+
+    /// Stops every run until the next restart.
+    pub(super) fn halt(&self, limit: Limit) {
+        self.reached.set(Some(limit));
+        self.countdown.set(0);
+    }
+
+    /// Lets a short piece of work finish even after a stop, so that the last term of a stopped run is drawn like the rest.
+    pub(super) fn with_grace<T>(&self, work: impl FnOnce() -> T) -> T {
+        const GRACE: u32 = 1_000;
+        let countdown = self.countdown.replace(GRACE);
+        let result = work();
+        self.countdown.set(if self.reached().is_some() { 0 } else { countdown });
+        result
+    }
+
+    #[cold]
+    fn ask(&self) -> Option<Limit> {
+        let limit = self.reached().or_else(|| {
+            Some(match self.monitor.as_ref()?.should_stop(self.steps.get())? {
+                Stop::Time => Limit::Time,
+                Stop::Memory => Limit::Memory,
+                Stop::Interrupted => Limit::Interrupted,
+            })
+        });
+        self.reached.set(limit);
+        self.countdown.set(if limit.is_some() { 0 } else { CALLS_UNASKED });
+        limit
     }
 }

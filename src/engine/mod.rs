@@ -20,7 +20,7 @@ use std::rc::Rc;
 
 pub use claims::{Answer, Claim, Refusal, infer, rederive};
 pub use derivation::{Attempt, Derivation};
-pub use limits::{Limit, Limits, Watch};
+pub use limits::{Limit, Limits, Monitor, Stop, Watch};
 use machine::Machine;
 use recording::Recording;
 pub use results::{Namer, remarks};
@@ -92,14 +92,25 @@ pub struct Run {
 }
 
 impl Goal {
-    /// How a program starts in a judgment: through its `start` equation, with empty environments.
-    pub fn start(language: &Language, judgment: JudgmentId, program: &Term) -> Goal {
+    /// How a program starts in a judgment: through its `start` equation, with empty environments. If the equation
+    /// reaches a limit, the watch stops with that limit.
+    pub fn start(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> Goal {
         let started = language.judgment(judgment).start.and_then(|start| {
-            Machine::new(language, &Limits::default(), Recording::Nothing).call(start, program, &Term::Absent)
+            let mut machine = Machine::new(language, limits, Recording::Nothing);
+            let started = machine.call(start, program, &Term::Absent);
+            if let Some(Ending::Limit(limit)) = machine.stop {
+                limits.watch.halt(limit);
+            }
+            started
         });
+        Goal::bare(language, judgment, started.unwrap_or_else(|| program.clone()))
+    }
+
+    /// A subject as it stands, with empty environments.
+    pub fn bare(language: &Language, judgment: JudgmentId, subject: Term) -> Goal {
         let empty = |sort| if language.grammar.form(sort) == SortForm::Environments { EMPTY_ENV } else { Term::Absent };
         let context = pack(language.sorts_at(judgment, Position::Context).into_iter().map(empty).collect());
-        Goal { judgment, subject: started.unwrap_or_else(|| program.clone()), context }
+        Goal { judgment, subject, context }
     }
 }
 

@@ -131,8 +131,8 @@ impl Solver<'_> {
 pub struct Namer<'l>(Machine<'l>);
 
 impl<'l> Namer<'l> {
-    pub fn new(language: &'l Language) -> Self {
-        Namer(Machine::new(language, &Limits::default(), Recording::Nothing))
+    pub fn new(language: &'l Language, limits: &Limits) -> Self {
+        Namer(Machine::new(language, limits, Recording::Nothing))
     }
 
     /// The name that a `fold` declaration shows the term under.
@@ -148,7 +148,8 @@ impl<'l> Namer<'l> {
     fn ask(&mut self, function: JudgmentId, term: &Term) -> Option<&'static str> {
         let has_equations = !self.0.language.judgment(function).trees[term.kind().index()].branches.is_empty();
         self.0.stop = None;
-        Some(has_equations.then(|| self.0.call(function, term, &Term::Absent))??.as_name()?.text())
+        let watch = has_equations.then(|| Rc::clone(&self.0.limits.watch))?;
+        Some(watch.with_grace(|| self.0.call(function, term, &Term::Absent))?.as_name()?.text())
     }
 }
 

@@ -1,5 +1,8 @@
 //! JSON. Terms are strings on one line, never abbreviated.
 
+use std::cell::Cell;
+
+use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
 use super::print::Printer;
@@ -31,27 +34,51 @@ pub fn step(printer: &Printer<'_>, step: &Derivation) -> Value {
     object
 }
 
-/// Appends a derivation, unless that takes `out` past `most` bytes. It is written directly, as it can be deeper than
-/// `serde_json` can recurse.
-pub fn tree(printer: &Printer<'_>, root: &Derivation, out: &mut String, most: usize) {
-    node(printer, root, root.uses_store(), out, most);
+/// An object with one more field, which need not be a `Value`: those recurse without a check on the stack.
+pub struct With<T>(pub Value, pub &'static str, pub T);
+
+impl<T: Serialize> Serialize for With<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let With(fields, name, last) = self;
+        let mut object = serializer.serialize_map(None)?;
+        fields.as_object().into_iter().flatten().try_for_each(|(name, value)| object.serialize_entry(name, value))?;
+        object.serialize_entry(name, last)?;
+        object.end()
+    }
 }
 
-fn node(printer: &Printer<'_>, own: &Derivation, uses_store: bool, out: &mut String, most: usize) {
-    if out.len() > most || printer.has_overflowed() {
-        return;
+/// A derivation, which fails to serialise once its terms have taken more than `room` bytes.
+pub fn tree<'a>(printer: &'a Printer<'_>, root: &'a Derivation, room: &'a Cell<usize>) -> impl Serialize + 'a {
+    Node { own: root, printer, uses_store: root.uses_store(), room }
+}
+
+#[derive(Clone, Copy)]
+struct Node<'a> {
+    own: &'a Derivation,
+    printer: &'a Printer<'a>,
+    uses_store: bool,
+    room: &'a Cell<usize>,
+}
+
+impl Serialize for Node<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Node { own, printer, uses_store, room } = *self;
+        let language = printer.language;
+        let shows_store = tree::shows_store(language, own, uses_store);
+        let conclusion = printer.text(&own.conclusion(language, shows_store, &tree::unknown_output()));
+        let conditions: Vec<String> =
+            tree::conditions(language, own).iter().map(|condition| printer.text(&condition.0)).collect();
+        let bytes = conclusion.len() + conditions.iter().map(String::len).sum::<usize>();
+        let rest = room.get().checked_sub(bytes).filter(|_| !printer.has_overflowed());
+        room.set(rest.ok_or_else(|| S::Error::custom("the derivation is too large"))?);
+        let premises: Vec<Node<'_>> = own.premises.iter().map(|own| Node { own, ..*self }).collect();
+        let mut object = serializer.serialize_map(None)?;
+        object.serialize_entry("rule", &own.rule().map(|rule| &language.rule(rule).name))?;
+        object.serialize_entry("conclusion", &conclusion)?;
+        deep(|| object.serialize_entry("premises", &premises))?;
+        object.serialize_entry("conditions", &conditions)?;
+        object.end()
     }
-    let language = printer.language;
-    let conclusion = own.conclusion(language, tree::shows_store(language, own, uses_store), &tree::unknown_output());
-    let conditions: Vec<String> =
-        tree::conditions(language, own).iter().map(|condition| printer.text(&condition.0)).collect();
-    let rule = json!(own.rule().map(|rule| &language.rule(rule).name));
-    out.push_str(&format!("{{\"rule\":{rule},\"conclusion\":{},\"premises\":[", json!(printer.text(&conclusion))));
-    for (index, premise) in own.premises.iter().enumerate() {
-        out.push_str(if index > 0 { "," } else { "" });
-        deep(|| node(printer, premise, uses_store, out, most));
-    }
-    out.push_str(&format!("],\"conditions\":{}}}", json!(conditions)));
 }
 
 pub fn comparison(comparison: &Comparison<'_>, ascii: bool) -> Value {

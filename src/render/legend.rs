@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::Namer;
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position};
 use crate::source::spelling::subscript;
@@ -27,9 +26,16 @@ pub fn alias(label: impl Into<String>) -> Term {
     Term::of(ALIAS, [Term::text(label)])
 }
 
+/// Answers the rule file's `fold` and `label` declarations, which takes running them.
+pub trait Naming {
+    fn folded(&mut self, term: &Term) -> Option<&'static str>;
+
+    fn labelled(&mut self, term: &Term) -> Option<&'static str>;
+}
+
 pub struct Legend<'l> {
     language: &'l Language,
-    namer: Namer<'l>,
+    namer: Box<dyn Naming + 'l>,
     /// Nothing is shortened.
     unfolded: bool,
     /// Off where a folded name could be taken for a variable of the environment.
@@ -47,10 +53,10 @@ pub struct Legend<'l> {
 }
 
 impl<'l> Legend<'l> {
-    pub fn new(language: &'l Language, unfolded: bool) -> Self {
+    pub fn new(language: &'l Language, unfolded: bool, namer: impl Naming + 'l) -> Self {
         Legend {
             language,
-            namer: Namer::new(language),
+            namer: Box::new(namer),
             unfolded,
             folds: true,
             identities: Identities::default(),

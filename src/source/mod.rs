@@ -69,6 +69,11 @@ impl Place {
         self.source.text[..self.range.start].matches('\n').count() + 1
     }
 
+    /// In characters, counted from 1.
+    pub fn column(&self) -> usize {
+        self.surroundings().0.chars().count() + 1
+    }
+
     pub fn problem(&self, message: impl Into<String>) -> Problem {
         Problem::new(message).at(self.clone(), "")
     }
@@ -85,8 +90,7 @@ impl Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let column = self.surroundings().0.chars().count() + 1;
-        write!(out, "{}:{}:{column}", printable(&self.source.name), self.line())
+        write!(out, "{}:{}:{}", printable(&self.source.name), self.line(), self.column())
     }
 }
 

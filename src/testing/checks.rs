@@ -1,7 +1,5 @@
 //! The properties that a language's rules should have, tried on random programs.
 
-use clap::ValueEnum;
-
 use super::shrink::shrink;
 use super::trial::{Trial, judge, trials};
 use super::variant::{Variant, takes_a_program};
@@ -10,20 +8,43 @@ use crate::language::{Language, Origin, Rule};
 use crate::source::{Outcome, Problem};
 use crate::term::Term;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+/// What a language's rules are tested for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "`claim` says what each is")]
 pub enum Property {
-    /// Printing parses back
     Printing,
-    /// Small steps are deterministic
     Determinism,
-    /// Small and big steps agree
     Styles,
-    /// Substitution and environments agree
     Semantics,
-    /// Well-typed programs do not get stuck
     Progress,
-    /// Steps preserve types
     Preservation,
+}
+
+impl Property {
+    pub(crate) const ALL: &[Property] =
+        &[Self::Printing, Self::Determinism, Self::Styles, Self::Semantics, Self::Progress, Self::Preservation];
+
+    /// Its name in JSON and on the command line.
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    /// What it says of a language.
+    pub fn claim(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Printing => ("printing", "Printing parses back"),
+            Self::Determinism => ("determinism", "Small steps are deterministic"),
+            Self::Styles => ("styles", "Small and big steps agree"),
+            Self::Semantics => ("semantics", "Substitution and environments agree"),
+            Self::Progress => ("progress", "Well-typed programs do not get stuck"),
+            Self::Preservation => ("preservation", "Steps preserve types"),
+        }
+    }
 }
 
 pub struct Report<'l> {

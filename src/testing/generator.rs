@@ -219,7 +219,7 @@ impl<'l> Generator<'l> {
 
     fn run(&self, judgment: JudgmentId, program: &Term) -> engine::Run {
         let language = self.forms.language;
-        engine::evaluate(language, &Goal::start(language, judgment, program), &self.limits)
+        engine::evaluate(language, &Goal::start(language, judgment, program, &self.limits), &self.limits)
     }
 
     fn remember(&mut self, form: usize, example: &Term) {

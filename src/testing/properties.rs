@@ -6,6 +6,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use super::agreement::{Likeness, likeness};
 use super::variant::Variant;
 use super::{DEFAULT_STEPS, Generator, Plan, Property, check, limits};
+use crate::conventions::{DYNAMIC, ENVIRONMENTS, SCOPE, SEMANTICS, STRATEGY};
 use crate::language::Language;
 use crate::load::{self, OnlyBundled, bundled};
 use crate::term::{Kind, Term};
@@ -21,7 +22,7 @@ fn printing_parses_back_styles_and_semantics_agree_and_typed_programs_never_get_
         // being stuck an error leaves some checks to the run, such as for a repeated parameter.
         let is_never_stuck =
             languages[0].judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
-        let is_sound = !is_set(&languages[0], "scope", "dynamic") && !is_never_stuck;
+        let is_sound = !is_set(&languages[0], SCOPE, DYNAMIC) && !is_never_stuck;
         properties.extend(is_sound.then_some(Property::Progress));
         let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
@@ -57,9 +58,8 @@ fn the_fast_run_agrees_with_the_recorded_one() {
 fn by_need_and_by_name_agree_on_pure_programs() {
     for_every_setting(|languages, seed| {
         let mut cases = 0;
-        for by_name in languages.iter().filter(|language| is_set(language, "strategy", "name")) {
-            let Some(by_need) = with(by_name, "strategy", "need").filter(|_| !is_set(by_name, "scope", "dynamic"))
-            else {
+        for by_name in languages.iter().filter(|language| is_set(language, STRATEGY, "name")) {
+            let Some(by_need) = with(by_name, STRATEGY, "need").filter(|_| !is_set(by_name, SCOPE, DYNAMIC)) else {
                 continue;
             };
             let (by_name, by_need) = (variant(by_name), variant(&by_need));
@@ -103,11 +103,11 @@ fn every_setting() -> Vec<Vec<Language>> {
     for name in bundled::languages().chain(examples) {
         let load = |settings: &[(String, String)]| load::language(&bundled::find(name)?, &OnlyBundled, settings).ok();
         let default = load(&[]).unwrap();
-        let others = default.about.options.iter().filter(|option| option.name != "semantics");
+        let others = default.about.options.iter().filter(|option| option.name != SEMANTICS);
         let changes =
             others.flat_map(|option| option.values[1..].iter().map(|value| vec![(option.name.clone(), value.clone())]));
         for settings in [Vec::new()].into_iter().chain(changes) {
-            let with_environments = [&settings[..], &[("semantics".into(), "env".into())]].concat();
+            let with_environments = [&settings[..], &[(SEMANTICS.into(), ENVIRONMENTS.into())]].concat();
             all.push([load(&settings), load(&with_environments)].into_iter().flatten().collect::<Vec<_>>());
         }
     }

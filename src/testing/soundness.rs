@@ -2,13 +2,14 @@
 
 use super::checks::Evidence;
 use super::variant::{Variant, Walk, takes_a_program};
+use crate::conventions::TYPING;
 use crate::engine::Ending;
 use crate::language::{JudgmentId, Language};
 use crate::term::Term;
 
 /// The judgment that `steptree type` derives.
 pub fn typing(language: &Language) -> Option<JudgmentId> {
-    language.judgment_named("type").ok().filter(|id| takes_a_program(language, *id))
+    language.judgment_named(TYPING).ok().filter(|id| takes_a_program(language, *id))
 }
 
 /// What shows that a program of this type got stuck.

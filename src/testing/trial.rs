@@ -6,6 +6,7 @@ use super::agreement::{Likeness, likeness, styles_agree};
 use super::checks::{Evidence, Fault, Property, Style};
 use super::soundness;
 use super::variant::{Variant, Walk};
+use crate::conventions::SEMANTICS;
 use crate::engine::{Ending, Step, successors};
 use crate::language::Position;
 use crate::language::grammar::Purpose;
@@ -162,7 +163,7 @@ impl Trial<'_> {
     }
 
     fn label(&self) -> String {
-        let option = self.variant.language.option("semantics");
+        let option = self.variant.language.option(SEMANTICS);
         option.map(|option| format!("{} = {}", option.name, option.chosen)).unwrap_or_default()
     }
 }

@@ -73,18 +73,22 @@ impl<'l> Variant<'l> {
 
     pub fn evaluate(&self, program: &Term) -> Run {
         let steps = if self.language.small == Some(self.judgment) { 1 } else { NODES_TO_A_STEP };
-        engine::evaluate(self.language, &Goal::start(self.language, self.judgment, program), &self.times(steps))
+        engine::evaluate(
+            self.language,
+            &Goal::start(self.language, self.judgment, program, &self.limits),
+            &self.times(steps),
+        )
     }
 
     pub fn derive(&self, judgment: JudgmentId, program: &Term) -> Run {
-        let goal = Goal::start(self.language, judgment, program);
+        let goal = Goal::start(self.language, judgment, program, &self.limits);
         let run = engine::derive(self.language, &goal, &self.times(NODES_TO_A_STEP));
         run.derivation.iter().for_each(|derivation| self.note(derivation));
         run
     }
 
     pub fn walk(&self, judgment: JudgmentId, program: &Term) -> Walk {
-        let goal = Goal::start(self.language, judgment, program);
+        let goal = Goal::start(self.language, judgment, program, &self.limits);
         let mut stepper = Stepper::new(self.language, &goal, Store::default(), &self.limits);
         let mut steps = Vec::new();
         loop {
@@ -107,7 +111,7 @@ impl<'l> Variant<'l> {
     /// The result, or why there is none.
     pub fn describe(&self, ending: &Ending) -> String {
         let sentences = ending.value().map(|value| vec![self.text(value)]).unwrap_or_else(|| {
-            let mut legend = Legend::new(self.language, true);
+            let mut legend = Legend::new(self.language, true, engine::Namer::new(self.language, &self.limits));
             let verdict = explain::verdict(self.language, &mut legend, ending, None, &self.limits);
             verdict.sentences.iter().map(|sentence| Printer::plain(self.language).phrase_text(sentence)).collect()
         });

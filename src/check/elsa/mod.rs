@@ -266,6 +266,6 @@ impl<'a> Marker<'a> {
 
     fn state(&self, term: &Term) -> Outcome<State> {
         let language = self.marking.language;
-        Ok(State::new(Goal::start(language, language.small_steps()?, term), Store::default()))
+        Ok(State::new(Goal::start(language, language.small_steps()?, term, self.marking.limits), Store::default()))
     }
 }

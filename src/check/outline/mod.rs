@@ -215,7 +215,12 @@ impl Marker<'_> {
         let (language, root) = (self.marking.language, &self.nodes[0]);
         let (Some(program), Ok(claim)) = (self.marking.program, &root.claim) else { return Ok(None) };
         let judgment = claim.goal.judgment;
-        let wanted = Goal::start(language, judgment, &parse::program(language, judgment, &program.whole())?);
+        let wanted = Goal::start(
+            language,
+            judgment,
+            &parse::program(language, judgment, &program.whole())?,
+            self.marking.limits,
+        );
         let is_same = wanted.subject == claim.goal.subject && wanted.context == claim.goal.context;
         let fault = || Slip::OtherProgram.at(&root.place, "this is not the program that was set");
         Ok((!is_same).then(|| fault().expecting("the program is", self.marking.show(&wanted.subject))))

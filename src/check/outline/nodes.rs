@@ -69,7 +69,7 @@ pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> 
             reader.aliases.insert(OPEN_STORE.into(), Store::default().into_term());
             reader.aliases.extend(has_unknowns.then(|| unknowns(language, script)).into_iter().flatten());
         }
-        let names = Names::new(language, script, readers)?;
+        let names = Names::new(language, script, readers, marking.limits)?;
         Outline { language, script, names }.nodes(marking.limits)
     };
     let is_typing = |claim: &Claim| {
@@ -126,7 +126,7 @@ impl Outline<'_> {
                     let claim = claim.clone().ok().or_else(|| self.claim(&self.open_goal(&body)?));
                     let claim = claim.filter(|claim| !claim.goal.subject.is_absent());
                     made = claim.and_then(|claim| reference::derivation(self.language, &claim.goal, limits));
-                    made.iter().for_each(|made| reference::learn_folded(self.language, &mut self.names, made));
+                    made.iter().for_each(|made| reference::learn_folded(self.language, &mut self.names, made, limits));
                 }
                 (None, _) => {
                     let problem = node.place.problem("a derivation has one conclusion, and this is a second");
@@ -211,7 +211,7 @@ impl Outline<'_> {
         let part = |position| self.names.expand(&self.language.judgment(judgment).part(instance, position), usize::MAX);
         let (subject, context) = (part(Position::Subject), part(Position::Context));
         let context =
-            if context.is_absent() { Goal::start(self.language, judgment, &subject).context } else { context };
+            if context.is_absent() { Goal::bare(self.language, judgment, Term::Absent).context } else { context };
         let before = part(Position::StoreIn).as_store().cloned();
         let stores =
             before.map(|before| [before.clone(), part(Position::StoreOut).as_store().cloned().unwrap_or(before)]);

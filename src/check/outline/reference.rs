@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::nodes::Node;
 use crate::check::names::Names;
-use crate::engine::{self, Derivation, Goal, Limits};
+use crate::engine::{self, Derivation, Goal, Limits, Namer};
 use crate::language::{Language, Position};
 use crate::render::legend::Legend;
 use crate::render::view::tree;
@@ -22,11 +22,11 @@ pub fn derivation(language: &Language, root: &Goal, limits: &Limits) -> Option<R
 }
 
 /// A folded name needs no `where`: it means what it would in that derivation.
-pub fn learn_folded(language: &Language, names: &mut Names<'_>, root: &Derivation) {
+pub fn learn_folded(language: &Language, names: &mut Names<'_>, root: &Derivation, limits: &Limits) {
     if language.display.fold.is_none() {
         return;
     }
-    let mut legend = Legend::new(language, false).for_judgment(root.goal.judgment);
+    let mut legend = Legend::new(language, false, Namer::new(language, limits)).for_judgment(root.goal.judgment);
     tree::inference(language, &mut legend, root, None);
     let mut seen = FxHashSet::default();
     let terms = root.nodes().flat_map(|node| [&node.goal.subject].into_iter().chain(node.output()));

@@ -43,7 +43,8 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     let notation = symbolic_notation(language);
     let readers = vec![Reader::of(language, Mode::Program), Reader::new(&language.grammar, &notation, Mode::Judgment)];
     let sort = language.grammar.base(language.sorts_at(judgment, Position::Subject)[0]);
-    let marker = Marker { marking, script, names: Names::new(language, script, readers)?, judgment, sort };
+    let marker =
+        Marker { marking, script, names: Names::new(language, script, readers, marking.limits)?, judgment, sort };
     let starts = marker.starts(&first, entries.first().map_or(usize::MAX, |entry| entry.body.range.start))?;
     let report = marker.follow(starts.clone(), &first, &entries, false);
     // With a store, one term can stand for several points of a run, and the first may have been the wrong guess.
@@ -97,17 +98,17 @@ impl Marker<'_> {
                 .into());
         }
         let read = |sort: SortId| self.read(sort, first).map(|term| self.names.expand(&term, first_step));
-        let as_program =
-            read(language.program_sort(self.judgment)).map(|term| Goal::start(language, self.judgment, &term));
+        let as_program = read(language.program_sort(self.judgment))
+            .map(|term| Goal::start(language, self.judgment, &term, self.marking.limits));
         let as_state = language.judgment(self.judgment).start.and_then(|_| read(self.sort).ok());
-        let as_state = as_state.map(|subject| Goal { subject, ..Goal::start(language, self.judgment, &Term::Absent) });
+        let as_state = as_state.map(|subject| Goal::bare(language, self.judgment, subject));
         let mut goals: Vec<Goal> = match as_program {
             Err(fault) if as_state.is_none() => return Err(fault),
             as_program => as_state.into_iter().chain(as_program.ok()).collect(),
         };
         if let Some(program) = self.marking.program {
-            let wanted =
-                Goal::start(language, self.judgment, &parse::program(language, self.judgment, &program.whole())?);
+            let wanted = parse::program(language, self.judgment, &program.whole())?;
+            let wanted = Goal::start(language, self.judgment, &wanted, self.marking.limits);
             goals.retain(|goal| goal.subject == wanted.subject);
             if goals.is_empty() {
                 let fault = Slip::OtherProgram.at(&place, "this is not the program that was set");

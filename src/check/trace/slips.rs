@@ -6,6 +6,7 @@ use super::{Entry, Marker};
 use crate::check::names::Names;
 use crate::check::search::{State, reach};
 use crate::check::{Fault, Slip, rules_named};
+use crate::conventions::STRATEGY;
 use crate::engine::{Derivation, Ending, Goal, Limits, Step};
 use crate::language::{Language, Position, RuleId};
 use crate::parse::{self, Mode, Reader};
@@ -102,7 +103,7 @@ impl Marker<'_> {
             return Some((Slip::Capture, CAPTURE.into()));
         }
         if let Some(strategy) = self.other_strategy(from, entry) {
-            let own = language.option("strategy").map(|option| option.chosen.as_str()).unwrap_or_default();
+            let own = language.option(STRATEGY).map(|option| option.chosen.as_str()).unwrap_or_default();
             return Some((
                 Slip::OtherStrategy,
                 format!("the strategy `{strategy}` would get here, but this trace is by `{own}`"),
@@ -116,10 +117,12 @@ impl Marker<'_> {
     /// A term means nothing to another loading of the rules, so it goes there as text.
     fn other_strategy(&self, from: &State, entry: &Entry) -> Option<String> {
         let before = Source::new("", &Printer::plain(self.marking.language).text(from.term()));
+        let limits = self.marking.limits;
         let takes_it = |language: &Language| {
             let judgment = language.judgment_named(&self.marking.language.judgment(self.judgment).name).ok()?;
-            let goal = Goal::start(language, judgment, &parse::program(language, judgment, &before.whole()).ok()?);
-            let names = Names::new(language, self.script, vec![Reader::of(language, Mode::Program)]).ok()?;
+            let goal =
+                Goal::start(language, judgment, &parse::program(language, judgment, &before.whole()).ok()?, limits);
+            let names = Names::new(language, self.script, vec![Reader::of(language, Mode::Program)], limits).ok()?;
             let written = names.read(language.program_sort(judgment), &entry.body).ok()?;
             let state = State::new(goal, Store::default());
             let is_written = |term: &Term| names.matches(&written, term);

@@ -1,8 +1,11 @@
 use std::path::{Path, PathBuf};
 
+use crate::cli::Exit;
+use crate::cli::colour::When;
 use crate::cli::input::reason;
-use crate::cli::output::{OutputArgs, Sink};
-use crate::cli::{Exit, Finish};
+use crate::cli::output::Sink;
+use crate::commands::answer::Status;
+use crate::commands::out::Output;
 use crate::load::{self, bundled};
 use crate::source::{Outcome, Problem};
 
@@ -18,14 +21,14 @@ pub struct Args {
     all: Option<PathBuf>,
 }
 
-pub fn run(args: &Args) -> Finish {
+pub fn run(args: &Args) -> Exit {
     if let Some(folder) = &args.all {
         write_all(folder)?;
     }
     if let Some(name) = &args.name {
-        Sink::new(&OutputArgs::default(), usize::MAX).text(&load::bundled_source(name)?.text)?;
+        Sink::stdout(When::Never).text(&load::bundled_source(name)?.text)?;
     }
-    Ok(Exit::Success)
+    Ok(Status::Success)
 }
 
 fn write_all(folder: &Path) -> Outcome<()> {

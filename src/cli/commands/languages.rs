@@ -1,56 +1,118 @@
-use crate::cli::args::Format;
-use crate::cli::output::{OutputArgs, Sink};
-use crate::cli::{Exit, Finish};
-use crate::language::About;
-use crate::load::{self, OnlyBundled, bundled};
-use crate::render::json;
-use crate::render::text::Row;
-use crate::source::Outcome;
+//! The flags of the commands that are about languages, and read no program.
 
-/// List the bundled languages, with their options and file extensions
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::cli::Exit;
+use crate::cli::args::{LanguageArgs, RunArgs};
+use crate::cli::limits::LimitArgs;
+use crate::cli::output::OutputArgs;
+use crate::commands::test::MOST_STEPS;
+use crate::options::{Property, Sheet, Test};
+use crate::{Command, testing};
+
+/// Show the grammar and the rules in force under the given options
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  steptree languages --format json")]
-pub struct Args {
+#[command(after_help = "Example:\n  steptree rules --lang lambda --strategy applicative")]
+pub struct RulesArgs {
+    /// Only the rules of this judgment
+    #[arg(long, value_name = "NAME")]
+    judgment: Option<String>,
+    #[command(flatten)]
+    language: LanguageArgs,
     #[command(flatten)]
     output: OutputArgs,
 }
 
-pub fn run(args: &Args) -> Finish {
-    let format = args.output.format(&[Format::Json])?;
-    let about = |name: &str| load::about(&load::bundled_source(name)?, &OnlyBundled);
-    let languages: Vec<About> = bundled::languages().map(about).collect::<Outcome<_>>()?;
-    let mut sink = Sink::new(&args.output, usize::MAX);
-    match format {
-        Format::Json => sink.json(&languages.iter().map(json::about).collect())?,
-        _ => {
-            let examples: Vec<&str> = bundled::names().filter(|name| name.starts_with("examples/")).collect();
-            let more = About { name: "Examples".into(), summary: examples.join(", "), ..About::default() };
-            sink.rows(
-                &languages
-                    .iter()
-                    .chain([&more])
-                    .flat_map(|about| entry(about, args.output.width()))
-                    .collect::<Vec<_>>(),
-            )?;
-        }
+impl RulesArgs {
+    pub fn run(self) -> Exit {
+        let RulesArgs { judgment, language, output } = self;
+        answer(Command::Rules(Sheet { judgment }), language, output, LimitArgs::without_output_limit())
     }
-    sink.finish(Exit::Success, false)
 }
 
-fn entry(about: &About, width: usize) -> Vec<Row> {
-    let extensions: String = about.extensions.iter().map(|extension| format!(" .{extension}")).collect();
-    let mut rows =
-        vec![Row::prose(format!("{}{}{extensions}", about.name, if extensions.is_empty() { "" } else { " " }))];
-    let options = about.options.iter().map(|option| format!("{} = {}", option.name, option.values.join(" | ")));
-    for text in [about.summary.clone()].into_iter().chain(options) {
-        let mut line = String::from(" ");
-        for word in text.split(' ') {
-            if line.chars().count() + 1 + word.chars().count() > width {
-                rows.push(Row::prose(std::mem::replace(&mut line, "   ".into())));
-            }
-            line = format!("{line} {word}");
-        }
-        rows.push(Row::prose(line));
+/// List the bundled languages, with their options and file extensions
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree languages --format json")]
+pub struct LanguagesArgs {
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl LanguagesArgs {
+    pub fn run(self) -> Exit {
+        answer(Command::Languages, LanguageArgs::default(), self.output, LimitArgs::default())
     }
-    rows
+}
+
+/// Find faults in a rule file by reading it, under every combination of its options
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree lint mine.rules")]
+pub struct LintArgs {
+    /// A .rules file or a bundled language, as for --lang
+    #[arg(value_name = "RULES", conflicts_with = "lang", required_unless_present = "lang")]
+    rules: Option<String>,
+    #[command(flatten)]
+    language: LanguageArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl LintArgs {
+    pub fn run(self) -> Exit {
+        let LintArgs { rules, language, output } = self;
+        answer(Command::Lint, LanguageArgs { lang: rules.or(language.lang), ..language }, output, LimitArgs::default())
+    }
+}
+
+/// Find faults in a rule file with random programs; give an option a list to find a program that tells its values apart
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  steptree test mine.rules\n  steptree test --scope static,dynamic")]
+pub struct TestArgs {
+    /// A .rules file or a bundled language, as for --lang
+    #[arg(value_name = "RULES", conflicts_with = "lang")]
+    rules: Option<String>,
+    /// The same seed gives the same programs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// How many programs to try [default: 1000, or 5000 to tell settings apart]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    programs: Option<u32>,
+    /// Properties that the language is not meant to have
+    #[arg(long, value_name = "PROPERTY,...", value_delimiter = ',')]
+    skip: Vec<Property>,
+    /// Only print the programs
+    #[arg(long, conflicts_with_all = ["skip", "format"])]
+    list: bool,
+    /// Small steps for each program
+    #[arg(long, value_name = "N", default_value_t = testing::DEFAULT_STEPS)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=MOST_STEPS))]
+    max_steps: u64,
+    #[command(flatten)]
+    language: LanguageArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl TestArgs {
+    pub fn run(self) -> Exit {
+        let TestArgs { rules, seed, programs, skip, list, max_steps, language, output } = self;
+        let language = LanguageArgs { lang: rules.or(language.lang), ..language };
+        answer(Command::Test(Test { seed, programs, skip, list }), language, output, LimitArgs::with_steps(max_steps))
+    }
+}
+
+impl ValueEnum for Property {
+    fn value_variants<'a>() -> &'a [Property] {
+        Property::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(self.claim()))
+    }
+}
+
+fn answer(command: Command, language: LanguageArgs, output: OutputArgs, limits: LimitArgs) -> Exit {
+    let args = RunArgs { program: Default::default(), language, output, limits };
+    args.serve(command, &[], |request, look, sink| request.answer()?.write(look, sink))
 }

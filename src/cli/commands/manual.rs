@@ -4,8 +4,11 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::cli::output::{OutputArgs, Sink};
-use crate::cli::{Cli, Exit, Finish};
+use crate::cli::colour::When;
+use crate::cli::output::Sink;
+use crate::cli::{Cli, Exit};
+use crate::commands::answer::Status;
+use crate::commands::out::Output;
 use crate::source::Problem;
 
 /// Print a shell's completion script
@@ -15,14 +18,14 @@ pub struct CompletionsArgs {
     shell: Shell,
 }
 
-pub fn completions(args: &CompletionsArgs) -> Finish {
+pub fn completions(args: &CompletionsArgs) -> Exit {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "steptree", &mut script);
     print(&script)
 }
 
 /// One page, with a section for each command.
-pub fn page() -> Finish {
+pub fn page() -> Exit {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
     let mut page = Vec::new();
@@ -48,7 +51,7 @@ pub fn page() -> Finish {
     print(&page)
 }
 
-fn print(text: &[u8]) -> Finish {
-    Sink::new(&OutputArgs::default(), usize::MAX).text(&String::from_utf8_lossy(text))?;
-    Ok(Exit::Success)
+fn print(text: &[u8]) -> Exit {
+    Sink::stdout(When::Never).text(&String::from_utf8_lossy(text))?;
+    Ok(Status::Success)
 }

@@ -1,16 +1,8 @@
-//! One module for each command: its flags, and the function that runs it.
+//! The flags of each command, and the commands that are all files or terminal.
 
 pub mod check;
-pub mod compare;
-pub mod diagram;
-pub mod eval;
 pub mod export;
-pub mod graph;
 pub mod languages;
-pub mod lint;
 pub mod manual;
+pub mod programs;
 pub mod repl;
-pub mod rules;
-pub mod test;
-pub mod trace;
-pub mod tree;

@@ -5,6 +5,7 @@ mod reasons;
 use super::legend::Legend;
 use super::span::Phrase;
 use super::view::instance::{Bindings, message};
+use crate::conventions::TYPING;
 use crate::engine::{Derivation, Ending, Limit, Limits, Repeat};
 use crate::language::{Language, Origin, Position};
 use crate::term::shape::SEQUENCE;
@@ -15,6 +16,8 @@ use crate::term::{Kind, Pos, SortId, Term};
 pub struct Verdict {
     /// The first says how the run ended; any others say why.
     pub sentences: Vec<Phrase>,
+    /// The same without the heading "error", "loop" or "no result", for a message that has a heading of its own.
+    pub account: Vec<Phrase>,
     /// Where in the program it went wrong.
     pub pos: Pos,
 }
@@ -29,27 +32,29 @@ pub fn verdict(
 ) -> Verdict {
     let after = steps.map(|steps| format!(" after {}", counted(steps, "step"))).unwrap_or_default();
     let mut explainer = Explainer { language, legend };
-    let (sentences, culprit) = match ending {
-        Ending::Value(value) => (vec![Phrase::new("value ").term(explainer.brief(value)).words(after)], None),
+    let (heading, account, culprit) = match ending {
+        Ending::Value(value) => (None, vec![Phrase::new("value ").term(explainer.brief(value)).words(&after)], None),
         Ending::Error(cause) => {
             let reasons = cause.as_ref().map(|cause| explainer.cause(cause)).unwrap_or_default();
-            (headed(Phrase::new(format!("error{after}")), reasons), cause.as_deref())
+            (Some("error"), reasons, cause.as_deref())
         }
         Ending::Stuck(root) => {
             let culprit = root.culprit();
             let has_unknowns = |sort: &SortId| language.grammar.sort(*sort).has_unknowns;
-            let is_typing = language.judgment(root.goal.judgment).name == "type"
+            let is_typing = language.judgment(root.goal.judgment).name == TYPING
                 || language.sorts_at(root.goal.judgment, Position::Output).iter().any(has_unknowns);
             let word = if is_typing { "ill-typed" } else { "stuck" };
             let head = Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject));
-            ([head].into_iter().chain(explainer.reasons(culprit)).collect(), Some(culprit))
+            (None, [head].into_iter().chain(explainer.reasons(culprit)).collect(), Some(culprit))
         }
-        Ending::Loop(repeat) => (headed(Phrase::new(format!("loop{after}")), vec![explainer.repeat(repeat)]), None),
-        Ending::Limit(limit) => {
-            (vec![Phrase::new(format!("no result{after}: {}", limit_message(*limit, limits)))], None)
-        }
+        Ending::Loop(repeat) => (Some("loop"), vec![explainer.repeat(repeat)], None),
+        Ending::Limit(limit) => (Some("no result"), vec![Phrase::new(limit_message(*limit, limits))], None),
     };
-    Verdict { sentences, pos: culprit.map_or(Pos::NONE, |culprit| culprit.goal.subject.pos()) }
+    let sentences = match heading {
+        Some(heading) => headed(Phrase::new(format!("{heading}{after}")), account.clone()),
+        None => account.clone(),
+    };
+    Verdict { sentences, account, pos: culprit.map_or(Pos::NONE, |culprit| culprit.goal.subject.pos()) }
 }
 
 pub fn counted(count: u64, noun: &str) -> String {

@@ -8,7 +8,7 @@ use crate::engine::{Derivation, Step};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::render::explain::Verdict;
-use crate::render::legend::{Definition, Legend, alias};
+use crate::render::legend::{Definition, Legend, Naming, alias};
 use crate::render::span::Phrase;
 use crate::term::shape::{ALIAS, ENTRIES, MAPS, PRODUCED, UPDATE};
 use crate::term::{Kind, Store, Term};
@@ -85,10 +85,16 @@ pub struct Tracer<'l> {
 const LARGEST_STORE_SHOWN: usize = 8;
 
 impl<'l> Tracer<'l> {
-    pub fn new(language: &'l Language, judgment: JudgmentId, start: &Term, selection: &Selection) -> Self {
+    pub fn new(
+        language: &'l Language,
+        judgment: JudgmentId,
+        start: &Term,
+        selection: &Selection,
+        namer: impl Naming + 'l,
+    ) -> Self {
         Tracer {
             language,
-            legend: Legend::new(language, selection.unfolded).for_judgment(judgment),
+            legend: Legend::new(language, selection.unfolded, namer).for_judgment(judgment),
             selection: selection.clone(),
             term: start.clone(),
             made_by: None,

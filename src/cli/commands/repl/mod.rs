@@ -11,12 +11,15 @@ use crate::check::elsa;
 use crate::cli::args::LanguageArgs;
 use crate::cli::limits::LimitArgs;
 use crate::cli::output::{self, OutputArgs, Sink};
-use crate::cli::{Exit, Failure, Finish, input, session};
+use crate::cli::{Exit, input, report};
+use crate::commands::message::{Failure, MessageKind};
+use crate::commands::out::Out;
+use crate::conventions::TYPING;
 use crate::language::Language;
-use crate::render::print::Printer;
-use crate::render::span::{Columns, Phrase};
+use crate::render::span::Phrase;
 use crate::render::text;
 use crate::source::{Outcome, Problem, Source};
+use crate::{Format, Rules, Status};
 use definitions::Definitions;
 use terminal::Terminal;
 
@@ -53,14 +56,15 @@ Without a program, a command takes the last one. Ctrl-C stops a run.
 const COMMANDS: [&str; 12] =
     ["step", "eval", "tree", "type", "compare", "load", "lang", "set", "defs", "reset", "help", "quit"];
 
-pub fn run(args: &Args) -> Finish {
-    if args.output.output.is_some() || args.output.format(&[]).is_err() {
+pub fn run(args: &Args) -> Exit {
+    let is_text = args.output.appearance().is_ok_and(|look| look.format == Format::Text && look.check().is_ok());
+    if args.output.output.is_some() || !is_text {
         return Err(Problem::new("a session writes text to standard output")
             .hint("leave out --output and --format")
             .into());
     }
     let mut choice = args.language.clone();
-    let language = session::language(&choice, args.file.as_deref(), &choice.settings()?)?;
+    let language = choice.rules()?.language(&args.file.clone().unwrap_or_default().to_string_lossy())?;
     choice.lang.get_or_insert_with(|| language.about.name.clone());
     let mut session =
         Session { args, choice, language, definitions: Definitions::default(), last: None, terminal: Terminal::new() };
@@ -72,10 +76,10 @@ pub fn run(args: &Args) -> Finish {
         match session.obey(entry.trim()) {
             Ok(Next::Quit) | Err(Failure::ClosedPipe) => break,
             Ok(Next::Continue) => {}
-            Err(failure) => drop(failure.report()),
+            Err(failure) => drop(report(failure)),
         }
     }
-    Ok(Exit::Success)
+    Ok(Status::Success)
 }
 
 struct Session<'a> {
@@ -142,7 +146,7 @@ impl Session<'_> {
                 match command {
                     "step" => return self.step(&program),
                     "eval" => self.eval(&program)?,
-                    _ => self.tree(&program, (command == "type").then_some(command))?,
+                    _ => self.tree(&program, (command == "type").then_some(TYPING))?,
                 }
             }
         }
@@ -171,7 +175,7 @@ impl Session<'_> {
             return self.switch(&path.to_string_lossy());
         }
         let source = input::file(path)?;
-        let own = session::language(&LanguageArgs::default(), Some(path), &[])?.about;
+        let own = Rules::default().language(&source.name)?.about;
         let is_for = |extensions: &[String]| {
             path.extension().is_some_and(|given| extensions.iter().any(|known| given == known.as_str()))
         };
@@ -210,7 +214,7 @@ impl Session<'_> {
                 .hint("write :set OPTION=VALUE; `:set` lists them")
                 .into());
         }
-        let earlier = self.choice.settings()?.into_iter().map(|(name, value)| format!("{name}={value}"));
+        let earlier = self.choice.rules()?.settings()?.into_iter().map(|(name, value)| format!("{name}={value}"));
         let set = earlier.chain(words.chunks(2).map(|pair| pair.join("="))).collect();
         self.choose(LanguageArgs { lang: self.choice.lang.clone(), set, ..LanguageArgs::default() })?;
         for option in &self.language.about.options {
@@ -224,7 +228,7 @@ impl Session<'_> {
     }
 
     fn choose(&mut self, choice: LanguageArgs) -> Outcome<()> {
-        self.language = session::language(&choice, None, &choice.settings()?)?;
+        self.language = choice.rules()?.language("")?;
         self.choice = choice;
         Ok(())
     }
@@ -238,17 +242,18 @@ impl Session<'_> {
         self.last.clone().ok_or_else(|| Problem::new("there is no program yet").hint("write one after the command"))
     }
 
-    fn sink(&self) -> Sink {
-        Sink::new(&self.args.output, self.args.limits.output_bytes(true))
+    /// The terminal's width may change, so each piece of output asks for it.
+    fn show<T>(&self, write: impl FnOnce(&mut Out<'_>) -> Result<T, Failure>) -> Result<T, Failure> {
+        let (mut sink, look) = (Sink::stdout(self.args.output.color), self.args.output.appearance()?);
+        write(&mut Out::new(&mut sink, &look, &self.args.limits.bounds()))
     }
 
     fn write(&self, text: &str) -> Result<(), Failure> {
-        self.sink().text(text)
+        self.show(|out| out.text(text))
     }
 
     fn say(&self, words: &str) -> Result<(), Failure> {
-        let printer = Printer::new(&self.language, &Columns, self.args.output.ascii);
-        self.sink().rows(&text::note(&printer, &Phrase::new(words), 0, self.args.output.width()))
+        self.show(|out| out.rows(&text::note(&out.printer(&self.language), &Phrase::new(words), 0, out.look.columns())))
     }
 }
 
@@ -272,5 +277,5 @@ fn complete(start: &str) -> Outcome<&'static str> {
 }
 
 fn complain(message: &str, hint: &str) {
-    output::complain("error", &Problem::new(message).hint(hint));
+    output::complain(&MessageKind::Error.message(&Problem::new(message).hint(hint)));
 }

@@ -1,13 +1,17 @@
 //! Going through a run by hand, forward and back.
 
+use std::rc::Rc;
+
 use super::terminal::Input;
 use super::{Next, Session, complain};
 use crate::check::rules_named;
-use crate::cli::Failure;
-use crate::cli::args::Format;
-use crate::cli::commands::{trace, tree};
-use crate::cli::limits::TRACE_STEPS;
-use crate::cli::session::{self, Program};
+use crate::cli::limits::interruption;
+use crate::cli::report;
+use crate::commands::bounds::{Bounds, TRACE_STEPS};
+use crate::commands::message::Failure;
+use crate::commands::out::Out;
+use crate::commands::session::Program;
+use crate::commands::{trace, tree};
 use crate::engine::{Ending, Limit, Limits, Step, Stepper};
 use crate::render::explain::counted;
 use crate::render::span::Phrase;
@@ -29,13 +33,12 @@ A first letter is enough.
 
 impl Session<'_> {
     pub(super) fn step(&mut self, text: &str) -> Result<Next, Failure> {
-        let (limits, watchdog) = self.start(TRACE_STEPS);
-        let (program, unseen) = self.for_small_steps(text, &self.choice.settings()?, &limits)?;
-        let stepper = trace::stepper(&program, unseen, &Limits { steps: u64::MAX, ..limits.clone() });
+        let (program, unseen) = self.for_small_steps(text, &self.settings()?, &self.start(TRACE_STEPS))?;
         // Time spent at the prompt is not the run's, so here only the count of steps and Ctrl-C bound a command.
-        drop(watchdog);
-        let selection = Selection { unseen, ..Selection::default() };
-        let tracer = Tracer::new(&program.language, program.goal.judgment, stepper.term(), &selection);
+        let bounds = Bounds { monitor: Some(Rc::new(|_| interruption())), ..self.args.limits.bounds() };
+        let limits = bounds.start(TRACE_STEPS);
+        let stepper = trace::stepper(&program, unseen, &Limits { steps: u64::MAX, ..limits.clone() });
+        let tracer = program.tracer(stepper.term(), &Selection { unseen, ..Selection::default() }, &limits);
         let mut walk = Walk { program: &program, limits, path: vec![(stepper, None)], tracer };
         walk.show(self, 0)?;
         loop {
@@ -45,12 +48,12 @@ impl Session<'_> {
                 Input::End if self.terminal.is_interactive() => return Ok(Next::Continue),
                 Input::End => return Ok(Next::Quit),
             };
-            walk.limits.watch.clear();
+            walk.limits.watch.restart();
             match walk.obey(self, &line) {
                 Ok(Next::Quit) => return Ok(Next::Continue),
                 Ok(Next::Continue) => {}
                 Err(Failure::ClosedPipe) => return Ok(Next::Quit),
-                Err(failure) => drop(failure.report()),
+                Err(failure) => drop(report(failure)),
             }
         }
     }
@@ -135,7 +138,11 @@ impl<'l> Walk<'l> {
 
     /// Shows the points from this one on, and then how the run ends or what there is to choose from.
     fn show(&mut self, session: &Session<'_>, from: usize) -> Result<(), Failure> {
-        let (printer, width) = (self.program.printer(&session.args.output), session.args.output.width());
+        session.show(|out| self.draw(out, from))
+    }
+
+    fn draw(&mut self, out: &mut Out<'_>, from: usize) -> Result<(), Failure> {
+        let (printer, width) = (out.printer(&self.program.language), out.look.columns());
         let (next, last) = (self.here().clone().step(), self.path.len() - 1);
         // After Ctrl-C there may be any number of lines, and nobody is waiting for them.
         let from = if matches!(next, Err(Ending::Limit(Limit::Interrupted))) { last } else { from };
@@ -164,18 +171,13 @@ impl<'l> Walk<'l> {
                 .term(self.tracer.legend.shorten(&redex.goal.subject));
             rows.extend(text::note(&printer, &choice, 0, width));
         }
-        session.sink().rows(&rows)
+        out.rows(&rows)
     }
 
     fn derivation(&self, session: &Session<'_>) -> Result<(), Failure> {
         let Some(step) = &self.path[self.path.len() - 1].1 else { return session.say("no step has been taken yet") };
-        let view =
-            tree::view(self.program, Some(step), None, &tree::Extent::default(), (&self.limits, &session.args.limits))?;
-        session::show(
-            &mut session.sink(),
-            &View::Tree(&self.program.language, view),
-            Format::Text,
-            &session.args.output,
-        )
+        let bounds = session.args.limits.bounds();
+        let view = tree::view(self.program, Some(step), None, &tree::Extent::default(), (&self.limits, &bounds))?;
+        session.show(|out| out.view(&View::Tree(&self.program.language, view)))
     }
 }

@@ -2,18 +2,16 @@
 
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::Ordering::Relaxed;
 
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use crate::engine::{Limit, Watch};
+use crate::cli::limits::INTERRUPTED;
 use crate::source::decode;
 
 pub struct Terminal {
     editor: Option<DefaultEditor>,
-    /// The run that Ctrl-C stops.
-    running: Arc<Mutex<Arc<Watch>>>,
 }
 
 pub enum Input {
@@ -26,29 +24,23 @@ pub enum Input {
 impl Terminal {
     pub fn new() -> Terminal {
         let mut editor = io::stdin().is_terminal().then(DefaultEditor::new).and_then(Result::ok);
-        let running = Arc::<Mutex<Arc<Watch>>>::default();
         if let Some(editor) = &mut editor {
             // A session works without its history, and without the handler Ctrl-C ends it.
             history_file().map(|file| editor.load_history(&file));
-            let running = Arc::clone(&running);
-            ctrlc::set_handler(move || running.lock().iter().for_each(|watch| watch.stop(Limit::Interrupted))).ok();
+            ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed)).ok();
         }
-        Terminal { editor, running }
+        Terminal { editor }
     }
 
     pub fn is_interactive(&self) -> bool {
         self.editor.is_some()
     }
 
-    pub fn interrupts(&self, watch: Arc<Watch>) {
-        if let Ok(mut running) = self.running.lock() {
-            *running = watch;
-        }
-    }
-
     /// A pipe gets no prompt.
     pub fn line(&mut self, prompt: &str) -> Input {
-        match self.editor.as_mut().map(|editor| editor.readline(prompt)) {
+        let line = self.editor.as_mut().map(|editor| editor.readline(prompt));
+        INTERRUPTED.store(false, Relaxed);
+        match line {
             Some(Ok(line)) => Input::Line(line),
             Some(Err(ReadlineError::Interrupted)) => Input::Cancelled,
             Some(Err(_)) => Input::End,
@@ -59,7 +51,10 @@ impl Terminal {
     pub fn remember(&mut self, entry: &str) {
         let Some(editor) = &mut self.editor else { return };
         if let (Ok(true), Some(file)) = (editor.add_history_entry(entry), history_file()) {
-            file.parent().map(std::fs::create_dir_all);
+            let mut folders = std::fs::DirBuilder::new();
+            #[cfg(unix)]
+            std::os::unix::fs::DirBuilderExt::mode(&mut folders, 0o700);
+            file.parent().map(|folder| folders.recursive(true).create(folder));
             editor.append_history(&file).ok();
         }
     }
@@ -72,7 +67,8 @@ fn piped_line() -> Option<String> {
     Some(decode::tidy(&decode::decode(&bytes)).trim_end_matches('\n').into())
 }
 
+/// The XDG specification has a relative folder ignored.
 fn history_file() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let state = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
     Some(state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("steptree/history"))
 }

@@ -1,80 +1,89 @@
-use crate::cli::args::{Format, RunArgs};
-use crate::cli::limits::TREE_NODES;
-use crate::cli::output::{complain, too_much_output};
-use crate::cli::session::{self, Program};
-use crate::cli::{Exit, Failure, Finish, input};
+//! The environments and closures at one moment of a run.
+
+use super::Request;
+use super::answer::{Ended, Show, Status};
+use super::appearance::Format;
+use super::bounds::{TREE_NODES, unstopped_beside};
+use super::message::{Failure, MessageKind, too_much_output};
+use super::out::Out;
+use super::session::Program;
+use crate::conventions::{ENVIRONMENTS, SEMANTICS};
 use crate::engine::{self, Derivation, Ending, Limits, Stepper};
 use crate::language::grammar::SortForm;
 use crate::language::{Language, Position};
-use crate::render::diagram::{self, Diagram, Moment, Sketch};
+use crate::render::diagram::{self, Diagram as Picture, Moment, Sketch};
 use crate::render::explain::counted;
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Phrase;
 use crate::render::typeset::Setup;
 use crate::render::view::comparison::unmarked;
-use crate::render::view::trace::{Selection, Tracer};
-use crate::source::{Outcome, Problem};
+use crate::render::view::trace::Selection;
+use crate::source::Problem;
 use crate::term::{Kind, Store, Term};
 
-/// Show the environment and closure diagram, as text, SVG, TikZ (--format latex) or DOT
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  steptree diagram -e 'let add = \\a. \\b. a + b in add 3 2'")]
-pub struct Args {
-    /// Draw the state after this many steps of `trace --semantics env` [default: the end]
-    #[arg(long, value_name = "N")]
-    step: Option<u64>,
-    /// Leave out what the program can no longer reach
-    #[arg(long)]
-    live: bool,
-    /// The most boxes in the diagram; 0 lifts the limit
-    #[arg(long, value_name = "N", default_value_t = 100)]
-    max_boxes: usize,
-    /// Another of the language's judgments
-    #[arg(long, value_name = "NAME")]
-    judgment: Option<String>,
-    #[command(flatten)]
-    run: RunArgs,
+/// The options of [`Command::Diagram`](crate::Command::Diagram).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Diagram {
+    /// Draw the state after this many small steps, and not the end.
+    pub step: Option<u64>,
+    /// Leave out what the program can no longer reach.
+    pub live: bool,
+    /// The most boxes in the diagram: 100 by default, and 0 lifts the limit.
+    pub max_boxes: usize,
+    /// Another of the language's judgments.
+    pub judgment: Option<String>,
 }
 
-/// The columns of a picture, and of a box in DOT.
-const PICTURE_WIDTH: usize = 80;
+impl Default for Diagram {
+    fn default() -> Diagram {
+        Diagram { step: None, live: false, max_boxes: 100, judgment: None }
+    }
+}
+
+/// The columns of a box in DOT.
 const BOX_WIDTH: usize = 40;
 
-pub fn run(args: &Args) -> Finish {
-    let output = &args.run.output;
-    let (mut sink, format) = session::sink(&args.run, &[Format::Svg, Format::Latex, Format::Dot])?;
-    let program = args.program()?;
-    let (limits, watchdog) = args.run.limits.start(TREE_NODES.max(args.step.unwrap_or(0)));
+pub fn run<'r>(request: &'r Request, args: &'r Diagram) -> Result<Show<'r>, Failure> {
+    let program = args.program(request)?;
+    let limits = request.bounds.start(TREE_NODES.max(args.step.unwrap_or(0)));
     let takes_steps = program.language.judgment(program.goal.judgment).until.is_some();
     let (picture, stop) = if takes_steps { args.stepped(&program, &limits)? } else { args.derived(&program, &limits)? };
-    watchdog.restart();
+    if let Stop::Ended(ending) = &stop {
+        unstopped_beside(ending, &limits)?;
+    }
     if !picture.has_bindings() && !has_environments(&program) {
         return Err(without_environments(&program.language).into());
     }
     if args.is_too_many(picture.items.len()) && !matches!(stop, Stop::Full) {
         return Err(Failure::Limit(args.too_many()));
     }
-    let printer = program.printer(output);
-    let width = |default: usize| output.width.map_or(default, |width| width as usize);
-    match format {
-        Format::Svg => sink.text(&diagram::svg(&picture, &printer, width(PICTURE_WIDTH)))?,
-        Format::Dot => sink.text(&diagram::dot(&picture, &printer, width(BOX_WIDTH)))?,
-        Format::Latex => sink.text(&as_tikz(&picture, &printer, &output.typeset.setup(format)?)?)?,
-        _ => sink.rows(&diagram::text(&picture, &printer, output.width()))?,
-    }
-    match stop {
-        _ if printer.has_overflowed() => Err(too_much_output()),
-        Stop::AtStep => sink.finish(Exit::Success, false),
-        Stop::Ended(ending) => program.finish(sink, &ending, &limits, &args.run),
-        Stop::Full => {
-            complain("stopped", &Problem::new(args.too_many()));
-            sink.finish(Exit::NoResult, true)
+    Ok(Box::new(move |out| {
+        limits.watch.restart();
+        let (printer, look) = (out.printer(&program.language), out.look);
+        match look.format {
+            Format::Svg => out.text(&diagram::svg(&picture, &printer, look.columns()))?,
+            Format::Dot => out.text(&diagram::dot(&picture, &printer, look.width.unwrap_or(BOX_WIDTH)))?,
+            Format::Latex => as_tikz(out, &picture, &printer, &look.setup()?)?,
+            _ => out.rows(&diagram::text(&picture, &printer, look.columns()))?,
         }
-    }
+        match &stop {
+            _ if printer.has_overflowed() => Err(too_much_output()),
+            Stop::AtStep => Status::Success.finish(false),
+            Stop::Ended(ending) => {
+                program.report(ending, &limits, out, out.is_in_view());
+                Ok(Ended::of(std::slice::from_ref(ending)))
+            }
+            Stop::Full => {
+                out.say(MessageKind::Stopped, &Problem::new(args.too_many()));
+                Status::NoResult.finish(true)
+            }
+        }
+    }))
 }
 
-fn as_tikz(picture: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Result<String, Failure> {
+fn as_tikz(out: &mut Out<'_>, picture: &Picture, printer: &Printer<'_>, setup: &Setup) -> Result<(), Failure> {
     /// TeX has no longer length, in points.
     const TALLEST: f64 = 16_000.0;
     const ADVICE: &str = "--live or --step N makes it smaller";
@@ -84,9 +93,9 @@ fn as_tikz(picture: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Result<St
     } else if setup.paper.is_none() && tikz.height > setup.text_height {
         let message =
             format!("the diagram is {:.0}pt tall, and a page has room for {:.0}pt", tikz.height, setup.text_height);
-        complain("note", &Problem::new(message).hint(ADVICE));
+        out.say(MessageKind::Note, &Problem::new(message).hint(ADVICE));
     }
-    Ok(tikz.source)
+    out.text(&tikz.source)
 }
 
 /// Why a diagram shows the moment that it does.
@@ -97,30 +106,29 @@ enum Stop {
     Full,
 }
 
-impl Args {
+impl Diagram {
     /// The program, with environments if its language has that choice and the user has not made it.
-    fn program(&self) -> Outcome<Program> {
-        let (args, mut settings) = (&self.run, self.run.language.settings()?);
-        let load =
-            |settings: &[(String, String)]| session::language(&args.language, args.program.file.as_deref(), settings);
+    fn program(&self, Request { rules, input, bounds, .. }: &Request) -> Result<Program, Failure> {
+        let (rule_file, mut settings) = (rules.file_for(&input.0.name)?, rules.settings()?);
+        let load = |settings: &[(String, String)]| rules.load(&rule_file, settings);
         let mut language = load(&settings)?;
         let can_choose =
-            language.option("semantics").is_some_and(|option| option.values.iter().any(|value| value == "env"));
-        if can_choose && settings.iter().all(|setting| setting.0 != "semantics") {
-            settings.push(("semantics".into(), "env".into()));
+            language.option(SEMANTICS).is_some_and(|option| option.values.iter().any(|value| value == ENVIRONMENTS));
+        if can_choose && settings.iter().all(|setting| setting.0 != SEMANTICS) {
+            settings.push((SEMANTICS.into(), ENVIRONMENTS.into()));
             language = load(&settings)?;
         }
         let judgment = match &self.judgment {
             Some(name) => language.judgment_named(name)?,
             None => language.small.map_or_else(|| language.big_steps(), Ok)?,
         };
-        Program::parse(language, judgment, input::program(&args.program)?)
+        Program::parse(language.into(), judgment, input.0.clone(), bounds)
     }
 
-    fn stepped(&self, program: &Program, limits: &Limits) -> Result<(Diagram, Stop), Failure> {
+    fn stepped(&self, program: &Program, limits: &Limits) -> Result<(Picture, Stop), Failure> {
         let Program { language, goal, .. } = program;
         let mut stepper = Stepper::new(language, goal, Store::default(), limits);
-        let mut tracer = Tracer::new(language, goal.judgment, &goal.subject, &Selection::default());
+        let mut tracer = program.tracer(&goal.subject, &Selection::default(), limits);
         let mut sketch = Sketch::new(language);
         loop {
             let (whole, store, number) = (stepper.term().clone(), stepper.store().clone(), stepper.steps());
@@ -155,15 +163,14 @@ impl Args {
         }
     }
 
-    fn derived(&self, program: &Program, limits: &Limits) -> Result<(Diagram, Stop), Failure> {
+    fn derived(&self, program: &Program, limits: &Limits) -> Result<(Picture, Stop), Failure> {
         let Program { language, goal, .. } = program;
         if self.step.is_some() {
             let message = format!("`{}` takes no small steps", language.judgment(goal.judgment).name);
             return Err(Problem::new(message).hint("leave out --step to draw the end").into());
         }
         let run = engine::derive(language, goal, limits);
-        let (mut legend, mut sketch) =
-            (Legend::new(language, false).for_judgment(goal.judgment), Sketch::new(language));
+        let (mut legend, mut sketch) = (program.legend(false, limits), Sketch::new(language));
         let nodes = || run.derivation.iter().flat_map(|root| root.nodes());
         for term in nodes().flat_map(|node| [&node.goal.context, &node.goal.subject]) {
             sketch.visit(&mut legend, term);

@@ -1,76 +1,79 @@
+//! The small steps, each with its rule.
+
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use serde_json::Value;
+use serde_json::value::to_raw_value;
 
-use crate::cli::args::{Format, RunArgs};
-use crate::cli::blocks::{self, BlockArgs, Turn};
-use crate::cli::exercise::ExerciseArgs;
-use crate::cli::limits::TRACE_STEPS;
-use crate::cli::output::{OutputArgs, Sink, too_much_output};
-use crate::cli::session::{self, Program, VIEW_FORMATS};
-use crate::cli::{Failure, Finish};
+use super::answer::{Ended, Show};
+use super::appearance::Format;
+use super::blocks::{self, Turn};
+use super::bounds::{TRACE_STEPS, unstopped_beside};
+use super::exercise::Blanks;
+use super::message::{Failure, too_much_output};
+use super::out::Out;
+use super::session::Program;
+use super::{Request, require};
 use crate::engine::{Ending, Goal, Limit, Limits, Step, Stepper};
 use crate::language::{JudgmentId, Language};
-use crate::render::json;
+use crate::render::json::{self, With};
 use crate::render::text::trace::TraceWriter;
-use crate::render::view::View;
-use crate::render::view::trace::{Selection, Trace, TraceLine, Tracer};
+use crate::render::view::exercise::Exercise;
+use crate::render::view::trace::{Selection, TraceLine, Tracer};
+use crate::render::view::{self, View};
 use crate::source::{Outcome, Problem};
 use crate::term::Store;
 
-/// Show the small steps, each with its rule
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  steptree trace --strategy name -e '(\\x. x + x) (2 * 3)'")]
-pub struct Args {
-    /// Add the derivation of every step
-    #[arg(long, conflicts_with = "blank")]
-    rules: bool,
-    /// Leave out the steps of these rules
-    #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
-    skip: Vec<String>,
-    /// Show only these steps: 5..9, 5.., ..9 or 5; step 0 is the program
-    #[arg(long, value_name = "RANGE", value_parser = range)]
-    steps: Option<RangeInclusive<u64>>,
-    /// Spell out recursive functions, closures and environments
-    #[arg(long)]
-    unfold: bool,
-    /// Another of the language's small-step judgments
-    #[arg(long, value_name = "NAME")]
-    judgment: Option<String>,
-    #[command(flatten)]
-    block: BlockArgs,
-    #[command(flatten)]
-    run: RunArgs,
-    #[command(flatten)]
-    exercise: ExerciseArgs,
+/// The options of [`Command::Trace`](crate::Command::Trace).
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Trace {
+    /// Add the derivation of every step.
+    pub derivations: bool,
+    /// Leave out the steps of these rules.
+    pub skip: Vec<String>,
+    /// Show only these steps. Step 0 is the program.
+    pub steps: Option<RangeInclusive<u64>>,
+    /// Use no short names.
+    pub unfold: bool,
+    /// Another of the language's small-step judgments.
+    pub judgment: Option<String>,
+    /// Of an Elsa file, only this `eval` block.
+    pub block: Option<String>,
+    /// Make it an exercise.
+    pub blanks: Blanks,
 }
 
 /// Lines are laid out this many at a time.
 const BATCH: usize = 64;
 
-pub fn run(args: &Args) -> Finish {
-    let (mut sink, format) = session::sink(&args.run, &VIEW_FORMATS)?;
-    let exercise = args.exercise.exercise(format, false)?;
+pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failure> {
     let judgment = |language: &Language| small_steps(language, args.judgment.as_deref());
-    let endings = args.block.each(&args.run, (&mut sink, format), judgment, |Turn { program, sink, fields }| {
-        let selection = args.selection(&program.language)?;
-        let (limits, _watchdog) =
-            args.run.limits.start(TRACE_STEPS.max(args.steps.as_ref().map_or(0, |range| *range.end()) % u64::MAX));
-        let ending = match format {
-            Format::Text if exercise.is_none() => stream(sink, program, &selection, &limits, &args.run.output)?,
-            Format::Json => as_json(sink, program, &selection, &limits, args, fields)?,
-            _ => {
-                let selection = if format == Format::Html { selection.for_page() } else { selection };
-                let (mut trace, ending, _) = collect(program, &selection, &limits);
-                exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
-                session::show(sink, &View::Trace(&program.language, trace), format, &args.run.output)?;
-                ending
-            }
-        };
-        blocks::report(program, &ending, &limits, &args.run);
-        Ok(ending)
-    })?;
-    blocks::finish(sink, &endings)
+    let select = |program: &Program| Ok(args.selection(&program.language)?);
+    let show =
+        blocks::each(request, args.block.as_deref(), judgment, select, |Turn { program, out, fields }, selection| {
+            let format = out.look.format;
+            let exercise = args.exercise(format)?;
+            let limits =
+                request.bounds.start(TRACE_STEPS.max(args.steps.as_ref().map_or(0, |range| *range.end()) % u64::MAX));
+            let ending = match format {
+                Format::Text if exercise.is_none() => stream(out, program, selection, &limits)?,
+                Format::Json => as_json(out, program, selection, &limits, fields)?,
+                _ => {
+                    let selection =
+                        if format == Format::Html { selection.clone().for_page() } else { selection.clone() };
+                    let (mut trace, ending, _) = collect(program, &selection, &limits);
+                    exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
+                    out.view(&View::Trace(&program.language, trace))?;
+                    ending
+                }
+            };
+            unstopped_beside(&ending, &limits)?;
+            program.report(&ending, &limits, out, out.is_in_view());
+            Ok(ending)
+        })?;
+    Ok(Box::new(move |out| Ok(Ended::of(&show(out)?))))
 }
 
 /// The named judgment, which must take small steps, or the language's own.
@@ -84,7 +87,7 @@ pub fn small_steps(language: &Language, name: Option<&str>) -> Outcome<JudgmentI
 }
 
 /// A whole trace, how it ended, and its count of steps.
-pub fn collect(program: &Program, selection: &Selection, limits: &Limits) -> (Trace, Ending, u64) {
+pub fn collect(program: &Program, selection: &Selection, limits: &Limits) -> (view::trace::Trace, Ending, u64) {
     /// Lines that are all held at once may have this many nodes together.
     const MOST_NODES: u64 = 1_000_000;
     let mut walk = Walk::new(program, selection, limits);
@@ -101,7 +104,7 @@ pub fn collect(program: &Program, selection: &Selection, limits: &Limits) -> (Tr
     };
     let steps = walk.stepper.steps();
     let verdict = program.verdict(&mut walk.tracer.legend, &ending, Some(steps), limits);
-    (Trace { lines, definitions: walk.tracer.legend.take_definitions(), verdict }, ending, steps)
+    (view::trace::Trace { lines, definitions: walk.tracer.legend.take_definitions(), verdict }, ending, steps)
 }
 
 /// A run that starts where its first `unseen` steps lead.
@@ -114,15 +117,9 @@ pub fn stepper<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Steppe
 }
 
 /// Shows a trace as text while it runs.
-pub fn stream(
-    sink: &mut Sink,
-    program: &Program,
-    selection: &Selection,
-    limits: &Limits,
-    output: &OutputArgs,
-) -> Result<Ending, Failure> {
-    let printer = program.printer(output);
-    let mut writer = TraceWriter::new(&printer, output.width());
+pub fn stream(out: &mut Out<'_>, program: &Program, selection: &Selection, limits: &Limits) -> Result<Ending, Failure> {
+    let printer = out.printer(&program.language);
+    let mut writer = TraceWriter::new(&printer, out.look.columns());
     let mut walk = Walk::new(program, selection, limits);
     let (mut batch, mut nodes): (Vec<TraceLine>, usize) = (Vec::new(), 0);
     loop {
@@ -130,28 +127,27 @@ pub fn stream(
         nodes += line.as_ref().map_or(0, |line| line.term.size() as usize);
         batch.extend(line);
         if batch.len() == BATCH || nodes > 100 * BATCH || next.is_err() {
-            sink.rows(&writer.lines(&std::mem::take(&mut batch)))?;
+            out.rows(&writer.lines(&std::mem::take(&mut batch)))?;
             nodes = 0;
         }
         if let Err(ending) = next {
             let verdict = program.verdict(&mut walk.tracer.legend, &ending, Some(walk.stepper.steps()), limits);
-            sink.rows(&writer.ending(&verdict, &walk.tracer.legend.take_definitions()))?;
+            out.rows(&writer.ending(&verdict, &walk.tracer.legend.take_definitions()))?;
             return if printer.has_overflowed() { Err(too_much_output()) } else { Ok(ending) };
         }
     }
 }
 
 fn as_json(
-    sink: &mut Sink,
+    out: &mut Out<'_>,
     program: &Program,
     selection: &Selection,
     limits: &Limits,
-    args: &Args,
     mut fields: Value,
 ) -> Result<Ending, Failure> {
-    let printer = program.printer(&args.run.output);
+    let printer = out.printer(&program.language);
     let mut stepper = Stepper::new(&program.language, &program.goal, Store::default(), limits);
-    let mut steps = String::new();
+    let (mut steps, mut room) = (Vec::new(), out.room / 2);
     let ending = loop {
         let step = match stepper.step() {
             Ok(step) => step,
@@ -161,21 +157,21 @@ fn as_json(
         if !selection.shows(&program.language, stepper.steps(), rule) {
             continue;
         }
-        let mut text = json::step(&printer, &step).to_string();
-        if args.rules {
-            text.replace_range(text.len() - 1.., ",\"tree\":");
-            json::tree(&printer, &step, &mut text, sink.room);
-            text.push('}');
-        }
-        if steps.len() + text.len() > sink.room / 2 || printer.has_overflowed() {
+        // Each step is held as its text, which is much smaller than its derivation.
+        let (object, room_for_tree) = (json::step(&printer, &step), Cell::new(room));
+        let text = if selection.with_derivations {
+            to_raw_value(&With(object, "tree", json::tree(&printer, &step, &room_for_tree)))
+        } else {
+            to_raw_value(&object)
+        };
+        let Some(text) = text.ok().filter(|text| text.get().len() <= room && !printer.has_overflowed()) else {
             break Ending::Limit(Limit::Output);
-        }
-        steps += if steps.is_empty() { "" } else { "," };
-        steps += &text;
+        };
+        room = room.saturating_sub(text.get().len() + usize::from(!steps.is_empty()));
+        steps.push(text);
     };
     fields["start"] = printer.text(&program.goal.subject).into();
-    let head = json::ended(&printer, &ending, fields).to_string();
-    sink.text(&format!("{},\"steps\":[{steps}]}}\n", &head[..head.len() - 1]))?;
+    out.json(&With(json::ended(&printer, &ending, fields), "steps", steps))?;
     Ok(ending)
 }
 
@@ -187,9 +183,8 @@ struct Walk<'l> {
 
 impl<'l> Walk<'l> {
     fn new(program: &'l Program, selection: &Selection, limits: &Limits) -> Self {
-        let Program { language, goal, .. } = program;
         let stepper = stepper(program, selection.unseen, limits);
-        let mut tracer = Tracer::new(language, goal.judgment, stepper.term(), selection);
+        let mut tracer = program.tracer(stepper.term(), selection, limits);
         tracer.resume(0, stepper.term(), stepper.store(), None);
         Walk { stepper, tracer }
     }
@@ -200,7 +195,12 @@ impl<'l> Walk<'l> {
     }
 }
 
-impl Args {
+impl Trace {
+    pub(super) fn exercise(&self, format: Format) -> Outcome<Option<Exercise>> {
+        require(!self.derivations || self.blanks.blank.is_empty(), "the derivations would give an exercise away")?;
+        self.blanks.exercise(format, false)
+    }
+
     fn selection(&self, language: &Language) -> Outcome<Selection> {
         let names = || language.rules.iter().map(|rule| rule.name.as_str());
         if let Some(unknown) = self.skip.iter().find(|name| names().all(|known| known != *name)) {
@@ -210,18 +210,9 @@ impl Args {
         Ok(Selection {
             skipped_rules: self.skip.clone(),
             range: self.steps.clone(),
-            with_derivations: self.rules,
+            with_derivations: self.derivations,
             unfolded: self.unfold,
             ..Selection::default()
         })
     }
-}
-
-fn range(text: &str) -> Result<RangeInclusive<u64>, String> {
-    let (first, last) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));
-    let bound = |text: &str, default: u64| if text.is_empty() { Some(default) } else { text.parse().ok() };
-    let range = bound(first, 0).zip(bound(last, u64::MAX)).map(|(first, last)| first..=last);
-    range
-        .filter(|range| !range.is_empty())
-        .ok_or_else(|| "write a range as 5..9, 5.., ..9 or 5, the lower step first".into())
 }

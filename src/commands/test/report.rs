@@ -2,44 +2,44 @@
 
 use std::rc::Rc;
 
-use clap::ValueEnum;
-use clap::builder::PossibleValue;
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::runs::Runs;
-use crate::cli::args::Format;
-use crate::cli::output::{self, OutputArgs, Sink};
-use crate::cli::{Exit, Failure, Finish, session};
+use crate::commands::answer::Status;
+use crate::commands::appearance::Format;
+use crate::commands::bounds::Bounds;
+use crate::commands::message::{Failure, MessageKind};
+use crate::commands::out::Out;
+use crate::commands::rules::Rules;
 use crate::language::{Language, LanguageOption};
 use crate::render::explain::counted;
-use crate::render::print::Printer;
-use crate::render::span::{Columns, Phrase};
+use crate::render::span::Phrase;
 use crate::render::view::View;
 use crate::render::view::comparison::Comparison;
 use crate::render::{json, text};
 use crate::source::{Problem, Source, listed, printable, spelling};
 use crate::testing::{self, Contrast, Fault, Plan, Property, Report, Style};
 
-pub struct Out<'a> {
-    pub sink: &'a mut Sink,
-    pub format: Format,
-    pub args: &'a OutputArgs,
+pub struct Tester<'a, 'o> {
+    pub out: &'a mut Out<'o>,
     pub plan: &'a Plan<'a>,
+    pub rules: &'a Rules,
+    pub bounds: &'a Bounds,
     pub rule_file: &'a Rc<Source>,
 }
 
-impl Out<'_> {
-    pub fn faults(&mut self, languages: &[Language], properties: &[Property]) -> Finish {
+impl Tester<'_, '_> {
+    pub fn faults(&mut self, languages: &[Language], properties: &[Property]) -> Result<Status, Failure> {
         let report = testing::check(languages, properties, self.plan)?;
         let faults = || report.verdicts.iter().filter_map(|verdict| Some((verdict.property, verdict.fault.as_ref()?)));
-        let exit = if faults().next().is_some() { Exit::WentWrong } else { Exit::Success };
-        if self.format == Format::Json {
-            return self.sink.json(&as_json(&report, self.plan.seed)).map(|()| exit);
+        let exit = if faults().next().is_some() { Status::WentWrong } else { Status::Success };
+        if self.out.look.format == Format::Json {
+            return self.out.json(&as_json(&report, self.plan.seed)).map(|()| exit);
         }
         self.summary(languages, &report)?;
         for (property, fault) in faults() {
-            self.line(&format!("\nA counterexample to \"{}\":\n", claim(property).to_lowercase()))?;
+            self.line(&format!("\nA counterexample to \"{}\":\n", property.claim().to_lowercase()))?;
             self.fault(languages, fault)?;
         }
         Ok(exit)
@@ -62,7 +62,7 @@ impl Out<'_> {
                 (None, 0) => ("untried", " (no program was a case of it)".into()),
                 (None, cases) => ("ok", format!(" ({})", counted(cases as u64, "program"))),
             };
-            self.line(&format!("{mark:8}{}{cases}", claim(verdict.property)))?;
+            self.line(&format!("{mark:8}{}{cases}", verdict.property.claim()))?;
         }
         if report.has_only_faults() {
             return Ok(());
@@ -71,8 +71,8 @@ impl Out<'_> {
         let coverage =
             if names.is_empty() { "Every rule fired.".into() } else { format!("Never fired: {}.", names.join(", ")) };
         self.line("")?;
-        let printer = Printer::new(&languages[0], &Columns, self.args.ascii);
-        self.sink.rows(&text::phrase(&printer, &Phrase::new(coverage), 0, self.args.width()))
+        let printer = self.out.printer(&languages[0]);
+        self.out.rows(&text::phrase(&printer, &Phrase::new(coverage), 0, self.out.look.columns()))
     }
 
     fn fault(&mut self, languages: &[Language], fault: &Fault) -> Result<(), Failure> {
@@ -85,25 +85,25 @@ impl Out<'_> {
             return Ok(());
         }
         self.line("")?;
-        let runs = Runs::load(self.rule_file, languages, &fault.runs, &fault.program)?;
+        let runs = Runs::load(self, languages, &fault.runs, &fault.program)?;
         self.show(runs.comparison(&self.plan.limits))
     }
 
-    pub fn difference(&mut self, languages: &[Language]) -> Finish {
+    pub fn difference(&mut self, languages: &[Language]) -> Result<Status, Failure> {
         let Some((program, contrast)) = testing::find_difference(languages, self.plan)? else {
             let programs = counted(self.plan.programs as u64, "program");
             let problem = Problem::new(format!("none of {programs} tells these settings apart"));
-            output::complain("no result", &problem.hint("try more with --programs N, or others with --seed N"));
-            return Ok(Exit::NoResult);
+            self.out.say(MessageKind::NoResult, &problem.hint("try more with --programs N, or others with --seed N"));
+            return Ok(Status::NoResult);
         };
         let runs: Vec<(usize, Style)> = (0..languages.len()).map(|index| (index, Style::Small)).collect();
-        let runs = Runs::load(self.rule_file, languages, &runs, &program)?;
+        let runs = Runs::load(self, languages, &runs, &program)?;
         let comparison = runs.comparison(&self.plan.limits);
-        if self.format == Format::Json {
-            let mut value = json::comparison(&comparison, self.args.ascii);
+        if self.out.look.format == Format::Json {
+            let mut value = json::comparison(&comparison, self.out.look.ascii);
             value["program"] = program.into();
-            return self.sink.json(&value).map(|()| Exit::Success);
-        } else if self.format == Format::Text {
+            return self.out.json(&value).map(|()| Status::Success);
+        } else if self.out.look.format == Format::Text {
             let how = match contrast {
                 Contrast::Result | Contrast::Stuck => "The results differ",
                 Contrast::Inside => "The results differ, in a part that is not evaluated,",
@@ -111,31 +111,26 @@ impl Out<'_> {
             };
             self.line(&format!("{how} on\n\n  {program}\n"))?;
         }
-        self.show(comparison).map(|()| Exit::Success)
+        self.show(comparison).map(|()| Status::Success)
     }
 
-    pub fn list(&mut self, language: &Language) -> Finish {
-        let printer = Printer::new(language, &Columns, self.args.ascii);
+    pub fn list(&mut self, language: &Language) -> Result<Status, Failure> {
+        let printer = self.out.printer(language);
         for program in testing::programs(language, self.plan)? {
-            self.sink.text(&(printer.text(&program) + "\n"))?;
+            self.out.text(&(printer.text(&program) + "\n"))?;
         }
-        Ok(Exit::Success)
+        Ok(Status::Success)
     }
 
     fn show(&mut self, mut comparison: Comparison<'_>) -> Result<(), Failure> {
         comparison.trim_endless_runs();
-        session::show(self.sink, &View::Comparison(comparison), self.format, self.args)
+        self.out.view(&View::Comparison(comparison))
     }
 
     fn line(&mut self, text: &str) -> Result<(), Failure> {
-        let spelt = |line| if self.args.ascii { spelling::ascii(&printable(line)) } else { printable(line) } + "\n";
-        self.sink.text(&text.split('\n').map(spelt).collect::<String>())
+        let spelt = |line| if self.out.look.ascii { spelling::ascii(&printable(line)) } else { printable(line) } + "\n";
+        self.out.text(&text.split('\n').map(spelt).collect::<String>())
     }
-}
-
-fn claim(property: Property) -> String {
-    let value = property.to_possible_value();
-    value.as_ref().and_then(PossibleValue::get_help).map(ToString::to_string).unwrap_or_default()
 }
 
 fn as_json(report: &Report<'_>, seed: u64) -> Value {
@@ -145,7 +140,7 @@ fn as_json(report: &Report<'_>, seed: u64) -> Value {
     };
     let properties = report.verdicts.iter().map(|verdict| {
         json!({
-            "name": verdict.property.to_possible_value().map(|value| value.get_name().to_string()),
+            "name": verdict.property.name(),
             "cases": verdict.cases,
             "counterexample": verdict.fault.as_ref().map(counterexample),
         })

@@ -1,16 +1,14 @@
 //! A program that `steptree test` has found, as a comparison.
 
-use std::rc::Rc;
-
-use crate::cli::commands::compare;
-use crate::cli::input::Disk;
-use crate::cli::session::Program;
+use super::report::Tester;
+use crate::commands::compare;
+use crate::commands::message::Failure;
+use crate::commands::session::Program;
 use crate::engine::{self, Derivation, Limits};
 use crate::language::{Language, RuleId};
-use crate::load;
 use crate::render::view::comparison::{Column, Comparison};
-use crate::render::view::trace::{Selection, Trace, Tracer};
-use crate::source::{Outcome, Source};
+use crate::render::view::trace::{Selection, Trace};
+use crate::source::Source;
 use crate::testing::{NODES_TO_A_STEP, Style};
 
 type Settings = Vec<(String, String)>;
@@ -19,7 +17,12 @@ type Settings = Vec<(String, String)>;
 pub struct Runs(Vec<(Program, Settings)>);
 
 impl Runs {
-    pub fn load(rule_file: &Rc<Source>, languages: &[Language], runs: &[(usize, Style)], text: &str) -> Outcome<Runs> {
+    pub fn load(
+        tester: &Tester<'_, '_>,
+        languages: &[Language],
+        runs: &[(usize, Style)],
+        text: &str,
+    ) -> Result<Runs, Failure> {
         let settings = |&(index, style): &(usize, Style)| -> Settings {
             let options =
                 languages[index].about.options.iter().map(|option| (option.name.clone(), option.chosen.clone()));
@@ -28,13 +31,16 @@ impl Runs {
         };
         let all: Vec<Settings> = runs.iter().map(settings).collect();
         let load = |(run, settings): (&(usize, Style), &Settings)| {
-            let language = load::language(rule_file, &Disk, &settings[1..])?;
+            let language = tester.rules.load(tester.rule_file, &settings[1..])?;
             let small = language.small.filter(|_| run.1 == Style::Small);
             let judgment = small.map_or_else(|| language.big_steps(), Ok)?;
             let own = settings.iter().filter(|setting| all.iter().any(|other| !other.contains(setting)));
-            Ok((Program::parse(language, judgment, Source::new("<found>", text))?, own.cloned().collect()))
+            Ok((
+                Program::parse(language.into(), judgment, Source::new("<found>", text), tester.bounds)?,
+                own.cloned().collect(),
+            ))
         };
-        runs.iter().zip(&all).map(load).collect::<Outcome<_>>().map(Runs)
+        runs.iter().zip(&all).map(load).collect::<Result<_, _>>().map(Runs)
     }
 
     pub fn comparison(&self, limits: &Limits) -> Comparison<'_> {
@@ -64,7 +70,7 @@ fn in_one_step<'l>(program: &'l Program, options: Settings, limits: &Limits) -> 
             None => counts.push((rule, 1)),
         }
     }
-    let mut tracer = Tracer::new(language, goal.judgment, &goal.subject, &Selection::default());
+    let mut tracer = program.tracer(&goal.subject, &Selection::default(), &limits);
     let lines = tracer.line(None).into_iter().collect();
     let verdict = program.verdict(&mut tracer.legend, &run.ending, None, &limits);
     let trace = Trace { lines, definitions: tracer.legend.take_definitions(), verdict };

@@ -31,7 +31,7 @@ pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Ou
     )?;
     let id = language.judgment_of(&instance).unwrap_or(default);
     let part = |position: Position| language.judgment(id).part(&instance, position);
-    let start = Goal::start(language, id, &part(Position::Subject));
+    let start = Goal::bare(language, id, part(Position::Subject));
     let context = if part(Position::Context).is_absent() && !is_needed(language, id) {
         start.context
     } else {

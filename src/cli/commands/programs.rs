@@ -1,0 +1,212 @@
+//! The flags of the commands that run a program.
+
+use std::ops::RangeInclusive;
+
+use crate::Command;
+use crate::cli::Exit;
+use crate::cli::args::RunArgs;
+use crate::cli::exercise::ExerciseArgs;
+use crate::options::{Compare, Diagram, Eval, Graph, Layout, Trace, Tree, Via};
+
+/// Show the small steps, each with its rule
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree trace --strategy name -e '(\\x. x + x) (2 * 3)'")]
+pub struct TraceArgs {
+    /// Add the derivation of every step
+    #[arg(long, conflicts_with = "blank")]
+    rules: bool,
+    /// Leave out the steps of these rules
+    #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
+    skip: Vec<String>,
+    /// Show only these steps: 5..9, 5.., ..9 or 5; step 0 is the program
+    #[arg(long, value_name = "RANGE", value_parser = range)]
+    steps: Option<RangeInclusive<u64>>,
+    /// Spell out recursive functions, closures and environments
+    #[arg(long)]
+    unfold: bool,
+    /// Another of the language's small-step judgments
+    #[arg(long, value_name = "NAME")]
+    judgment: Option<String>,
+    #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    exercise: ExerciseArgs,
+}
+
+impl TraceArgs {
+    pub fn run(self) -> Exit {
+        let TraceArgs { rules, skip, steps, unfold, judgment, block: BlockArgs { block }, run, exercise } = self;
+        run.run(Command::Trace(Trace {
+            derivations: rules,
+            skip,
+            steps,
+            unfold,
+            judgment,
+            block,
+            blanks: exercise.blanks(),
+        }))
+    }
+}
+
+/// Show the big-step derivation
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree tree --semantics env -e 'let x = 2 in x + 1'")]
+pub struct TreeArgs {
+    /// Show the derivation of this small step instead, counted from 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    step: Option<u64>,
+    /// Another of the language's judgments
+    #[arg(long, value_name = "NAME")]
+    judgment: Option<String>,
+    #[command(flatten)]
+    shape: TypeArgs,
+}
+
+impl TreeArgs {
+    pub fn run(self) -> Exit {
+        self.shape.show(Tree { step: self.step, judgment: self.judgment, ..Tree::default() })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct TypeArgs {
+    #[arg(long, value_enum, default_value_t)]
+    layout: Layout,
+    /// Show only this many levels
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    depth: Option<u32>,
+    /// Spell out recursive functions, closures, environments and stores
+    #[arg(long)]
+    unfold: bool,
+    #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    exercise: ExerciseArgs,
+}
+
+impl TypeArgs {
+    pub fn run(self) -> Exit {
+        self.show(Tree::typing())
+    }
+
+    fn show(self, tree: Tree) -> Exit {
+        let TypeArgs { layout, depth, unfold, block: BlockArgs { block }, run, exercise } = self;
+        run.run(Command::Tree(Tree { layout, depth, unfold, block, blanks: exercise.blanks(), ..tree }))
+    }
+}
+
+/// Show the result alone
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  steptree eval --via small -e 'let rec f n = if n < 2 then 1 else n * f (n - 1) in f 20'"
+)]
+pub struct EvalArgs {
+    /// The rules that compute it [default: big, if the language has them]
+    #[arg(long, value_enum)]
+    via: Option<Via>,
+    /// Another of the language's judgments
+    #[arg(long, value_name = "NAME", conflicts_with = "via")]
+    judgment: Option<String>,
+    #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl EvalArgs {
+    pub fn run(self) -> Exit {
+        let EvalArgs { via, judgment, block: BlockArgs { block }, run } = self;
+        run.run(Command::Eval(Eval { via, judgment, block }))
+    }
+}
+
+/// Show runs side by side; any option takes a list, and with none it is --strategy value,name
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree compare --strategy value,name,need -e '(\\x. x + x) (2 * 3)'")]
+pub struct CompareArgs {
+    /// Spell out recursive functions, closures and environments
+    #[arg(long)]
+    unfold: bool,
+    #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl CompareArgs {
+    pub fn run(self) -> Exit {
+        let CompareArgs { unfold, block: BlockArgs { block }, run } = self;
+        run.run(Command::Compare(Compare { unfold, block }))
+    }
+}
+
+/// Show the environment and closure diagram, as text, SVG, TikZ (--format latex) or DOT
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree diagram -e 'let add = \\a. \\b. a + b in add 3 2'")]
+pub struct DiagramArgs {
+    /// Draw the state after this many steps of `trace --semantics env` [default: the end]
+    #[arg(long, value_name = "N")]
+    step: Option<u64>,
+    /// Leave out what the program can no longer reach
+    #[arg(long)]
+    live: bool,
+    /// The most boxes in the diagram; 0 lifts the limit
+    #[arg(long, value_name = "N", default_value_t = Diagram::default().max_boxes)]
+    max_boxes: usize,
+    /// Another of the language's judgments
+    #[arg(long, value_name = "NAME")]
+    judgment: Option<String>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl DiagramArgs {
+    pub fn run(self) -> Exit {
+        let DiagramArgs { step, live, max_boxes, judgment, run } = self;
+        run.run(Command::Diagram(Diagram { step, live, max_boxes, judgment }))
+    }
+}
+
+/// Show every reduction path, as text, DOT or JSON
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  steptree graph --lang lambda --strategy full -e '(\\a. a) ((\\b. b) (\\c. c))'")]
+pub struct GraphArgs {
+    /// The most terms in the graph; 0 lifts the limit [default: 100]
+    #[arg(long, value_name = "N")]
+    max_nodes: Option<usize>,
+    /// Spell out recursive functions, closures, environments and stores
+    #[arg(long)]
+    unfold: bool,
+    /// Another of the language's small-step judgments
+    #[arg(long, value_name = "NAME")]
+    judgment: Option<String>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl GraphArgs {
+    pub fn run(self) -> Exit {
+        let GraphArgs { max_nodes, unfold, judgment, run } = self;
+        run.run(Command::Graph(Graph { max_nodes, unfold, judgment }))
+    }
+}
+
+#[derive(clap::Args)]
+struct BlockArgs {
+    /// Of an Elsa file, run only this `eval` block
+    #[arg(long, value_name = "NAME")]
+    block: Option<String>,
+}
+
+fn range(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let (first, last) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));
+    let bound = |text: &str, default: u64| if text.is_empty() { Some(default) } else { text.parse().ok() };
+    let range = bound(first, 0).zip(bound(last, u64::MAX)).map(|(first, last)| first..=last);
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or_else(|| "write a range as 5..9, 5.., ..9 or 5, the lower step first".into())
+}

@@ -1,0 +1,157 @@
+//! A format, and how output in it looks.
+
+use std::ops::RangeInclusive;
+
+use super::require;
+use crate::render::typeset::{self, Setup, latex, markdown, typst};
+use crate::render::view::View;
+use crate::source::{Outcome, Problem, printable};
+
+/// A format, and how output in it looks. `None` is the format's default.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Appearance {
+    /// One of the request's [formats](crate::Request::formats).
+    pub format: Format,
+    /// Columns of text, from 20.
+    pub width: Option<usize>,
+    /// Spell symbols in ASCII.
+    pub ascii: bool,
+    /// A whole document, not a fragment.
+    pub standalone: bool,
+    /// LaTeX slides that reveal it step by step.
+    pub beamer: bool,
+    /// The LaTeX package that draws inferences.
+    pub package: Option<Package>,
+    /// The width to fit, in points: from 140 to 3000.
+    pub text_width: Option<f64>,
+    /// The height of a page's text, likewise.
+    pub text_height: Option<f64>,
+    /// The document's type size: 10, 11 or 12.
+    pub font_size: Option<u8>,
+    /// The paper of a whole document.
+    pub paper: Option<Paper>,
+    /// A heading, or the title of each slide.
+    pub title: Option<String>,
+}
+
+/// The formats of output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Latex,
+    Markdown,
+    Typst,
+    Html,
+    Svg,
+    Dot,
+}
+
+/// A LaTeX package that draws inferences.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Package {
+    Bussproofs,
+    Ebproof,
+}
+
+/// A size of paper.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Paper {
+    A4,
+    Letter,
+}
+
+pub const COLUMNS: RangeInclusive<usize> = 20..=100_000;
+/// In points.
+pub const LENGTHS: RangeInclusive<f64> = 140.0..=3000.0;
+pub const CENTIMETRE: f64 = 72.27 / 2.54;
+
+impl Format {
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+impl Appearance {
+    /// A format with its defaults.
+    pub fn new(format: Format) -> Appearance {
+        Appearance { format, ..Appearance::default() }
+    }
+
+    pub(crate) fn columns(&self) -> usize {
+        self.width.unwrap_or(80)
+    }
+
+    /// A view as LaTeX, Markdown or Typst.
+    pub(crate) fn document(&self, view: &View<'_>) -> Outcome<String> {
+        let setup = self.setup()?;
+        let package = match self.package {
+            Some(Package::Ebproof) => latex::Package::Ebproof,
+            _ => latex::Package::Bussproofs,
+        };
+        Ok(match self.format {
+            Format::Markdown => markdown::document(view, &setup),
+            Format::Typst => typst::document(view, &setup),
+            _ => latex::document(view, &setup, package, self.beamer),
+        })
+    }
+
+    /// Refuses sizes that nothing fits, and what the format would ignore.
+    pub(crate) fn check(&self) -> Outcome<()> {
+        require(COLUMNS.contains(&self.columns()), "the width must be from 20 to 100000 columns")?;
+        let has_room = self.text_width.iter().chain(&self.text_height).all(|length| LENGTHS.contains(length));
+        require(has_room, "the text's width and height must be from 140 to 3000 points")?;
+        require(matches!(self.font_size, None | Some(10..=12)), "the type size must be 10, 11 or 12")?;
+        let format = self.format;
+        let is_typeset = matches!(format, Format::Latex | Format::Markdown | Format::Typst);
+        let flags = [
+            ("--beamer", self.beamer, format == Format::Latex),
+            ("--package", self.package.is_some(), format == Format::Latex),
+            ("--text-width", self.text_width.is_some(), is_typeset),
+            ("--text-height", self.text_height.is_some(), is_typeset),
+            ("--font-size", self.font_size.is_some(), is_typeset),
+            ("--title", self.title.is_some(), is_typeset),
+        ];
+        match flags.into_iter().find(|(_, is_given, applies)| *is_given && !applies) {
+            Some((flag, ..)) => Err(Problem::new(format!("{flag} does not apply to the {} format", format.name()))
+                .hint(format!("use --format latex, or leave out {flag}"))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn setup(&self) -> Outcome<Setup> {
+        const MARGINS: f64 = 4.0 * CENTIMETRE;
+        let paper = (self.standalone && self.format != Format::Markdown).then_some(match self.paper {
+            _ if self.beamer => typeset::Paper::Slide,
+            Some(Paper::Letter) => typeset::Paper::Letter,
+            _ => typeset::Paper::A4,
+        });
+        // A fragment fits the smallest page that it is likely to meet: an article's, or a 4:3 slide.
+        let (width, height) = match paper {
+            Some(typeset::Paper::Slide) => (398.0, 200.0),
+            Some(paper) => (paper.size().0 - MARGINS, paper.size().1 - MARGINS),
+            None if self.beamer => (307.0, 200.0),
+            None if self.format == Format::Markdown => (440.0, 1000.0),
+            None => (345.0, 550.0),
+        };
+        let (text_width, text_height) = (self.text_width.unwrap_or(width), self.text_height.unwrap_or(height));
+        if paper.map(typeset::Paper::size).is_some_and(|(width, height)| text_width > width || text_height > height) {
+            return Err(Problem::new("the text would be larger than the page")
+                .hint("give a smaller --text-width or --text-height, or leave out --standalone"));
+        }
+        let font_size = self.font_size.unwrap_or(if self.beamer { 11 } else { 10 });
+        let title = self.title.as_deref().map(printable);
+        Ok(Setup { text_width, text_height, font_size, paper, title })
+    }
+}

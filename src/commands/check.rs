@@ -1,0 +1,173 @@
+//! Marking hand-written traces, derivations in outline form, and Elsa files.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use serde_json::{Value, json};
+
+use super::answer::{Finish, Show, Status};
+use super::appearance::Format;
+use super::message::Failure;
+use super::out::Out;
+use super::{Input, Request, blocks};
+use crate::check::{self, Fault, Marking, Report, Slip, elsa};
+use crate::conventions::STRATEGY;
+use crate::engine::Limits;
+use crate::language::Language;
+use crate::load;
+use crate::source::{Outcome, Source, clipped, printable, spelling};
+
+/// The options of [`Command::Check`](crate::Command::Check).
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Check {
+    /// Fail work that stops before it reaches a value.
+    pub require_value: bool,
+    /// Fail work that is about another program than this.
+    pub program: Option<Input>,
+    /// Another of the language's small-step judgments, for traces.
+    pub judgment: Option<String>,
+}
+
+/// The default bound on the steps behind one arrow of a trace.
+const CLAIM_STEPS: u64 = 100_000;
+
+pub fn run<'r>(request: &'r Request, args: &'r Check) -> Result<Show<'r>, Failure> {
+    let source = &request.input.0;
+    Ok(Box::new(move |out| {
+        let report = args.mark(request, source, out.look.ascii)?;
+        match out.look.format {
+            Format::Json => out.json(&as_json(&source.name, &report))?,
+            _ => write(out, &(details(&report) + &summary(&source.name, &report, false)))?,
+        }
+        exit(&report).finish(false)
+    }))
+}
+
+impl Check {
+    /// Marks many pieces of work in place of the request's input, each under its name, and counts the correct ones.
+    pub(crate) fn batch(
+        &self,
+        request: &Request,
+        work: impl Iterator<Item = (String, Outcome<Rc<Source>>)>,
+        with_details: bool,
+        out: &mut Out<'_>,
+    ) -> Finish {
+        let (mut objects, mut exits) = (Vec::new(), Vec::new());
+        for (name, source) in work {
+            let report = match source {
+                Ok(source) => self.mark(request, &source, out.look.ascii)?,
+                Err(problem) => Report::of(problem.into()),
+            };
+            match out.look.format {
+                Format::Json => objects.push(as_json(&name, &report)),
+                _ if with_details => write(out, &(details(&report) + &summary(&name, &report, false)))?,
+                _ => write(out, &summary(&name, &report, true))?,
+            }
+            exits.push(exit(&report));
+        }
+        let correct = exits.iter().filter(|exit| **exit == Status::Success).count();
+        match out.look.format {
+            Format::Json => out.json(&objects)?,
+            _ => out.text(&format!("{correct} of {} correct\n", exits.len()))?,
+        }
+        exits.into_iter().max().unwrap_or(Status::Success).finish(false)
+    }
+
+    /// An error here is the caller's, such as a faulty rule file, and not the work's.
+    fn mark(&self, Request { rules, bounds, .. }: &Request, source: &Rc<Source>, ascii: bool) -> Outcome<Report> {
+        let program = self.program.as_ref().map(|program| &program.0);
+        let has_own_extension = Path::new(&source.name).extension().is_some_and(|extension| extension != "txt");
+        let rule_file = rules.file_for(&program.filter(|_| !has_own_extension).unwrap_or(source).name)?;
+        let is_elsa = blocks::is_elsa(source, rules, &rule_file, true);
+        let settings = rules.settings()?;
+        let language = if is_elsa {
+            rules.load(&load::bundled_source(elsa::RULES)?, &[])?
+        } else {
+            rules.load(&rule_file, &settings)?
+        };
+        let rivals = || -> Vec<(String, Language)> {
+            let others = language
+                .option(STRATEGY)
+                .into_iter()
+                .flat_map(|option| option.values.iter().filter(|value| **value != option.chosen));
+            let rival = |value: &String| {
+                let settings = [settings.clone(), vec![(STRATEGY.into(), value.clone())]].concat();
+                Some((value.clone(), rules.load(&rule_file, &settings).ok()?))
+            };
+            others.filter_map(rival).collect()
+        };
+        let judgment =
+            self.judgment.as_deref().filter(|_| !is_elsa).map(|name| super::trace::small_steps(&language, Some(name)));
+        let limits = bounds.start(if is_elsa { Limits::default().steps } else { CLAIM_STEPS });
+        let marking = Marking {
+            language: &language,
+            judgment: judgment.transpose()?,
+            rivals: &rivals,
+            program,
+            requires_value: self.require_value,
+            ascii,
+            limits: &limits,
+        };
+        Ok(if is_elsa { elsa::mark(&marking, source) } else { check::work(&marking, source) })
+    }
+}
+
+fn write(out: &mut Out<'_>, text: &str) -> Result<(), Failure> {
+    if out.look.ascii {
+        out.text(&text.replace('β', &spelling::ascii("β")).replace('η', &spelling::ascii("η")))
+    } else {
+        out.text(text)
+    }
+}
+
+/// A fault in the work counts for more than a part that could not be checked.
+fn status(report: &Report) -> (&'static str, Status) {
+    let has = |slip: Slip| report.faults.iter().any(|fault| fault.slip == slip);
+    match () {
+        () if report.faults.is_empty() => ("correct", Status::Success),
+        () if report.faults.iter().all(|fault| fault.slip == Slip::Unanswered) => ("unanswered", Status::WentWrong),
+        () if has(Slip::Unreadable) => ("unreadable", Status::BadInput),
+        () if report.faults.iter().all(|fault| fault.slip == Slip::Limit) => ("limit", Status::NoResult),
+        () => ("wrong", Status::WentWrong),
+    }
+}
+
+fn exit(report: &Report) -> Status {
+    status(report).1
+}
+
+fn summary(name: &str, report: &Report, with_message: bool) -> String {
+    let (name, word) = (printable(name), status(report).0);
+    let Some(first) = report.faults.first() else { return format!("{name}: {word}: {}\n", report.summary) };
+    let line = first.line().map(|line| format!(" at line {line}")).unwrap_or_default();
+    let more = if report.faults.len() > 1 { format!(" (and {} more)", report.faults.len() - 1) } else { String::new() };
+    let message =
+        if with_message { format!(": {}", printable(&clipped(&first.problem.message, 200))) } else { String::new() };
+    format!("{name}: {word}{line}{message}{more}\n")
+}
+
+fn details(report: &Report) -> String {
+    const MOST_SHOWN: usize = 50;
+    report.faults.iter().take(MOST_SHOWN).map(|fault| format!("error: {}\n", fault.problem)).collect()
+}
+
+fn as_json(name: &str, report: &Report) -> Value {
+    let message =
+        |fault: &Fault| [std::slice::from_ref(&fault.problem.message), &fault.problem.notes].concat().join("; ");
+    let fault = |fault: &Fault| json!({"line": fault.line(), "kind": fault.slip.name(), "message": message(fault), "expected": fault.expected});
+    let first = report.faults.first();
+    let mut object = json!({
+        "file": name,
+        "valid": first.is_none(),
+        "line": first.and_then(Fault::line),
+        "message": first.map_or_else(|| report.summary.clone(), message),
+        "status": status(report).0,
+        "reaches_value": report.reaches_value,
+        "faults": report.faults.iter().map(fault).collect::<Vec<_>>(),
+    });
+    if !report.blocks.is_empty() {
+        object["blocks"] = report.blocks.iter().map(|(name, valid)| json!({"name": name, "valid": valid})).collect();
+    }
+    object
+}

@@ -1,0 +1,61 @@
+//! Every reduction path.
+
+use super::Request;
+use super::answer::{Show, Status};
+use super::appearance::Format;
+use super::bounds::{lifted, unstopped};
+use super::message::{Failure, MessageKind, too_much_output};
+use super::session::Program;
+use crate::engine::graph::{Cut, explore};
+use crate::render::graph::{self, Picture};
+use crate::source::Problem;
+
+/// The options of [`Command::Graph`](crate::Command::Graph).
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Graph {
+    /// The most terms in the graph: 100 by default, and 0 lifts the limit.
+    pub max_nodes: Option<usize>,
+    /// Use no short names.
+    pub unfold: bool,
+    /// Another of the language's small-step judgments.
+    pub judgment: Option<String>,
+}
+
+const NODES: usize = 100;
+const STEPS: u64 = 100_000;
+/// The columns of a term in a DOT node.
+const NODE_WIDTH: usize = 44;
+
+pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failure> {
+    let language = request.rules.language(&request.input.0.name)?;
+    let judgment = super::trace::small_steps(&language, args.judgment.as_deref())?;
+    let program = Program::parse(language.into(), judgment, request.input.0.clone(), &request.bounds)?;
+    let limits = request.bounds.start(STEPS);
+    let found = explore(&program.language, &program.goal, &limits, lifted(args.max_nodes, NODES, usize::MAX));
+    Ok(Box::new(move |out| {
+        limits.watch.restart();
+        // Each node of a term takes a character at least, so this is known before any printing.
+        if found.nodes.iter().map(|node| node.term.size() as usize).sum::<usize>() > out.room {
+            return Err(too_much_output());
+        }
+        let printer = out.printer(&program.language);
+        let picture = || Picture::new(&found, &mut program.legend(args.unfold, &limits));
+        match out.look.format {
+            Format::Json => out.json(&graph::json(&printer, &found))?,
+            Format::Dot => out.text(&graph::dot(&printer, &picture(), out.look.width.unwrap_or(NODE_WIDTH)))?,
+            _ => out.rows(&graph::text(&printer, &picture(), out.look.columns()))?,
+        }
+        if printer.has_overflowed() {
+            return Err(too_much_output());
+        }
+        unstopped(&limits)?;
+        let Some(message) = graph::cut_message(&found, &limits) else {
+            return found.best_ending().map_or(Status::NoResult, Status::of).finish(false);
+        };
+        out.say(MessageKind::Stopped, &Problem::new(message));
+        // The first part of an endless graph is what --max-nodes asks for, so it may replace a file.
+        let was_asked_for = args.max_nodes.is_some() && matches!(found.cut, Some(Cut::Nodes));
+        Status::NoResult.finish(!was_asked_for)
+    }))
+}
