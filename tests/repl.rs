@@ -74,13 +74,19 @@ mod terminal {
 
     impl Terminal {
         fn open(state: &std::path::Path) -> Terminal {
+            Terminal::at_home(state, state)
+        }
+
+        fn at_home(home: &std::path::Path, state: &std::path::Path) -> Terminal {
             let pty = openpty(&Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 }, None).unwrap();
             let side = || pty.slave.try_clone().unwrap();
             let mut command = Command::new(env!("CARGO_BIN_EXE_steptree"));
             command
                 .args(["repl", "--max-steps", "0", "--color", "never"])
                 .env("TERM", "xterm")
-                .env("XDG_STATE_HOME", state);
+                .env("HOME", home)
+                .env("XDG_STATE_HOME", state)
+                .current_dir(home);
             let child = command.stdin(side()).stdout(side()).stderr(side()).spawn().unwrap();
             let keys = File::from(pty.master);
             let (mut screen, (sender, output)) = (keys.try_clone().unwrap(), channel());
@@ -119,6 +125,17 @@ mod terminal {
             self.child.kill().ok();
             self.child.wait().ok();
         }
+    }
+
+    #[test]
+    fn a_relative_state_folder_is_ignored_and_the_history_is_private() {
+        use std::os::unix::fs::PermissionsExt;
+        let home = tempfile::tempdir().unwrap();
+        Terminal::at_home(home.path(), "relative".as_ref()).exchange("fun> ", "6 * 7\r", "value 42");
+        let folder = home.path().join(".local/state/steptree");
+        assert!(std::fs::read_to_string(folder.join("history")).unwrap().contains("6 * 7"));
+        assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o777, 0o700);
+        assert!(!home.path().join("relative").exists());
     }
 
     #[test]
