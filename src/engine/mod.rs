@@ -28,7 +28,7 @@ use std::rc::Rc;
 
 pub use claims::{Answer, Claim, Inferred, Refusal, infer, rederive, why_not};
 pub use derivation::{Attempt, Clash, Derivation};
-pub use limits::{Limit, Limits, Watch};
+pub use limits::{Limit, Limits, Monitor, Stop, Watch};
 use machine::Machine;
 pub use points::{Frontier, Point};
 use recording::Recording;
@@ -100,14 +100,25 @@ impl Limit {
 }
 
 impl Goal {
-    /// How a program starts in a judgment: through its `start` equation, with empty environments.
-    pub fn start(language: &Language, judgment: JudgmentId, program: &Term) -> Goal {
+    /// How a program starts in a judgment: through its `start` equation, with empty environments. If the equation
+    /// reaches a limit, the watch stops with that limit.
+    pub fn start(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> Goal {
         let started = language.judgment(judgment).start.and_then(|start| {
-            Machine::new(language, &Limits::default(), Recording::Nothing).call(start, program, &Term::Absent).ok()
+            let mut machine = Machine::new(language, limits, Recording::Nothing);
+            let started = machine.call(start, program, &Term::Absent);
+            if let Some(Ending::Limit(limit)) = started.as_ref().err().and_then(|miss| machine.ending_of(*miss)) {
+                limits.watch.halt(limit);
+            }
+            started.ok()
         });
+        Goal::bare(language, judgment, started.unwrap_or_else(|| program.clone()))
+    }
+
+    /// A subject as it stands, with empty environments.
+    pub fn bare(language: &Language, judgment: JudgmentId, subject: Term) -> Goal {
         let empty = |sort| if language.grammar.form(sort) == SortForm::Environments { EMPTY_ENV } else { Term::Absent };
         let context = pack(language.sorts_at(judgment, Position::Context).into_iter().map(empty).collect());
-        Goal { judgment, subject: started.unwrap_or_else(|| program.clone()), context }
+        Goal { judgment, subject, context }
     }
 
     fn map_terms(&self, change: &mut dyn FnMut(&Term) -> Term) -> Goal {

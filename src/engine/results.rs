@@ -81,8 +81,8 @@ struct Showing {
 pub struct Namer<'l>(Machine<'l>);
 
 impl<'l> Namer<'l> {
-    pub fn new(language: &'l Language) -> Self {
-        Namer(Machine::new(language, &Limits::default(), Recording::Nothing))
+    pub fn new(language: &'l Language, limits: &Limits) -> Self {
+        Namer(Machine::new(language, limits, Recording::Nothing))
     }
 
     /// The name that a `fold` declaration shows the term under.
@@ -97,7 +97,8 @@ impl<'l> Namer<'l> {
 
     fn ask(&mut self, function: JudgmentId, term: &Term) -> Option<&'static str> {
         let has_equations = !self.0.language.judgment(function).trees[term.kind().index()].branches.is_empty();
-        let name = has_equations.then(|| self.0.call(function, term, &Term::Absent))?;
+        let watch = has_equations.then(|| Rc::clone(&self.0.limits.watch))?;
+        let name = watch.with_grace(|| self.0.call(function, term, &Term::Absent));
         Some(name.inspect_err(|miss| drop(self.0.ending_of(*miss))).ok()?.as_name()?.text())
     }
 }

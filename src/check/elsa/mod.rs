@@ -265,6 +265,7 @@ impl<'a> Marker<'a> {
 
     fn state(&self, term: &Term) -> Outcome<State> {
         let language = self.marking.language;
-        Ok(State::new(Point::new(language, Goal::start(language, language.small_steps()?, term), Store::default())))
+        let goal = Goal::start(language, language.small_steps()?, term, self.marking.limits);
+        Ok(State::new(Point::new(language, goal, Store::default())))
     }
 }
