@@ -1,14 +1,17 @@
 //! Short names for environments, closures, stores and recursive functions, each defined once.
 
-use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::identity::{Identities, Identity};
+use super::reserved::{self, Reserved};
 use crate::engine::Namer;
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position};
-use crate::source::spelling::subscript;
 use crate::term::shape::{ALIAS, ENTRIES, MAPS, OPERATION, PRODUCED, REDEX, UPDATE};
 use crate::term::symbol::Word;
-use crate::term::{Blob, Kind, Role, Store, Symbol, Term, deep, env, number, subst};
+use crate::term::{Kind, Role, Store, Symbol, Term, deep, env, subst};
 
 /// `alias = meaning`.
 #[derive(Clone, Debug)]
@@ -34,9 +37,14 @@ pub struct Legend<'l> {
     unfolded: bool,
     /// Off where a folded name could be taken for a variable of the environment.
     folds: bool,
+    /// The judgment leaves unknowns, which need names even where nothing is shortened.
+    has_unknowns: bool,
     identities: Identities,
     aliases: FxHashMap<Identity, Term>,
-    /// How many aliases each letter or name has.
+    reserved: Reserved,
+    /// The names of the unknowns so far, each with its number among all such names, counted from 1.
+    unknowns: Vec<(usize, String)>,
+    /// The last number given out for each letter or name.
     counts: FxHashMap<&'static str, usize>,
     stores: Vec<(Store, Term)>,
     new: Vec<Definition>,
@@ -53,8 +61,11 @@ impl<'l> Legend<'l> {
             namer: Namer::new(language),
             unfolded,
             folds: true,
+            has_unknowns: false,
             identities: Identities::default(),
             aliases: FxHashMap::default(),
+            reserved: Reserved::default(),
+            unknowns: Vec::new(),
             counts: FxHashMap::default(),
             stores: Vec::new(),
             new: Vec::new(),
@@ -68,13 +79,29 @@ impl<'l> Legend<'l> {
         std::mem::take(&mut self.new)
     }
 
+    /// Keeps short names apart from the names in a term.
+    pub fn reserve(&mut self, term: &Term) {
+        self.reserved.add_names_in(term);
+    }
+
+    /// If no names have been reserved, this term is taken for the program.
     pub fn shorten(&mut self, term: &Term) -> Term {
+        if self.reserved.is_empty() {
+            self.reserve(term);
+        }
+        self.short(term)
+    }
+
+    fn short(&mut self, term: &Term) -> Term {
         if let (Some(store), false) = (term.as_store(), self.unfolded) {
             return self.store(store);
         }
+        if let Term::Unknown(number) = term {
+            return self.unknown(*number);
+        }
         let Term::Node(node) = term else { return term.clone() };
         if self.unfolded {
-            term.clone()
+            if self.has_unknowns { self.inside(term) } else { term.clone() }
         } else if term.kind() == Kind::ENVIRONMENT {
             self.environment(term)
         } else if let Some(letter) = self.namer.labelled(term) {
@@ -103,7 +130,7 @@ impl<'l> Legend<'l> {
     fn inside(&mut self, term: &Term) -> Term {
         let outer = self.bound.len();
         self.bound.extend(term.con().into_iter().flat_map(|con| subst::bound_in(con, term.args(), u32::MAX)));
-        let shortened = term.map_args(|arg| self.shorten(arg));
+        let shortened = term.map_args(|arg| self.short(arg));
         self.bound.truncate(outer);
         shortened
     }
@@ -137,17 +164,19 @@ impl<'l> Legend<'l> {
     fn environment(&mut self, whole: &Term) -> Term {
         let letter = self.environment_letter;
         let meaning = |legend: &mut Self| {
-            let (mut added, mut base) = (Vec::new(), None);
+            let (mut added, mut base, mut names) = (Vec::new(), None, FxHashSet::default());
             for binding in env::bindings(whole) {
                 let identity = legend.identities.of(binding.env);
                 base = legend.aliases.get(&identity).filter(|_| !added.is_empty()).cloned();
                 if base.is_some() {
                     break;
                 }
-                added.push(binding);
+                if binding.name.as_name().is_none_or(|name| names.insert(name)) {
+                    added.push(binding);
+                }
             }
             let entry =
-                |binding: &env::Binding<'_>| Term::of(MAPS, [binding.name.clone(), legend.shorten(&binding.value())]);
+                |binding: &env::Binding<'_>| Term::of(MAPS, [binding.name.clone(), legend.short(&binding.value())]);
             let entries: Vec<Term> = added.iter().rev().map(entry).collect();
             Some(extension(base, entries))
         };
@@ -169,27 +198,41 @@ impl<'l> Legend<'l> {
         }
         let alias = self.numbered("σ");
         self.stores.push((store.clone(), alias.clone()));
-        let entries = changes.into_iter().map(|(key, value)| Term::of(MAPS, [key, self.shorten(&value)])).collect();
+        let entries = changes.into_iter().map(|(key, value)| Term::of(MAPS, [key, self.short(&value)])).collect();
         self.new.push(Definition { alias: alias.clone(), meaning: extension(base.map(|base| base.1), entries) });
         alias
     }
 
     fn numbered(&mut self, letter: &'static str) -> Term {
-        alias(format!("{letter}{}", subscript(&self.count(letter).to_string())))
+        alias(
+            self.reserved.next_free(self.counts.entry(letter).or_default(), |count| reserved::numbered(letter, count)),
+        )
     }
 
+    /// The first term that folds to a name is the program's own definition of it.
     fn primed(&mut self, name: &'static str) -> Term {
-        let suffix = match self.count(name) {
-            count @ 1..=3 => "'".repeat(count - 1),
-            count => format!("'{count}"),
+        let primed = |count: usize| match count {
+            1..=3 => name.to_string() + &"'".repeat(count - 1),
+            _ => format!("{name}'{count}"),
         };
-        Term::of(ALIAS, [Term::name(&format!("{name}{suffix}"))])
+        let text = match self.counts.entry(name) {
+            Entry::Vacant(first) => primed(*first.insert(1)),
+            Entry::Occupied(count) => self.reserved.next_free(count.into_mut(), primed),
+        };
+        Term::of(ALIAS, [Term::name(&text)])
     }
 
-    fn count(&mut self, key: &'static str) -> usize {
-        let count = self.counts.entry(key).or_default();
-        *count += 1;
-        *count
+    /// An unknown takes a later letter if the program uses its own, or one before it.
+    fn unknown(&mut self, number: u32) -> Term {
+        while self.unknowns.len() <= number as usize {
+            let mut count = self.unknowns.last().map_or(0, |last| last.0);
+            let name = self.reserved.next_free(&mut count, |count| reserved::unknown(count - 1));
+            self.unknowns.push((count, name));
+        }
+        match &self.unknowns[number as usize] {
+            (count, _) if count - 1 == number as usize => Term::Unknown(number),
+            (_, name) => alias(name),
+        }
     }
 
     /// Names environments with the letter of the judgment's own: Γ in a typing derivation.
@@ -198,6 +241,8 @@ impl<'l> Legend<'l> {
         let sorts = self.language.sorts_at(judgment, Position::Context);
         let own = sorts.into_iter().find(|sort| grammar.form(*sort) == SortForm::Environments);
         self.folds = own.is_none() || self.language.judgment(judgment).until.is_some();
+        let outputs = self.language.sorts_at(judgment, Position::Output);
+        self.has_unknowns = outputs.iter().any(|sort| grammar.sort(*sort).has_unknowns);
         if let Some(sort) = own {
             self.environment_letter = Word::new(&grammar.sort(sort).name).text();
         }
@@ -209,40 +254,5 @@ fn extension(base: Option<Term>, entries: Vec<Term>) -> Term {
     match base {
         Some(base) => Term::of(UPDATE, [base].into_iter().chain(entries)),
         None => Term::of(ENTRIES, entries),
-    }
-}
-
-/// Terms that are spelt the same have the same identity.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Identity(usize);
-
-#[derive(Default)]
-pub struct Identities {
-    by_content: FxHashMap<(String, Vec<Identity>), Identity>,
-    /// Each term is held, so that its address is not used again.
-    by_address: FxHashMap<usize, (Term, Identity)>,
-}
-
-impl Identities {
-    pub fn of(&mut self, term: &Term) -> Identity {
-        /// The table of addresses only saves time, and a long trace must not fill the memory with it.
-        const MOST_HELD: usize = 20_000;
-        if self.by_address.len() > MOST_HELD.max(4 * self.by_content.len()) {
-            self.by_address.clear();
-        }
-        if let Some((_, known)) = term.address().and_then(|address| self.by_address.get(&address)) {
-            return *known;
-        }
-        let head = match (term, term.as_blob()) {
-            (Term::Node(_) | Term::Atom(_), _) => term.con().map(|con| format!("{}(", con.name)).unwrap_or_default(),
-            (_, Some(Blob::Meta(meta))) => meta.name.clone(),
-            (Term::Name(name, _), _) => format!("`{}", name.text()),
-            _ => number::spell(term).unwrap_or_else(|| format!("{term:?}")),
-        };
-        let key = (head, deep(|| term.args().iter().map(|arg| self.of(arg)).collect()));
-        let next = Identity(self.by_content.len());
-        let identity = *self.by_content.entry(key).or_insert(next);
-        self.by_address.extend(term.address().map(|address| (address, (term.clone(), identity))));
-        identity
     }
 }

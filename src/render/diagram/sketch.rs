@@ -43,6 +43,7 @@ impl<'l> Sketch<'l> {
 
     /// Notes the environments and closures in a term of the run.
     pub fn visit(&mut self, legend: &mut Legend<'_>, whole: &Term) {
+        legend.reserve(whole);
         let mut pending = vec![whole];
         while let Some(term) = pending.pop() {
             if term.kind() != term::Kind::ENVIRONMENT {

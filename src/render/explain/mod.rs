@@ -36,6 +36,7 @@ pub fn verdict(
             (headed(Phrase::new(format!("error{after}")), reasons), cause.as_deref())
         }
         Ending::Stuck(root) => {
+            explainer.legend.reserve(&root.goal.subject);
             let culprit = root.culprit();
             let has_unknowns = |sort: &SortId| language.grammar.sort(*sort).has_unknowns;
             let is_typing = language.judgment(root.goal.judgment).name == "type"

@@ -1,15 +1,16 @@
 //! Short names for the long terms that a derivation repeats.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::distinct::{Above, has_blank, parts};
-use super::{Content, Figure, Frame, Node, figures, within};
+use super::{Content, Figure, Frame, Node, figures_beside, within};
 use crate::language::Position;
 use crate::language::grammar::JUDGMENTS;
-use crate::render::legend::{Definition, Identities, Identity, alias};
+use crate::render::identity::{Identities, Identity};
+use crate::render::legend::{Definition, alias};
 use crate::render::print::Printer;
+use crate::render::reserved::{Reserved, numbered};
 use crate::render::view::tree::{Inference, Premise, Tree};
-use crate::source::spelling::subscript;
 use crate::term::shape::ALIAS;
 use crate::term::{Kind, Term, deep};
 
@@ -25,29 +26,30 @@ pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>
     /// A larger derivation is not going to fit, so there is no need to try.
     const MOST_TRIED: usize = 200;
     let Some(root) = &tree.root else { return (Vec::new(), tree.definitions.clone()) };
-    let parts = parts(root);
+    let mut identities = Identities::default();
+    let parts = parts(root, &mut identities);
     let is_exercise = || parts.iter().any(|part| has_blank(&part.inference.conclusion));
     let largest_of_two_lines = 4 * frame.width / printer.measure.indent();
     if parts.len() <= MOST_TRIED
         && parts.iter().all(|part| part.inference.conclusion.size() as usize <= largest_of_two_lines)
     {
-        let plain = figures(printer, root, frame);
+        let plain = figures_beside(printer, root, &tree.definitions, frame);
         if matches!(&plain[..], [only] if most_lines(&only.root) <= 2) {
             return (plain, tree.definitions.clone());
         }
     }
     if tree.is_unfolded || is_exercise() {
-        return (figures(printer, root, frame), tree.definitions.clone());
+        return (figures_beside(printer, root, &tree.definitions, frame), tree.definitions.clone());
     }
     let mut names = Names {
         printer,
-        identities: Identities::default(),
+        identities,
         index: FxHashMap::default(),
         by_look: FxHashMap::default(),
         terms: Vec::new(),
         made: Vec::new(),
         count: 0,
-        taken: FxHashSet::default(),
+        reserved: Reserved::default(),
     };
     for part in &parts {
         names.count_conclusion(part.inference);
@@ -59,14 +61,16 @@ pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>
     }
     for definition in &tree.definitions {
         names.count_inside(&definition.meaning);
-        names.taken.insert(printer.text(&definition.alias));
+        names.identities.of(&definition.alias);
     }
+    names.reserved = names.identities.reserved(LETTER);
     names.choose(frame);
     let root = names.inference(root);
     let shortened =
         |known: &Definition| Definition { alias: known.alias.clone(), meaning: names.inside(&known.meaning) };
     let definitions: Vec<Definition> = tree.definitions.iter().map(shortened).collect();
-    (figures(printer, &root, frame), [names.made, definitions].concat())
+    let definitions = [names.made, definitions].concat();
+    (figures_beside(printer, &root, &definitions, frame), definitions)
 }
 
 fn most_lines(node: &Node) -> usize {
@@ -83,7 +87,7 @@ struct Names<'a> {
     terms: Vec<Entry>,
     made: Vec<Definition>,
     count: usize,
-    taken: FxHashSet<String>,
+    reserved: Reserved,
 }
 
 struct Entry {
@@ -227,20 +231,11 @@ impl Names<'_> {
         if let Some(known) = &self.terms[entry].alias {
             return known.clone();
         }
-        let (name, position) = (self.unused_name(), self.made.len());
+        let name = alias(self.reserved.next_free(&mut self.count, |count| numbered(LETTER, count)));
+        let position = self.made.len();
         self.terms[entry].alias = Some(name.clone());
         let meaning = self.inside(term);
         self.made.insert(position, Definition { alias: name.clone(), meaning });
         name
-    }
-
-    fn unused_name(&mut self) -> Term {
-        loop {
-            self.count += 1;
-            let name = alias(format!("{LETTER}{}", subscript(&self.count.to_string())));
-            if !self.taken.contains(&self.printer.text(&name)) {
-                return name;
-            }
-        }
     }
 }

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::is_blank;
-use crate::render::legend::{Identities, Identity, alias};
+use crate::render::identity::{Identities, Identity};
+use crate::render::legend::alias;
 use crate::render::view::tree::{Inference, Label, Premise};
 use crate::term::shape::ALIAS;
 use crate::term::{Term, deep};
@@ -23,8 +24,8 @@ pub enum Above {
 }
 
 /// Each part comes after its premises, so the root is last.
-pub fn parts(root: &Inference) -> Vec<Part<'_>> {
-    let mut merger = Merger::default();
+pub fn parts<'a>(root: &'a Inference, identities: &mut Identities) -> Vec<Part<'a>> {
+    let mut merger = Merger { parts: Vec::new(), identities, known: FxHashMap::default() };
     merger.part(root);
     merger.parts
 }
@@ -39,14 +40,13 @@ enum Key {
     Stated(Identity),
 }
 
-#[derive(Default)]
-struct Merger<'a> {
+struct Merger<'a, 'i> {
     parts: Vec<Part<'a>>,
-    identities: Identities,
+    identities: &'i mut Identities,
     known: FxHashMap<(Identity, Label, Vec<Key>), usize>,
 }
 
-impl<'a> Merger<'a> {
+impl<'a> Merger<'a, '_> {
     fn part(&mut self, inference: &'a Inference) -> usize {
         let above = |premise: &'a Premise| match premise {
             Premise::Derived(inner) => Above::Derived(deep(|| self.part(inner))),

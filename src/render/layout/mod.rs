@@ -9,14 +9,19 @@ use rustc_hash::FxHashMap;
 
 use self::geometry::{Extent, place};
 use self::plan::{Planner, Use};
+use super::identity::Identities;
+use super::legend::Definition;
 use super::print::Printer;
+use super::reserved::numbered;
 use super::span::{Line, Measure, Span, Style};
 use super::view::tree::{Inference, Label};
-use crate::source::spelling::subscript;
 use crate::term::deep;
 
 /// More premises than this are set as one block, since bussproofs has no command for them.
 pub const MOST_ABREAST: usize = 5;
+
+/// Of a named figure.
+const LETTER: &str = "D";
 
 /// Lengths in the units of the printer's measure.
 #[derive(Clone, Copy)]
@@ -96,14 +101,29 @@ impl Drop for Bar {
 
 /// The figures in reading order: each is mentioned before it is drawn, and equal subderivations are drawn once.
 pub fn figures(printer: &Printer<'_>, root: &Inference, frame: &Frame) -> Vec<Figure> {
-    let planner = Planner::solved(printer, root, frame);
+    figures_beside(printer, root, &[], frame)
+}
+
+/// No figure takes a name that the derivation or its legend uses.
+fn figures_beside(printer: &Printer<'_>, root: &Inference, legend: &[Definition], frame: &Frame) -> Vec<Figure> {
+    let mut identities = Identities::default();
+    let parts = distinct::parts(root, &mut identities);
+    for term in legend.iter().flat_map(|definition| [&definition.alias, &definition.meaning]) {
+        identities.of(term);
+    }
+    let reserved = identities.reserved(LETTER);
+    drop(identities);
+    let free = (1..).filter(|number| !reserved.contains(&numbered(LETTER, *number)));
+    let last = free.clone().nth(parts.len() - 1).unwrap_or_default();
+    let planner = Planner::solved(printer, parts, frame, printer.measure.width(&name(printer, last)));
     let order = planner.survey().figures;
-    let drawing = Drawing { printer, frame, planner: &planner, numbers: order.iter().copied().zip(0..).collect() };
-    let figure = |(number, part): (usize, &usize)| Figure {
-        name: (number > 0).then(|| name(printer, number)),
+    let numbers = order.iter().copied().zip([0].into_iter().chain(free).enumerate()).collect();
+    let drawing = Drawing { printer, frame, planner: &planner, numbers };
+    let figure = |part: &usize| Figure {
+        name: Some(drawing.numbers[part].1).filter(|number| *number > 0).map(|number| name(printer, number)),
         root: drawing.inference(*part, 0),
     };
-    order.iter().enumerate().map(figure).collect()
+    order.iter().map(figure).collect()
 }
 
 pub fn label(printer: &Printer<'_>, label: Label) -> Span {
@@ -167,7 +187,7 @@ fn pieces(span: &Span, measure: &dyn Measure, width: usize) -> Vec<Span> {
 }
 
 fn name(printer: &Printer<'_>, number: usize) -> Span {
-    let text = printer.spelt(&format!("D{}", subscript(&number.to_string())));
+    let text = printer.spelt(&numbered(LETTER, number));
     Span { latex: Some(format!("\\mathcal{{D}}_{{{number}}}")), ..Span::new(text, Style::Alias) }
 }
 
@@ -176,7 +196,8 @@ struct Drawing<'a> {
     printer: &'a Printer<'a>,
     frame: &'a Frame,
     planner: &'a Planner<'a>,
-    numbers: FxHashMap<usize, usize>,
+    /// For each part that has a figure, its place among the figures and the number in its name.
+    numbers: FxHashMap<usize, (usize, usize)>,
 }
 
 impl Drawing<'_> {
@@ -201,8 +222,8 @@ impl Drawing<'_> {
             }
             Use::Named { part, wrapping } => {
                 let lines = wrapping.map(|wrapping| texts[part].conclusion[wrapping].clone()).unwrap_or_default();
-                let figure = self.numbers[&part];
-                self.node(Content::Reference { name: name(self.printer, figure), figure }, lines, extent)
+                let (figure, number) = self.numbers[&part];
+                self.node(Content::Reference { name: name(self.printer, number), figure }, lines, extent)
             }
         }
     }

@@ -3,12 +3,11 @@
 //! Each way of saving room has a price. From the leaves down, every part keeps the few plans that no other beats in
 //! both width and price, so the inference below can ask a premise to be narrower rather than split it off.
 
-use super::distinct::{Above, Part, parts};
+use super::distinct::{Above, Part};
 use super::geometry::{Extent, place, row_width};
-use super::{Frame, label, name, within};
+use super::{Frame, label, within};
 use crate::render::print::Printer;
 use crate::render::span::{Line, Span, widest};
-use crate::render::view::tree::Inference;
 use crate::term::Term;
 
 const SPLIT: usize = 10;
@@ -79,9 +78,7 @@ pub struct Survey {
 }
 
 impl<'a> Planner<'a> {
-    pub fn solved(printer: &Printer<'_>, root: &'a Inference, frame: &'a Frame) -> Self {
-        let parts = parts(root);
-        let name_width = printer.measure.width(&name(printer, parts.len()));
+    pub fn solved(printer: &Printer<'_>, parts: Vec<Part<'a>>, frame: &'a Frame, name_width: usize) -> Self {
         let is_shared = vec![false; parts.len()];
         let mut planner = Planner { frame, parts, texts: Vec::new(), plans: Vec::new(), is_shared, name_width };
         planner.texts = (0..planner.parts.len()).map(|part| planner.text(printer, part)).collect();

@@ -3,6 +3,7 @@
 use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, SortForm, TIGHTEST};
+use crate::render::reserved;
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
@@ -64,10 +65,7 @@ impl Output<'_> {
                 let sigil = if self.printer.ascii { "$" } else { "" };
                 self.token(&format!("{sigil}{letter}{}", subscript(&number.to_string())), Style::Alias);
             }
-            (Term::Unknown(number), _) => {
-                let round = if *number < 3 { String::new() } else { subscript(&(number / 3).to_string()) };
-                self.token(&format!("{}{round}", ['α', 'β', 'γ'][*number as usize % 3]), Style::Alias);
-            }
+            (Term::Unknown(number), _) => self.token(&reserved::unknown(*number as usize), Style::Alias),
             (_, Some(Blob::Meta(meta))) => self.metavariable(meta),
             (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text), Style::Text)),
             (_, Some(Blob::Store(store))) => {

@@ -86,9 +86,11 @@ const LARGEST_STORE_SHOWN: usize = 8;
 
 impl<'l> Tracer<'l> {
     pub fn new(language: &'l Language, judgment: JudgmentId, start: &Term, selection: &Selection) -> Self {
+        let mut legend = Legend::new(language, selection.unfolded).for_judgment(judgment);
+        legend.reserve(start);
         Tracer {
             language,
-            legend: Legend::new(language, selection.unfolded).for_judgment(judgment),
+            legend,
             selection: selection.clone(),
             term: start.clone(),
             made_by: None,
@@ -100,6 +102,7 @@ impl<'l> Tracer<'l> {
 
     /// Goes to any point of the run: the term and store after so many steps, and the step that made them.
     pub fn resume(&mut self, number: u64, term: &Term, store: &Store, made_by: Option<Step>) {
+        self.legend.reserve(&store.clone().into_term());
         self.shown_store = made_by.as_ref().map_or(store, |step| &step.stores[0]).clone();
         (self.number, self.term, self.made_by, self.last_shown) = (number, term.clone(), made_by, None);
     }

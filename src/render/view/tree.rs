@@ -56,6 +56,8 @@ pub fn unknown_output() -> Term {
 
 /// `depth` is the most levels to show.
 pub fn inference(language: &Language, legend: &mut Legend<'_>, root: &Derivation, depth: Option<usize>) -> Inference {
+    legend.reserve(&root.goal.subject);
+    legend.reserve(&root.goal.context);
     Builder { language, legend, with_store: root.uses_store() }.inference(root, depth.unwrap_or(usize::MAX))
 }
 
