@@ -163,7 +163,7 @@ impl Marking<'_> {
     }
 
     fn rule_name(&self, rule: RuleId) -> String {
-        self.printer().rule_name(rule).text
+        self.printer().rule_name(rule).text.into()
     }
 }
 

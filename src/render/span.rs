@@ -1,18 +1,35 @@
 //! Styled pieces of text: what every format is handed, and how it says how wide they are.
 
+use ecow::EcoString;
 use unicode_width::UnicodeWidthStr;
 
 use crate::language::RuleId;
 use crate::term::Term;
+use crate::term::symbol::Word;
 
+/// A large tree has millions, so most are made and copied without allocating.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
-    pub text: String,
+    pub text: EcoString,
     pub style: Style,
     pub is_redex: bool,
     pub is_produced: bool,
-    /// The LaTeX that the rule file gives for this token or rule name.
-    pub latex: Option<String>,
+    pub formula: Option<Formula>,
+}
+
+/// What a typesetter shows instead of a span's text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Formula {
+    /// Such as the rule file gives for a token or a rule name.
+    Latex(Word),
+    /// A calligraphic D with this number.
+    Derivation(u32),
+}
+
+impl Formula {
+    pub fn latex(source: &str) -> Formula {
+        Formula::Latex(Word::new(source))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,18 +44,19 @@ pub enum Style {
     Metavariable,
     /// A short name that a legend defines, or a location or an unknown.
     Alias,
-    Rule(RuleId),
+    /// With the number of its `RuleId`.
+    Rule(u32),
     /// Words of a message.
     Prose,
     Space,
 }
 
 impl Span {
-    pub fn new(text: impl Into<String>, style: Style) -> Span {
-        Span { text: text.into(), style, is_redex: false, is_produced: false, latex: None }
+    pub fn new(text: impl Into<EcoString>, style: Style) -> Span {
+        Span { text: text.into(), style, is_redex: false, is_produced: false, formula: None }
     }
 
-    pub fn prose(text: impl Into<String>) -> Span {
+    pub fn prose(text: impl Into<EcoString>) -> Span {
         Span::new(text, Style::Prose)
     }
 }
@@ -76,7 +94,7 @@ pub struct Columns;
 
 impl Measure for Columns {
     fn width(&self, span: &Span) -> usize {
-        span.text.width()
+        if span.text.is_ascii() { span.text.len() } else { span.text.width() }
     }
 
     fn indent(&self) -> usize {

@@ -1,14 +1,13 @@
-//! Breaking a printed term into lines with `pretty`, under any measure.
+//! Breaking a printed term into lines, under any measure. A group stays on one line if it fits there together with
+//! what follows it up to the next break, as in Wadler's printer.
 
-use pretty::{Arena, Doc, DocAllocator, DocBuilder, Render, RenderAnnotated};
+use super::span::{Line, Span, Style};
 
-use super::span::{Line, Measure, Span, Style};
-
-/// A term as the printer emits it.
+/// A term as the printer emits it. Each span comes with its width.
 pub enum Event {
-    Span(Span),
+    Span(Span, usize),
     /// A space, or a new line if its group does not fit. The span is the space.
-    Break(Span),
+    Break(Span, usize),
     /// Opens a group, whose new lines are indented by so many steps.
     Open(usize),
     /// Like `Open`, but its breaks go with those of the group around it.
@@ -16,93 +15,136 @@ pub enum Event {
     Close,
 }
 
-pub fn flat(events: Vec<Event>, measure: &dyn Measure) -> Line {
-    let span = |event: Event| match event {
-        Event::Span(span) | Event::Break(span) => Some(span),
-        _ => None,
-    };
-    let spans: Vec<Span> = events.into_iter().filter_map(span).collect();
-    Line { indent: 0, width: spans.iter().map(|span| measure.width(span)).sum(), spans }
+/// Printed and measured once, to be broken at any width.
+pub struct Printed {
+    events: Vec<Event>,
+    /// One step of indentation.
+    step: usize,
+    /// On one line.
+    pub width: usize,
 }
 
-pub fn wrapped(events: Vec<Event>, measure: &dyn Measure, width: usize) -> Vec<Line> {
-    type Builder<'a> = DocBuilder<'a, Arena<'a, Span>, Span>;
-    let arena: Arena<'_, Span> = Arena::new();
-    let token = |span: Span| -> Builder<'_> {
-        let measured = Doc::RenderLen(measure.width(&span), arena.alloc(Doc::BorrowedText("")));
-        DocBuilder(&arena, measured.into()).annotate(span)
-    };
-    let mut open: Vec<(Builder<'_>, usize, bool)> = Vec::new();
-    let (mut current, mut indent) = (arena.nil(), 0);
-    for event in events {
-        current = match event {
-            Event::Span(span) => current.append(token(span)),
-            Event::Break(space) => current.append(arena.hardline().flat_alt(token(space))),
-            Event::Open(steps) | Event::Indent(steps) => {
-                // Deep terms stop moving right, so that there is always room.
-                let added = if indent * 2 < width { steps * measure.indent() } else { 0 };
-                indent += added;
-                open.push((current, added, matches!(event, Event::Open(_))));
-                arena.nil()
-            }
-            Event::Close => {
-                let Some((outer, added, is_group)) = open.pop() else { continue };
-                indent -= added;
-                let nested = current.nest(added as isize);
-                outer.append(if is_group { nested.group() } else { nested })
-            }
-        };
+#[derive(Clone, Copy)]
+struct Group {
+    indent: usize,
+    is_flat: bool,
+}
+
+impl Printed {
+    pub fn new(events: Vec<Event>, step: usize) -> Printed {
+        Printed { width: events.iter().map(Event::width).sum(), events, step }
     }
-    let mut lines = Lines { measure, width, lines: vec![Line::default()] };
-    // Collecting lines cannot fail.
-    current.group().render_raw(width, &mut lines).ok();
-    lines.lines
+
+    pub fn text(&self) -> String {
+        self.events.iter().filter_map(Event::span).map(|span| span.text.as_str()).collect()
+    }
+
+    pub fn line(&self) -> Line {
+        let spans = || self.events.iter().filter_map(Event::span);
+        let mut line = Line { indent: 0, width: self.width, spans: Vec::with_capacity(spans().count()) };
+        line.spans.extend(spans().cloned());
+        line
+    }
+
+    pub fn lines(&self, width: usize) -> Vec<Line> {
+        if self.width <= width {
+            return vec![self.line()];
+        }
+        let mut lines = Lines { width, step: self.step, done: Vec::new(), last: Line::default(), last_added: 0 };
+        let (mut group, mut outer) = (Group { indent: 0, is_flat: false }, Vec::new());
+        let (mut column, reaches) = (0, self.reaches());
+        for (index, event) in self.events.iter().enumerate() {
+            match event {
+                Event::Break(..) if !group.is_flat => {
+                    let next = outer.len().checked_sub(self.groups_closed_after(index));
+                    column = next.and_then(|depth| outer.get(depth)).unwrap_or(&group).indent;
+                    lines.start(column);
+                }
+                Event::Span(span, added) | Event::Break(span, added) => {
+                    column += added;
+                    lines.add(span, *added);
+                }
+                Event::Open(steps) | Event::Indent(steps) => {
+                    outer.push(group);
+                    // Deep terms stop moving right, so that there is always room.
+                    group.indent += if group.indent * 2 < width { steps * self.step } else { 0 };
+                    group.is_flat |= matches!(event, Event::Open(_)) && column + reaches[index] <= width;
+                }
+                Event::Close => group = outer.pop().unwrap_or(group),
+            }
+        }
+        lines.done.push(lines.last);
+        lines.done
+    }
+
+    /// For each event that opens a group, the width from there to the first break after the group.
+    fn reaches(&self) -> Vec<usize> {
+        let mut reaches = vec![0; self.events.len()];
+        // All are measured from the end.
+        let (mut here, mut next_break, mut breaks_after_groups) = (0, 0, Vec::new());
+        for (event, reach) in self.events.iter().zip(&mut reaches).rev() {
+            here += event.width();
+            match event {
+                Event::Span(..) => {}
+                Event::Break(..) => next_break = here,
+                Event::Close => breaks_after_groups.push(next_break),
+                Event::Open(_) | Event::Indent(_) => *reach = here - breaks_after_groups.pop().unwrap_or(0),
+            }
+        }
+        reaches
+    }
+
+    /// A new line is indented like the text that starts it, which may lie outside the break's own groups.
+    fn groups_closed_after(&self, index: usize) -> usize {
+        let (mut closed, mut opened) = (0, 0);
+        for event in &self.events[index + 1..] {
+            match event {
+                Event::Span(..) | Event::Break(..) => return closed,
+                Event::Open(_) | Event::Indent(_) => opened += 1,
+                Event::Close if opened > 0 => opened -= 1,
+                Event::Close => closed += 1,
+            }
+        }
+        0
+    }
 }
 
-struct Lines<'m> {
-    measure: &'m dyn Measure,
+impl Event {
+    pub fn span(&self) -> Option<&Span> {
+        if let Event::Span(span, _) | Event::Break(span, _) = self { Some(span) } else { None }
+    }
+
+    fn width(&self) -> usize {
+        if let Event::Span(_, width) | Event::Break(_, width) = self { *width } else { 0 }
+    }
+}
+
+struct Lines {
     width: usize,
-    lines: Vec<Line>,
+    step: usize,
+    done: Vec<Line>,
+    last: Line,
+    /// The width of the last span.
+    last_added: usize,
 }
 
-impl Render for Lines<'_> {
-    type Error = ();
-
-    /// Spans come as annotations, so all that `pretty` writes itself is new lines and their indentation.
-    fn write_str(&mut self, text: &str) -> Result<usize, ()> {
-        for character in text.chars() {
-            match self.lines.last_mut() {
-                Some(line) if character == ' ' => (line.indent, line.width) = (line.indent + 1, line.width + 1),
-                _ => self.lines.push(Line::default()),
-            }
-        }
-        Ok(text.len())
+impl Lines {
+    fn start(&mut self, indent: usize) {
+        self.done.push(std::mem::replace(&mut self.last, Line { indent, spans: Vec::new(), width: indent }));
     }
 
-    fn fail_doc(&self) {}
-}
-
-impl RenderAnnotated<'_, Span> for Lines<'_> {
-    fn push_annotation(&mut self, span: &Span) -> Result<(), ()> {
-        let width = self.measure.width(span);
-        let line = self.lines.last_mut().ok_or(())?;
+    fn add(&mut self, span: &Span, width: usize) {
         // A run of brackets has no break in it, and may still be too long.
-        if line.width + width > self.width && !line.spans.is_empty() {
-            if let Some(space) = line.spans.pop_if(|last| last.style == Style::Space) {
-                line.width -= self.measure.width(&space);
+        if self.last.width + width > self.width && !self.last.spans.is_empty() {
+            if self.last.spans.pop_if(|last| last.style == Style::Space).is_some() {
+                self.last.width -= self.last_added;
             }
-            let indent = line.indent.max(self.measure.indent()).min(self.width.saturating_sub(width));
-            self.lines.push(Line { indent, spans: Vec::new(), width: indent });
+            self.start(self.last.indent.max(self.step).min(self.width.saturating_sub(width)));
         }
-        let line = self.lines.last_mut().ok_or(())?;
-        if span.style != Style::Space || !line.spans.is_empty() {
-            line.width += width;
-            line.spans.push(span.clone());
+        if span.style != Style::Space || !self.last.spans.is_empty() {
+            self.last.width += width;
+            self.last_added = width;
+            self.last.spans.push(span.clone());
         }
-        Ok(())
-    }
-
-    fn pop_annotation(&mut self) -> Result<(), ()> {
-        Ok(())
     }
 }

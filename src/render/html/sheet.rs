@@ -49,7 +49,7 @@ fn section(writer: &mut Writer<'_>, section: &Section) -> String {
 /// A note is all that the sheet has of a convention, so its name has nothing to link to.
 fn unlinked(writer: &Writer<'_>, note: &Phrase) -> Phrase {
     let part = |part: &Part| match part {
-        Part::Rule(rule) => Part::Prose(writer.printer.rule_name(*rule).text),
+        Part::Rule(rule) => Part::Prose(writer.printer.rule_name(*rule).text.into()),
         other => other.clone(),
     };
     Phrase(note.0.iter().map(part).collect())

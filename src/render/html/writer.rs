@@ -51,8 +51,9 @@ impl<'a> Writer<'a> {
 
     pub fn span(&mut self, span: &Span) -> String {
         let text = escaped(&span.text);
-        match (span.style, self.defined.get(&span.text)) {
-            (Style::Rule(rule), _) => {
+        match (span.style, self.defined.get(span.text.as_str())) {
+            (Style::Rule(number), _) => {
+                let rule = RuleId(number as usize);
                 self.mentioned.insert(rule);
                 format!("<a class=\"rule\" href=\"#{}\">{text}</a>", self.rule_id(rule))
             }

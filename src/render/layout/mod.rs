@@ -13,7 +13,7 @@ use super::identity::Identities;
 use super::legend::Definition;
 use super::print::Printer;
 use super::reserved::numbered;
-use super::span::{Line, Measure, Span, Style};
+use super::span::{Formula, Line, Measure, Span, Style};
 use super::view::tree::{Inference, Label};
 use crate::term::deep;
 
@@ -168,10 +168,10 @@ pub fn within(lines: Vec<Line>, measure: &dyn Measure, width: usize) -> Vec<Line
 }
 
 fn pieces(span: &Span, measure: &dyn Measure, width: usize) -> Vec<Span> {
-    if span.latex.is_some() || measure.width(span) <= width {
+    if span.formula.is_some() || measure.width(span) <= width {
         return vec![span.clone()];
     }
-    let piece = |text: String| Span { text, latex: None, ..*span };
+    let piece = |text: String| Span { text: text.into(), ..*span };
     let (mut pieces, mut text, mut used) = (Vec::new(), String::new(), 0);
     for character in span.text.chars() {
         let added = measure.width(&piece(character.into()));
@@ -187,8 +187,7 @@ fn pieces(span: &Span, measure: &dyn Measure, width: usize) -> Vec<Span> {
 }
 
 fn name(printer: &Printer<'_>, number: usize) -> Span {
-    let text = printer.spelt(&numbered(LETTER, number));
-    Span { latex: Some(format!("\\mathcal{{D}}_{{{number}}}")), ..Span::new(text, Style::Alias) }
+    Span { formula: Some(Formula::Derivation(number as u32)), ..printer.span(&numbered(LETTER, number), Style::Alias) }
 }
 
 /// Turns the chosen plans into nodes.

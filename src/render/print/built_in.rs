@@ -1,5 +1,7 @@
 //! Printing what every language shares: leaves, maps, and the notation of side conditions.
 
+use std::borrow::Cow;
+
 use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, SortForm, TIGHTEST};
@@ -10,14 +12,13 @@ use crate::source::spelling::{self, subscript};
 use crate::term::shape::{
     ALIAS, CALL, ELLIPSIS, ENTRIES, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, PRODUCED, REDEX, UPDATE,
 };
-use crate::term::{Blob, Kind, Metavariable, Term, env, number};
+use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
 
 const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
 const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), ..Context::FREE };
 
 impl Output<'_> {
-    pub(super) fn built_in(&mut self, term: &Term, context: Context) {
-        let Some(con) = term.con() else { return self.leaf(term, context) };
+    pub(super) fn built_in(&mut self, term: &Term, con: Con, context: Context) {
         match term.args() {
             _ if con == ITSELF => self.symbol("↺"),
             _ if con.kind == Kind::ENVIRONMENT => {
@@ -58,7 +59,7 @@ impl Output<'_> {
         }
     }
 
-    fn leaf(&mut self, term: &Term, context: Context) {
+    pub(super) fn leaf(&mut self, term: &Term, context: Context) {
         match (term, term.as_blob()) {
             (Term::Name(name, _), _) => self.push(Span::new(name.text(), Style::Name)),
             (Term::Loc(letter, number), _) => {
@@ -87,8 +88,9 @@ impl Output<'_> {
         self.term(hidden, context);
         let unit = (measure.width(&Span::new("_".repeat(10), Style::Alias)) / 10).max(1);
         for event in &mut self.events[start..] {
-            if let Event::Span(span) | Event::Break(span) = event {
-                *span = Span::new("_".repeat(((measure.width(span) + unit / 2) / unit).max(1)), Style::Alias);
+            if let Event::Span(span, width) | Event::Break(span, width) = event {
+                *span = Span::new("_".repeat(((*width + unit / 2) / unit).max(1)), Style::Alias);
+                *width = measure.width(span);
             }
         }
     }
@@ -148,10 +150,10 @@ impl Output<'_> {
         }
         self.within(Event::Open(0), |out| {
             out.operation(left, level + u16::from(arithmetic.is_none()));
-            for right in spelt_out(others) {
+            for right in &*spelt_out(others) {
                 out.space();
                 out.symbol(operator);
-                out.hanging(|out| out.operation(&right, level + 1));
+                out.hanging(|out| out.operation(right, level + 1));
             }
         });
         if level < least {
@@ -185,7 +187,10 @@ impl Output<'_> {
 }
 
 /// With each ellipsis as three items.
-fn spelt_out(items: &[Term]) -> Vec<Term> {
+fn spelt_out(items: &[Term]) -> Cow<'_, [Term]> {
+    if !items.iter().any(|item| item.is(ELLIPSIS)) {
+        return Cow::Borrowed(items);
+    }
     let spelt = |item: &Term| match item.args() {
         [first, last] if item.is(ELLIPSIS) => vec![first.clone(), Term::of(ALIAS, [Term::text("…")]), last.clone()],
         _ => vec![item.clone()],

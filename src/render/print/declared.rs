@@ -1,73 +1,45 @@
 //! Printing the constructors that a rule file declares, from their productions.
 
+use super::form::{Form, Piece, Pieces};
 use super::{Context, Output};
-use crate::language::grammar::{Fixity, Item, JUDGMENTS, Production, Purpose, TIGHTEST, Template, fields_in};
-use crate::render::span::{Span, Style};
+use crate::language::grammar::{Fixity, JUDGMENTS};
+use crate::render::span::Style;
 use crate::render::wrap::Event;
-use crate::term::shape::{ALIAS, ELLIPSIS, EMPTY, PRODUCED, REDEX};
+use crate::term::shape::{ALIAS, EMPTY, PRODUCED, REDEX};
 use crate::term::{Con, Term};
-
-/// A production with its fields filled.
-struct Form<'a> {
-    production: &'a Production,
-    context: Context,
-}
-
-/// An item, after optional and repeated parts have been spelt out.
-enum Piece<'a> {
-    Token(&'a str),
-    Operand(usize, Term),
-    Space { preferred: bool },
-}
 
 impl Output<'_> {
     pub(super) fn declared(&mut self, term: &Term, con: Con, context: Context) {
-        let language = self.printer.language;
-        let sugars = language.notation.all().filter(|known| is_printed_sugar(known));
-        let sugars = sugars.filter(|known| known.builds.con() == Some(con));
-        let mut candidates = sugars.chain(language.notation.of_constructor(&language.grammar, con));
-        let Some((production, fields)) = candidates.find_map(|known| Some((known, fields_of(known, term)?))) else {
+        let mut forms = self.printer.forms_of(con).iter();
+        let Some((form, fields)) = forms.find_map(|form| Some((form, form.fields_of(term)?))) else {
             self.token(con.name, Style::Keyword);
             return self.list(["(", ")"], term.args());
         };
-        self.bracketed(self.needs_brackets(production, context), context, |out, context| {
-            let mut pieces = Vec::new();
-            spell_out(&production.items, &fields, &mut pieces);
-            out.within(Event::Open(0), |out| out.pieces(&Form { production, context }, &tidied(pieces)));
+        let mut pieces = Pieces::new();
+        form.spell_out(&fields, &mut pieces);
+        self.bracketed(needs_brackets(form, context), context, |out, context| {
+            out.within(Event::Open(0), |out| out.pieces(form, context, &pieces));
         });
     }
 
-    /// The one bracket rule.
-    fn needs_brackets(&self, production: &Production, context: Context) -> bool {
-        let notation = &self.printer.language.notation;
-        let may_swallow = !production.is_infix() && (context.following.is_some() || context.after_operand);
-        let open_level = may_swallow.then(|| notation.open_level(production, production.sort)).flatten();
-        let starts_like_operator = matches!(production.items[0], Item::Token { word, .. } if notation.operator_level(production.sort, Some(word)).is_some());
-        production.fixity.level() < context.level
-            || context.separator.is_some() && context.separator == production.last_separator()
-            || open_level.is_some_and(|level| context.following.is_some_and(|next| next >= level))
-            || context.after_operand
-                && (starts_like_operator || open_level.is_some() && production.fixity == Fixity::Free)
-    }
-
-    fn pieces(&mut self, form: &Form<'_>, pieces: &[Piece<'_>]) {
+    fn pieces(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
         let has_preference = pieces.iter().any(|piece| matches!(piece, Piece::Space { preferred: true }));
         let mut at = 0;
         while at < pieces.len() {
             let next_space = (at + 1..pieces.len()).find(|&at| matches!(pieces[at], Piece::Space { .. }));
             let mut end = next_space.unwrap_or(pieces.len());
             let Piece::Space { preferred } = pieces[at] else {
-                self.run(form, &pieces[at..end]);
+                self.run(form, context, &pieces[at..end]);
                 at = end;
                 continue;
             };
-            let after = if let Piece::Token(token) = pieces[at - 1] { Some(token) } else { None };
-            let before = if let Piece::Token(token) = pieces[at + 1] { Some(token) } else { None };
+            let after = if let Piece::Token(token) = pieces[at - 1] { Some(token.text) } else { None };
+            let before = if let Piece::Token(token) = pieces[at + 1] { Some(token.text) } else { None };
             let is_operator = at == 1 && form.production.is_infix() && !has_preference;
             if is_operator && before.is_some() {
                 end = pieces.len();
             }
-            let run = |out: &mut Self| out.run(form, &pieces[at + 1..end]);
+            let run = |out: &mut Self| out.run(form, context, &pieces[at + 1..end]);
             let is_keyword = |token: &str| token.ends_with(char::is_alphabetic);
             let follows_short_context = at == 3
                 && form.production.sort == JUDGMENTS
@@ -108,153 +80,42 @@ impl Output<'_> {
     /// Whether operators nest to the right at the top of a term, several deep.
     fn is_long_chain(&self, term: &Term) -> bool {
         const SHORTEST: usize = 3;
-        let language = self.printer.language;
         let is_operator = |term: &&Term| {
-            term.con()
-                .and_then(|con| language.notation.of_constructor(&language.grammar, con))
-                .is_some_and(|known| known.is_infix())
+            let forms = term.con().map(|con| self.printer.forms_of(con)).unwrap_or_default();
+            forms.last().is_some_and(|form| !form.is_sugar() && form.production.is_infix())
         };
         let spine = std::iter::successors(Some(term), |term| term.args().last());
         spine.filter(|term| !term.is(REDEX) && !term.is(PRODUCED)).take(SHORTEST).filter(is_operator).count()
             == SHORTEST
     }
 
-    fn run(&mut self, form: &Form<'_>, pieces: &[Piece<'_>]) {
-        let (production, notation) = (form.production, &self.printer.language.notation);
+    fn run(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
+        let production = &form.production;
         for piece in pieces {
-            match piece {
+            match *piece {
                 Piece::Space { .. } => self.space(),
-                Piece::Token(text) => {
-                    let is_word = text.chars().any(|c| c.is_alphabetic() && c != 'λ');
-                    let latex = production.latex.iter().find(|known| known.0 == *text).map(|known| known.1.clone());
-                    let style = if is_word { Style::Keyword } else { Style::Symbol };
-                    self.push(Span { latex, ..Span::new(self.printer.spelt(text), style) });
-                }
+                Piece::Token(token) => self.push_measured(token.span.clone(), token.width),
                 Piece::Operand(index, term) => {
-                    let field = &production.fields[*index];
-                    let is_own_sort = field.sort == production.sort;
-                    let inherited = form.context.following.filter(|_| field.is_last && is_own_sort);
-                    let juxtaposition = notation.operator_level(field.sort, None);
-                    // A keyword that binds like an application, as `fix` does, has its argument bracketed like one.
-                    let is_argument = juxtaposition.is_some_and(|level| {
-                        field.after_operand
-                            || field.level == Some(TIGHTEST)
-                            || production.fixity.level() == level && !field.is_first
-                    });
-                    let context = Context {
-                        level: notation.operand_level(production, field),
-                        following: notation.following_level(field).max(inherited),
-                        separator: notation
-                            .following_separator(field)
-                            .or(form.context.separator.filter(|_| field.is_last)),
-                        after_operand: is_argument || field.is_first && form.context.after_operand,
+                    let (field, operand) = (&production.fields[index], &form.operands[index]);
+                    let inherited = context.following.filter(|_| field.is_last && field.sort == production.sort);
+                    let inner = Context {
+                        level: operand.level,
+                        following: operand.following.max(inherited),
+                        separator: operand.separator.or(context.separator.filter(|_| field.is_last)),
+                        after_operand: operand.is_argument || field.is_first && context.after_operand,
                     };
-                    self.term(term, context);
+                    self.term(term, inner);
                 }
             }
         }
     }
 }
 
-fn is_printed_sugar(production: &Production) -> bool {
-    matches!(production.purpose, Purpose::PrintedSugar | Purpose::HiddenSugar)
-}
-
-fn spell_out<'a>(items: &'a [Item], fields: &[Term], pieces: &mut Vec<Piece<'a>>) {
-    for item in items {
-        match item {
-            Item::Token { text, .. } => pieces.push(Piece::Token(text)),
-            Item::Field(index) => pieces.push(Piece::Operand(*index, fields[*index].clone())),
-            Item::Space { preferred } => pieces.push(Piece::Space { preferred: *preferred }),
-            Item::Optional(inside) if fields_in(inside).iter().all(|&index| fields[index].is_absent()) => {}
-            Item::Optional(inside) => spell_out(inside, fields, pieces),
-            Item::Repeat { element, separator, .. } => spell_out_repeat(element, separator, fields, pieces),
-        }
-    }
-}
-
-fn spell_out_repeat<'a>(element: &'a [Item], separator: &'a [Item], fields: &[Term], pieces: &mut Vec<Piece<'a>>) {
-    let columns = fields_in(element);
-    let count = columns.iter().map(|&index| fields[index].args().len()).min().unwrap_or(0);
-    if count == 0 {
-        pieces.pop_if(|last| {
-            matches!(last, Piece::Space { .. }) && separator.iter().all(|item| matches!(item, Item::Space { .. }))
-        });
-    }
-    let mut row = fields.to_vec();
-    for position in 0..count {
-        let is_ellipsis = columns.iter().any(|&index| fields[index].args()[position].is(ELLIPSIS));
-        for side in 0..=usize::from(is_ellipsis) {
-            if position + side > 0 {
-                spell_out(separator, &row, pieces);
-            }
-            if side == 1 {
-                pieces.push(Piece::Token("…"));
-                spell_out(separator, &row, pieces);
-            }
-            for &index in &columns {
-                let item = &fields[index].args()[position];
-                row[index] = if item.is(ELLIPSIS) { &item.args()[side] } else { item }.clone();
-            }
-            spell_out(element, &row, pieces);
-        }
-    }
-}
-
-/// No space at either end, and none beside another.
-fn tidied(pieces: Vec<Piece<'_>>) -> Vec<Piece<'_>> {
-    let mut tidy: Vec<Piece<'_>> = Vec::with_capacity(pieces.len());
-    for piece in pieces {
-        match (tidy.last_mut(), piece) {
-            (None, Piece::Space { .. }) => {}
-            (Some(Piece::Space { preferred }), Piece::Space { preferred: also }) => *preferred |= also,
-            (_, piece) => tidy.push(piece),
-        }
-    }
-    tidy.pop_if(|last| matches!(last, Piece::Space { .. }));
-    tidy
-}
-
-/// The fields with which the production stands for the term, if it can.
-fn fields_of(production: &Production, term: &Term) -> Option<Vec<Term>> {
-    let mut fields = vec![Term::Absent; production.fields.len()];
-    unbuild(&production.builds, production, term, &mut fields)?;
-    let is_long_enough = |item: &Item| match item {
-        Item::Repeat { element, at_least, .. } if is_printed_sugar(production) => {
-            fields_in(element).iter().all(|&index| fields[index].args().len() >= *at_least)
-        }
-        _ => true,
-    };
-    production.items.iter().all(is_long_enough).then_some(fields)
-}
-
-fn unbuild(template: &Template, production: &Production, term: &Term, fields: &mut [Term]) -> Option<()> {
-    match template {
-        Template::Field(index) => fields[*index] = term.clone(),
-        Template::Build(con, args) => {
-            (term.is(*con) && term.args().len() == args.len()).then_some(())?;
-            args.iter().zip(term.args()).try_for_each(|(template, arg)| unbuild(template, production, arg, fields))?;
-        }
-        Template::Nest { con, args, hole } => {
-            let layers: Vec<&Term> =
-                std::iter::successors(Some(term), |layer| layer.is(*con).then(|| &layer.args()[*hole])).collect();
-            let (base, layers) = layers.split_last()?;
-            unbuild(&args[*hole], production, base, fields)?;
-            let mut columns = vec![Vec::new(); fields.len()];
-            for layer in layers {
-                let mut others = args.iter().zip(layer.args()).enumerate().filter(|(index, _)| index != hole);
-                others.try_for_each(|(_, (template, arg))| unbuild(template, production, arg, fields))?;
-                columns.iter_mut().zip(&*fields).for_each(|(column, item)| column.push(item.clone()));
-            }
-            for (index, mut column) in
-                columns.into_iter().enumerate().filter(|(index, _)| production.fields[*index].repeated)
-            {
-                if *hole == 0 {
-                    column.reverse();
-                }
-                fields[index] = Term::sequence(column);
-            }
-        }
-    }
-    Some(())
+/// The one bracket rule.
+fn needs_brackets(form: &Form, context: Context) -> bool {
+    let fixity = form.production.fixity;
+    fixity.level() < context.level
+        || context.separator.is_some() && context.separator == form.last_separator
+        || form.open_level.is_some_and(|level| context.following.is_some_and(|next| next >= level))
+        || context.after_operand && (form.starts_like_operator || form.open_level.is_some() && fixity == Fixity::Free)
 }

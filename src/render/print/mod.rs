@@ -2,16 +2,19 @@
 
 mod built_in;
 mod declared;
+mod form;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
-use super::span::{Columns, Line, Measure, Part, Phrase, Span, Style};
-use super::wrap::{self, Event};
+use self::form::Form;
+use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style};
+use super::wrap::Event;
+pub use super::wrap::Printed;
 use crate::language::grammar::{Level, TOP};
 use crate::language::{Language, RuleId};
 use crate::source::spelling;
 use crate::term::symbol::Word;
-use crate::term::{Term, deep};
+use crate::term::{Con, Kind, Term, deep};
 
 /// Spelt out, a closure can be exponentially larger than it is in memory.
 const MOST_SPANS: usize = 4_000_000;
@@ -21,11 +24,16 @@ pub struct Printer<'a> {
     pub measure: &'a dyn Measure,
     pub ascii: bool,
     overflowed: Cell<bool>,
+    /// By constructor.
+    forms: Vec<OnceCell<Vec<Form>>>,
+    space_width: usize,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(language: &'a Language, measure: &'a dyn Measure, ascii: bool) -> Self {
-        Printer { language, measure, ascii, overflowed: Cell::new(false) }
+        let forms = language.grammar.constructors.iter().map(|_| OnceCell::new()).collect();
+        let space_width = measure.width(&Span::new(" ", Style::Space));
+        Printer { language, measure, ascii, overflowed: Cell::new(false), forms, space_width }
     }
 
     /// Unicode, measured in terminal columns.
@@ -35,29 +43,37 @@ impl<'a> Printer<'a> {
 
     /// On one line, without styles.
     pub fn text(&self, term: &Term) -> String {
-        self.line(term).text()
+        self.printed(term).text()
     }
 
     pub fn line(&self, term: &Term) -> Line {
-        wrap::flat(self.events(|out| out.term(term, Context::FREE)), self.measure)
+        self.printed(term).line()
     }
 
     /// Broken to fit `width`, in the units of the measure.
     pub fn lines(&self, term: &Term, width: usize) -> Vec<Line> {
-        wrap::wrapped(self.events(|out| out.term(term, Context::FREE)), self.measure, width)
+        self.printed(term).lines(width)
+    }
+
+    pub fn printed(&self, term: &Term) -> Printed {
+        self.output(|out| out.term(term, Context::FREE))
     }
 
     pub fn phrase_text(&self, phrase: &Phrase) -> String {
-        wrap::flat(self.events(|out| out.phrase(phrase)), self.measure).text()
+        self.printed_phrase(phrase).text()
     }
 
     pub fn phrase_lines(&self, phrase: &Phrase, width: usize) -> Vec<Line> {
-        wrap::wrapped(self.events(|out| out.phrase(phrase)), self.measure, width)
+        self.printed_phrase(phrase).lines(width)
+    }
+
+    pub fn printed_phrase(&self, phrase: &Phrase) -> Printed {
+        self.output(|out| out.phrase(phrase))
     }
 
     pub fn rule_name(&self, id: RuleId) -> Span {
         let rule = self.language.rule(id);
-        Span { latex: rule.latex.clone(), ..Span::new(self.spelt(&rule.name), Style::Rule(id)) }
+        Span { formula: rule.latex.as_deref().map(Formula::latex), ..self.span(&rule.name, Style::Rule(id.0 as u32)) }
     }
 
     /// Some term was too large to print whole.
@@ -71,11 +87,28 @@ impl<'a> Printer<'a> {
         if self.ascii { spelling::ascii(&text) } else { text }
     }
 
-    fn events(&self, print: impl FnOnce(&mut Output<'_>)) -> Vec<Event> {
-        let mut output = Output { printer: self, events: Vec::new(), last: None, is_redex: false, is_produced: false };
+    /// With its text `spelt`.
+    pub fn span(&self, text: &str, style: Style) -> Span {
+        let stays = !text.contains(spelling::is_control) && (!self.ascii || text.is_ascii());
+        if stays { Span::new(text, style) } else { Span::new(self.spelt(text), style) }
+    }
+
+    /// There are none for a constructor of another language.
+    fn forms_of(&self, con: Con) -> &[Form] {
+        if self.language.grammar.constructor(con).is_none_or(|known| known.con != con) {
+            return &[];
+        }
+        self.forms[con.kind.index() - Kind::FIRST_DECLARED.index()].get_or_init(|| Form::all_of(self, con))
+    }
+
+    fn output(&self, print: impl FnOnce(&mut Output<'_>)) -> Printed {
+        /// Most terms need no more.
+        const EVENTS: usize = 128;
+        let events = Vec::with_capacity(EVENTS);
+        let mut output = Output { printer: self, events, last: None, is_redex: false, is_produced: false };
         print(&mut output);
         self.overflowed.set(self.overflowed.get() || output.events.len() > MOST_SPANS);
-        output.events
+        Printed::new(output.events, self.measure.indent())
     }
 }
 
@@ -110,10 +143,11 @@ impl Output<'_> {
         if self.events.len() > MOST_SPANS {
             return;
         }
-        deep(|| match term.con() {
-            Some(con) if con.is_declared() => self.declared(term, con, context),
-            _ => self.built_in(term, context),
-        });
+        match term.con() {
+            Some(con) if con.is_declared() => deep(|| self.declared(term, con, context)),
+            Some(con) => deep(|| self.built_in(term, con, context)),
+            None => self.leaf(term, context),
+        }
     }
 
     fn phrase(&mut self, phrase: &Phrase) {
@@ -144,28 +178,25 @@ impl Output<'_> {
     }
 
     fn token(&mut self, text: &str, style: Style) {
-        self.push(Span::new(self.printer.spelt(text), style));
+        self.push(self.printer.span(text, style));
     }
 
     fn symbol(&mut self, text: &str) {
         self.token(text, Style::Symbol);
     }
 
-    /// Adds a span, with a space before it if it would otherwise be read as part of the last one.
     fn push(&mut self, span: Span) {
-        let is_code = |span: &Span| !matches!(span.style, Style::Prose | Style::Space | Style::Rule(_));
-        let merges = self.last_span().is_some_and(|last| {
-            let is_letter = |c: char| c != 'λ' && crate::parse::lexer::is_name_character(c);
-            let joins_words = last.text.ends_with(is_letter) && span.text.starts_with(is_letter);
-            let makes_negative = last.text == "-" && span.style == Style::Number && !span.text.starts_with('-');
-            let makes_decimal = last.style == Style::Number && span.text == ".";
-            is_code(last) && is_code(&span) && (joins_words || makes_negative || makes_decimal)
-        });
-        if merges {
+        let width = self.printer.measure.width(&span);
+        self.push_measured(span, width);
+    }
+
+    /// Adds a span, with a space before it if it would otherwise be read as part of the last one.
+    fn push_measured(&mut self, span: Span, width: usize) {
+        if self.last_span().is_some_and(|last| merge(last, &span)) {
             self.space();
         }
         self.last = Some(self.events.len());
-        self.events.push(Event::Span(Span { is_redex: self.is_redex, is_produced: self.is_produced, ..span }));
+        self.events.push(Event::Span(Span { is_redex: self.is_redex, is_produced: self.is_produced, ..span }, width));
     }
 
     fn space(&mut self) {
@@ -177,22 +208,16 @@ impl Output<'_> {
     }
 
     /// Never first, and never twice in a row.
-    fn gap(&mut self, event: fn(Span) -> Event) {
+    fn gap(&mut self, event: impl FnOnce(Span, usize) -> Event) {
         if self.last_span().is_some_and(|last| last.style != Style::Space) {
             self.last = Some(self.events.len());
-            self.events.push(event(Span {
-                is_redex: self.is_redex,
-                is_produced: self.is_produced,
-                ..Span::new(" ", Style::Space)
-            }));
+            let space = Span { is_redex: self.is_redex, is_produced: self.is_produced, ..Span::new(" ", Style::Space) };
+            self.events.push(event(space, self.printer.space_width));
         }
     }
 
     fn last_span(&self) -> Option<&Span> {
-        match &self.events[self.last?] {
-            Event::Span(span) | Event::Break(span) => Some(span),
-            _ => None,
-        }
+        self.events[self.last?].span()
     }
 
     fn within(&mut self, open: Event, print: impl FnOnce(&mut Self)) {
@@ -219,4 +244,14 @@ impl Output<'_> {
             None => print(self, context),
         }
     }
+}
+
+/// Whether two spans would be read as one token.
+fn merge(last: &Span, next: &Span) -> bool {
+    let is_code = |span: &Span| !matches!(span.style, Style::Prose | Style::Space | Style::Rule(_));
+    let is_letter = |c: char| c != 'λ' && crate::parse::lexer::is_name_character(c);
+    let joins_words = || next.text.starts_with(is_letter) && last.text.ends_with(is_letter);
+    let makes_negative = || next.style == Style::Number && last.text == "-" && !next.text.starts_with('-');
+    let makes_decimal = || last.style == Style::Number && next.text == ".";
+    is_code(last) && is_code(next) && (joins_words() || makes_negative() || makes_decimal())
 }

@@ -5,16 +5,16 @@ pub mod sheet;
 pub mod trace;
 pub mod tree;
 
-use unicode_width::UnicodeWidthStr;
+use ecow::EcoString;
 
 use super::legend::Definition;
-use super::print::Printer;
-use super::span::{Line, Phrase, Span, Style};
+use super::print::{Printed, Printer};
+use super::span::{Columns, Line, Measure, Phrase, Span, Style};
 
 /// Sets off whatever is not a term, so that a trace can be read back. `--ascii` spells it `%%`.
 pub const NOTE_MARK: &str = "│";
 
-/// One row of the terminal.
+/// One row of the terminal. Only rule names and short names keep their style; the text between them is joined.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     pub spans: Vec<Span>,
@@ -22,7 +22,7 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn prose(text: impl Into<String>) -> Row {
+    pub fn prose(text: impl Into<EcoString>) -> Row {
         Row::default().with(Span::prose(text))
     }
 
@@ -32,26 +32,45 @@ impl Row {
     }
 
     pub fn push(&mut self, span: Span) {
-        self.width += span.text.width();
-        self.spans.push(span);
+        self.width += Columns.width(&span);
+        self.join(&span);
     }
 
     pub fn pad_to(&mut self, column: usize) {
-        if column > self.width {
-            self.push(Span::new(" ".repeat(column - self.width), Style::Space));
+        const SPACES: &str = "                                                                ";
+        while self.width < column {
+            let added = SPACES.len().min(column - self.width);
+            self.plain_text(&SPACES[..added], false, false);
+            self.width += added;
         }
     }
 
     /// Puts a line at a column, or straight after what is there if that reaches further.
     pub fn place(&mut self, column: usize, line: &Line) {
         self.pad_to(column + line.indent);
-        line.spans.iter().for_each(|span| self.push(span.clone()));
+        self.width += line.width - line.indent;
+        line.spans.iter().for_each(|span| self.join(span));
     }
 
     pub fn append(&mut self, column: usize, other: Row) {
         if !other.spans.is_empty() {
-            self.pad_to(column);
-            other.spans.into_iter().for_each(|span| self.push(span));
+            self.place(column, &Line { indent: 0, spans: other.spans, width: other.width });
+        }
+    }
+
+    fn join(&mut self, span: &Span) {
+        match span.style {
+            Style::Rule(_) | Style::Alias => self.spans.push(span.clone()),
+            _ => self.plain_text(&span.text, span.is_redex, span.is_produced),
+        }
+    }
+
+    fn plain_text(&mut self, text: &str, is_redex: bool, is_produced: bool) {
+        match self.spans.last_mut() {
+            Some(last) if (last.style, last.is_redex, last.is_produced) == (Style::Prose, is_redex, is_produced) => {
+                last.text.push_str(text);
+            }
+            _ => self.spans.push(Span { is_redex, is_produced, ..Span::prose(text) }),
         }
     }
 
@@ -68,16 +87,22 @@ pub fn phrase(printer: &Printer<'_>, phrase: &Phrase, column: usize, width: usiz
 
 /// A phrase with the note mark at `column` of each of its rows.
 pub fn note(printer: &Printer<'_>, phrase: &Phrase, column: usize, width: usize) -> Vec<Row> {
-    let mark = printer.spelt(NOTE_MARK);
-    let text_at = column + mark.width() + 1;
-    let row = |line: &Line| {
-        let mut row = Row::default();
+    let mut rows = Vec::new();
+    add_note(printer, &printer.printed_phrase(phrase), column, width, &mut rows, false);
+    rows
+}
+
+/// With `is_beside`, the note starts on the last of the rows.
+fn add_note(printer: &Printer<'_>, note: &Printed, column: usize, width: usize, rows: &mut Vec<Row>, is_beside: bool) {
+    let mark = printer.span(NOTE_MARK, Style::Prose);
+    let text_at = column + Columns.width(&mark) + 1;
+    for (index, line) in note.lines(width.saturating_sub(text_at)).iter().enumerate() {
+        let mut row = rows.pop_if(|_| is_beside && index == 0).unwrap_or_default();
         row.pad_to(column);
-        row.push(Span::prose(mark.clone()));
+        row.push(mark.clone());
         row.place(text_at, line);
-        row
-    };
-    printer.phrase_lines(phrase, width.saturating_sub(text_at)).iter().map(row).collect()
+        rows.push(row);
+    }
 }
 
 /// `where` and an equation for each short name.

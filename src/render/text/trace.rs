@@ -1,10 +1,10 @@
 //! A trace in the terminal: arrows in the first column, terms after them, and notes in a column on the right.
 
-use super::{Row, note, tree};
+use super::{Row, add_note, note, tree};
 use crate::render::explain::Verdict;
 use crate::render::legend::Definition;
-use crate::render::print::Printer;
-use crate::render::span::{Line, Phrase, Span, Style, widest};
+use crate::render::print::{Printed, Printer};
+use crate::render::span::{Line, Phrase, Style};
 use crate::render::view::trace::TraceLine;
 
 /// Lays out a trace in batches, so that it can stream and still line its notes up.
@@ -25,12 +25,17 @@ impl<'a> TraceWriter<'a> {
     pub fn lines(&mut self, lines: &[TraceLine]) -> Vec<Row> {
         let room = self.width.saturating_sub(self.margin);
         let terms: Vec<Vec<Line>> = lines.iter().map(|line| self.printer.lines(&line.term, room)).collect();
-        let longest_note = lines.iter().map(|line| widest(&note_lines(self.printer, &line.note))).max().unwrap_or(0);
+        let notes: Vec<Printed> = lines.iter().map(|line| self.printer.printed_phrase(&line.note)).collect();
+        let longest_note = notes.iter().map(|note| note.width).max().unwrap_or(0);
         let furthest = self.width.saturating_sub(longest_note + 3).max(self.width / 2);
         let ends = terms.iter().filter_map(|term| term.last()).map(|last| self.margin + last.width + 3);
         self.notes_at =
             ends.filter(|end| *end <= furthest).fold(self.notes_at.min(furthest), usize::max).max(self.margin);
-        lines.iter().zip(&terms).flat_map(|(line, term)| self.line(line, term)).collect()
+        let mut rows = Vec::new();
+        for ((line, term), note) in lines.iter().zip(&terms).zip(&notes) {
+            self.line(line, term, note, &mut rows);
+        }
+        rows
     }
 
     pub fn ending(&self, verdict: &Verdict, definitions: &[Definition]) -> Vec<Row> {
@@ -39,21 +44,18 @@ impl<'a> TraceWriter<'a> {
         rows
     }
 
-    fn line(&self, line: &TraceLine, term: &[Line]) -> Vec<Row> {
-        let mut rows: Vec<Row> = term.iter().map(|part| Row::at(self.margin, part)).collect();
-        if line.number > 0 {
-            let arrow = self.printer.spelt(if line.follows_gap { "→*" } else { "→" });
-            rows[0] = Row::default().with(Span::new(arrow, Style::Prose));
-            rows[0].place(self.margin, &term[0]);
+    fn line(&self, line: &TraceLine, term: &[Line], note: &Printed, rows: &mut Vec<Row>) {
+        for (index, part) in term.iter().enumerate() {
+            let mut row = Row::default();
+            if index == 0 && line.number > 0 {
+                row.push(self.printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose));
+            }
+            row.place(self.margin, part);
+            rows.push(row);
         }
         if !line.note.0.is_empty() {
-            let mut notes = note(self.printer, &line.note, self.notes_at, self.width);
-            if let Some(last) = rows.last_mut().filter(|last| last.width + 2 <= self.notes_at) {
-                let mut first = notes.remove(0);
-                first.spans.remove(0);
-                last.append(self.notes_at, first);
-            }
-            rows.extend(notes);
+            let is_beside = rows.last().is_some_and(|last| last.width + 2 <= self.notes_at);
+            add_note(self.printer, note, self.notes_at, self.width, rows, is_beside);
         }
         rows.extend(line.store.iter().flat_map(|change| self.aside(change)));
         rows.extend(self.definitions(&line.definitions, self.notes_at));
@@ -67,7 +69,6 @@ impl<'a> TraceWriter<'a> {
                 rows.push(row);
             }
         }
-        rows
     }
 
     fn definitions(&self, definitions: &[Definition], column: usize) -> Vec<Row> {
@@ -82,8 +83,4 @@ impl<'a> TraceWriter<'a> {
         let rows = note(self.printer, phrase, self.notes_at, self.width);
         if rows.len() == 1 { rows } else { note(self.printer, phrase, self.margin, self.width) }
     }
-}
-
-fn note_lines(printer: &Printer<'_>, note: &Phrase) -> Vec<Line> {
-    printer.phrase_lines(note, usize::MAX / 4)
 }

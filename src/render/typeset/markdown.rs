@@ -140,15 +140,15 @@ fn array(table: &Table, entries: &[Vec<Row>]) -> String {
 struct MathJax;
 
 impl Dialect for MathJax {
-    fn word(&self, face: Face, text: &str) -> String {
+    fn word(&self, tex: &mut String, face: Face, text: &str) {
         let font = match face {
             Face::Keyword => "sf",
             Face::Variable => "it",
             Face::Typewriter => "tt",
             Face::Prose => "rm",
-            Face::RuleName => return small_capitals(text),
+            Face::RuleName => return tex.push_str(&small_capitals(text)),
         };
-        in_font(font, text)
+        tex.push_str(&in_font(font, text));
     }
 
     fn blank(&self, width: &str) -> String {

@@ -1,16 +1,16 @@
 //! A line as a TeX formula, for LaTeX or for MathJax.
 
-use std::fmt::Write;
+use smallvec::SmallVec;
 
 use super::metrics::BLANK;
 use super::page::ems;
 use super::pieces::{Face, Marked, Piece, marked, pieces};
 use super::symbols::Class;
-use crate::render::span::{Line, Span, Style};
+use crate::render::span::{Formula, Line, Span, Style};
 
 /// What LaTeX and MathJax spell differently.
 pub trait Dialect {
-    fn word(&self, face: Face, text: &str) -> String;
+    fn word(&self, tex: &mut String, face: Face, text: &str);
     fn blank(&self, width: &str) -> String;
     fn redex(&self, formula: &str) -> String;
     fn produced(&self, formula: &str) -> String;
@@ -18,81 +18,90 @@ pub trait Dialect {
 
 /// Without the dollar signs.
 pub fn formula(dialect: &impl Dialect, line: &Line) -> String {
-    let indent = if line.indent == 0 { String::new() } else { format!(r"\hspace{{{}}}", ems(line.indent)) };
-    indent + &sequence(dialect, &marked(line))
+    let formula = sequence(dialect, &marked(line));
+    if line.indent == 0 { formula } else { format!(r"\hspace{{{}}}{formula}", ems(line.indent)) }
 }
 
 /// An operator between two spaces gets TeX's own spacing, and every other symbol none.
 fn sequence(dialect: &impl Dialect, parts: &[Marked]) -> String {
-    let is_space = |at: usize| matches!(parts.get(at), Some(Marked::Span(span)) if span.style == Style::Space && span.latex.is_none());
-    let mut is_infix = vec![false; parts.len() + 1];
+    let is_space = |at: usize| matches!(parts.get(at), Some(Marked::Span(span)) if span.style == Style::Space && span.formula.is_none());
+    // The class of each part that is set as an infix operator.
+    let mut infixes: Vec<Option<Class>> = vec![None; parts.len() + 1];
     for at in 2..parts.len().saturating_sub(2) {
-        let is_operator = |at: usize| matches!(&parts[at], Marked::Span(span) if operator_class(span).is_some());
         let is_operand = |at: usize| !matches!(&parts[at], Marked::Span(span) if [",", ";"].contains(&&*span.text));
-        is_infix[at] =
-            is_operator(at) && is_space(at - 1) && is_space(at + 1) && !is_infix[at - 2] && is_operand(at - 2);
+        if let Marked::Span(span) = &parts[at]
+            && is_space(at - 1)
+            && is_space(at + 1)
+            && infixes[at - 2].is_none()
+            && is_operand(at - 2)
+        {
+            infixes[at] = operator_class(span);
+        }
     }
-    let mut tex = String::new();
+    let mut tex = String::with_capacity(8 * parts.len());
     for (at, part) in parts.iter().enumerate() {
-        let spelt = match part {
-            Marked::Redex(inside) => dialect.redex(&sequence(dialect, inside)),
-            Marked::Produced(inside) => dialect.produced(&sequence(dialect, inside)),
-            Marked::Span(_) if is_space(at) && (is_infix[at + 1] || at > 0 && is_infix[at - 1]) => " ".into(),
+        let is_beside_infix = || infixes[at + 1].is_some() || at > 0 && infixes[at - 1].is_some();
+        match (part, infixes[at]) {
+            (Marked::Redex(inside), _) => tex.push_str(&dialect.redex(&sequence(dialect, inside))),
+            (Marked::Produced(inside), _) => tex.push_str(&dialect.produced(&sequence(dialect, inside))),
             // TeX puts a thin space after a comma.
-            Marked::Span(_) if is_space(at) && tex.ends_with(',') => " ".into(),
-            Marked::Span(span) if is_infix[at] => infix(dialect, span),
-            Marked::Span(span) => ordinary(dialect, span, is_space(at + 1)),
-        };
-        append(&mut tex, &spelt);
+            _ if is_space(at) && (is_beside_infix() || tex.ends_with(',')) => tex.push(' '),
+            (Marked::Span(span), Some(class)) => infix(dialect, &mut tex, span, class),
+            (Marked::Span(span), None) => ordinary(dialect, &mut tex, span, is_space(at + 1)),
+        }
     }
     tex
 }
 
 fn operator_class(span: &Span) -> Option<Class> {
     (span.style == Style::Symbol).then_some(())?;
-    let classes: Vec<Class> = pieces(span).iter().map(class).collect();
+    let classes: SmallVec<[Class; 4]> = pieces(span).iter().map(class).collect();
     match classes[..] {
         [Class::Fence | Class::Punctuation] => None,
         _ if span.text.contains(['(', ')', '[', ']', '{', '}']) || span.text == "." || span.text == "∅" => None,
-        _ if classes.contains(&Class::Relation) || span.latex.is_some() || span.text == "|" => Some(Class::Relation),
+        _ if classes.contains(&Class::Relation) || span.formula.is_some() || span.text == "|" => Some(Class::Relation),
         _ => Some(Class::Binary),
     }
 }
 
-fn infix(dialect: &impl Dialect, span: &Span) -> String {
-    let wanted = operator_class(span);
+fn infix(dialect: &impl Dialect, tex: &mut String, span: &Span, class: Class) {
     match &pieces(span)[..] {
-        [Piece::Symbol(symbol)] if span.latex.is_none() && Some(symbol.class) == wanted && span.text != "…" => {
-            symbol.tex.into()
+        [Piece::Symbol(symbol)] if span.formula.is_none() && symbol.class == class && span.text != "…" => {
+            append(tex, symbol.tex);
         }
         _ => {
-            let command = if wanted == Some(Class::Relation) { "mathrel" } else { "mathbin" };
-            format!("\\{command}{{{}}}", ordinary(dialect, span, false))
+            tex.push_str(if class == Class::Relation { r"\mathrel{" } else { r"\mathbin{" });
+            ordinary(dialect, tex, span, false);
+            tex.push('}');
         }
     }
 }
 
-fn ordinary(dialect: &impl Dialect, span: &Span, is_before_space: bool) -> String {
-    if let Some(latex) = &span.latex {
-        return if span.style == Style::Symbol { format!("{{{latex}}}") } else { latex.clone() };
+fn ordinary(dialect: &impl Dialect, tex: &mut String, span: &Span, is_before_space: bool) {
+    match span.formula {
+        Some(Formula::Derivation(number)) => return tex.push_str(&format!(r"\mathcal{{D}}_{{{number}}}")),
+        Some(Formula::Latex(latex)) if span.style == Style::Symbol => return tex.extend(["{", latex.text(), "}"]),
+        Some(Formula::Latex(latex)) => return append(tex, latex.text()),
+        None if span.style == Style::Number && span.text.bytes().all(|byte| byte.is_ascii_digit()) => {
+            return tex.push_str(&span.text);
+        }
+        None => {}
     }
-    let (mut tex, pieces) = (String::new(), pieces(span));
-    for piece in &pieces {
+    for piece in &pieces(span) {
         match piece {
-            Piece::Word(face, text) => tex.push_str(&dialect.word(*face, text)),
-            Piece::Letter(letter) => append(&mut tex, &letter.to_string()),
+            Piece::Word(face, text) => dialect.word(tex, *face, text),
+            Piece::Letter(letter) => append(tex, letter.encode_utf8(&mut [0; 4])),
             Piece::Symbol(symbol) => match symbol.class {
-                Class::Ordinary | Class::Fence if !"!?".contains(symbol.character) => append(&mut tex, symbol.tex),
+                Class::Ordinary | Class::Fence if !matches!(symbol.character, '!' | '?') => append(tex, symbol.tex),
                 Class::Punctuation if is_before_space && span.text == "," => tex.push_str(symbol.tex),
-                _ => drop(write!(tex, "{{{}}}", symbol.tex)),
+                _ => tex.extend(["{", symbol.tex, "}"]),
             },
-            Piece::Subscript(text) => drop(write!(tex, "_{{{text}}}")),
+            Piece::Subscript(text) => tex.extend(["_{", text, "}"]),
             Piece::Prime => tex.push('\''),
             Piece::Blank(characters) => tex.push_str(&dialect.blank(&ems(characters * BLANK))),
             Piece::Space => tex.push_str(r"\;"),
         }
     }
-    tex
 }
 
 fn class(piece: &Piece) -> Class {
@@ -101,8 +110,9 @@ fn class(piece: &Piece) -> Class {
 
 /// Keeps a letter from running into the name of a command.
 fn append(tex: &mut String, more: &str) {
-    let stem = tex.trim_end_matches(|character: char| character.is_ascii_alphabetic());
-    if stem.len() < tex.len() && stem.ends_with('\\') && more.starts_with(char::is_alphabetic) {
+    let ends_in_command = |stem: &str| stem.len() < tex.len() && stem.ends_with('\\');
+    if more.starts_with(char::is_alphabetic) && ends_in_command(tex.trim_end_matches(|c: char| c.is_ascii_alphabetic()))
+    {
         tex.push(' ');
     }
     tex.push_str(more);

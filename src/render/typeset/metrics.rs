@@ -1,8 +1,8 @@
 //! How wide text is in Computer Modern, from the widths in its font metric files.
 
-use super::pieces::{Face, Glyph, Piece, glyph, of_latex, pieces};
+use super::pieces::{Face, Glyph, Piece, Pieces, glyph, of_latex, pieces};
 use super::symbols;
-use crate::render::span::{Measure, Span, Style};
+use crate::render::span::{Formula, Measure, Span, Style};
 
 /// The unit of every typeset length is a hundredth of an em.
 pub const EM: usize = 100;
@@ -22,13 +22,17 @@ impl Measure for Metrics {
     fn width(&self, span: &Span) -> usize {
         // Most spans are one of these, and a large tree has millions.
         match span.style {
-            Style::Space if span.latex.is_none() => return SPACE.div_ceil(1000 / EM),
+            Style::Space if span.formula.is_none() => return SPACE.div_ceil(1000 / EM),
             Style::Number if span.text.bytes().all(|byte| byte.is_ascii_digit()) => return span.text.len() * EM / 2,
             _ => {}
         }
-        let total = |pieces: Vec<Piece>| pieces.iter().map(|piece| self.piece(piece)).sum::<usize>();
-        let thousandths = match span.latex.as_deref() {
-            Some(latex) => of_latex(latex).map_or_else(|| unknown_latex(latex).max(total(pieces(span))), total) + 100,
+        let total = |pieces: Pieces| pieces.iter().map(|piece| self.piece(piece)).sum::<usize>();
+        let thousandths = match span.formula {
+            Some(Formula::Latex(latex)) => {
+                let estimate = || unknown_latex(latex.text()).max(total(pieces(span)));
+                of_latex(latex.text()).map_or_else(estimate, total) + 100
+            }
+            Some(Formula::Derivation(_)) => total(pieces(span)) + 100,
             None => total(pieces(span)),
         };
         thousandths.div_ceil(1000 / EM)

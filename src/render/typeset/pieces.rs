@@ -1,6 +1,9 @@
 //! A span as a typesetter sees it: words in a face, symbols, subscripts and primes.
 
-use unicode_normalization::UnicodeNormalization;
+use ecow::EcoString;
+use smallvec::{SmallVec, smallvec};
+use unicode_normalization::char::decompose_compatible;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::symbols::{self, Class, Symbol, ligature};
 use crate::render::layout::is_blank;
@@ -18,22 +21,24 @@ pub enum Face {
 }
 
 pub enum Piece {
-    Word(Face, String),
+    Word(Face, EcoString),
     /// A letter in math italic, or a digit.
     Letter(char),
     Symbol(Symbol),
-    Subscript(String),
+    Subscript(EcoString),
     Prime,
     /// A gap to fill in, of so many characters.
     Blank(usize),
     Space,
 }
 
-pub fn pieces(span: &Span) -> Vec<Piece> {
-    let whole = |face| vec![Piece::Word(face, composed(&span.text))];
+pub type Pieces = SmallVec<[Piece; 2]>;
+
+pub fn pieces(span: &Span) -> Pieces {
+    let whole = |face| smallvec![Piece::Word(face, composed(&span.text))];
     match span.style {
-        Style::Alias | Style::Prose if is_blank(&span.text) => vec![Piece::Blank(span.text.len())],
-        Style::Space => vec![Piece::Space],
+        Style::Alias | Style::Prose if is_blank(&span.text) => smallvec![Piece::Blank(span.text.len())],
+        Style::Space => smallvec![Piece::Space],
         Style::Text => whole(Face::Typewriter),
         Style::Rule(_) => whole(Face::RuleName),
         Style::Prose => whole(Face::Prose),
@@ -52,40 +57,47 @@ pub fn pieces(span: &Span) -> Vec<Piece> {
 }
 
 /// A token such as `⇓name`, whose word a book lowers.
-fn annotated_relation(text: &str) -> Option<Vec<Piece>> {
+fn annotated_relation(text: &str) -> Option<Pieces> {
     let mut characters = text.chars();
     let relation = symbols::symbol(characters.next()?)
         .filter(|symbol| symbol.class == Class::Relation && !symbol.character.is_ascii())?;
     let word = characters.as_str().trim_start_matches('_');
     word.chars()
         .all(|letter| letter.is_ascii_alphanumeric())
-        .then(|| vec![Piece::Symbol(relation), Piece::Subscript(word.into())])
+        .then(|| smallvec![Piece::Symbol(relation), Piece::Subscript(word.into())])
 }
 
 /// A stem, then its subscript and primes.
-fn decorated(text: &str, stem: impl Fn(&str) -> Vec<Piece>) -> Vec<Piece> {
+fn decorated(text: &str, stem: impl Fn(&str) -> Pieces) -> Pieces {
     let plain = text.trim_end_matches(|character| character == '\'' || is_subscript(character));
     if plain.is_empty() {
         return stem(text);
     }
     let (mut pieces, marks) = (stem(plain), &text[plain.len()..]);
-    let subscript: String = marks.chars().filter(|mark| is_subscript(*mark)).nfkd().collect();
+    let subscript: EcoString = marks.chars().filter(|mark| is_subscript(*mark)).map(raised).collect();
     pieces.extend((!subscript.is_empty()).then_some(Piece::Subscript(subscript)));
     pieces.extend(marks.matches('\'').map(|_| Piece::Prime));
     pieces
 }
 
-fn word(face: Face, text: &str) -> Vec<Piece> {
+/// The digit or letter that a subscript is a form of.
+fn raised(subscript: char) -> char {
+    let mut plain = subscript;
+    decompose_compatible(subscript, |part| plain = part);
+    plain
+}
+
+fn word(face: Face, text: &str) -> Pieces {
     let is_symbol = |character: char| !character.is_ascii() && symbols::symbol(character).is_some();
-    if text.chars().all(is_symbol) { formula(text) } else { vec![Piece::Word(face, composed(text))] }
+    if text.chars().all(is_symbol) { formula(text) } else { smallvec![Piece::Word(face, composed(text))] }
 }
 
 /// With each accent joined to its letter.
-fn composed(text: &str) -> String {
-    if text.is_ascii() { text.into() } else { text.nfc().collect() }
+fn composed(text: &str) -> EcoString {
+    if is_nfc_quick(text.chars()) == IsNormalized::Yes { text.into() } else { text.nfc().collect() }
 }
 
-fn formula(text: &str) -> Vec<Piece> {
+fn formula(text: &str) -> Pieces {
     let piece = |character: char| match symbols::symbol(character) {
         Some(symbol) => Piece::Symbol(symbol),
         None if character.is_ascii_alphanumeric() => Piece::Letter(character),
@@ -96,9 +108,9 @@ fn formula(text: &str) -> Vec<Piece> {
 }
 
 /// What simple LaTeX from a rule file shows, such as `\beta_{\mathit{need}}`. `None` if it has other commands.
-pub fn of_latex(latex: &str) -> Option<Vec<Piece>> {
+pub fn of_latex(latex: &str) -> Option<Pieces> {
     const FACES: [&str; 7] = ["mathit", "mathrm", "mathsf", "mathcal", "mathbin", "mathrel", "text"];
-    let (mut pieces, mut rest) = (Vec::new(), latex);
+    let (mut pieces, mut rest) = (Pieces::new(), latex);
     while let Some(first) = rest.chars().next() {
         let mut length = first.len_utf8();
         match first {
@@ -159,9 +171,9 @@ pub fn marked(line: &Line) -> Vec<Marked> {
 fn sentences(spans: &[Span]) -> Vec<Span> {
     let is_prose = |span: &Span| span.style == Style::Prose && !is_blank(&span.text);
     let is_gap = |span: &Span| span.style == Style::Alias && is_blank(&span.text);
-    let mut joined: Vec<Span> = Vec::new();
+    let mut joined: Vec<Span> = Vec::with_capacity(spans.len());
     for (index, span) in spans.iter().enumerate() {
-        let is_space = span.style == Style::Space && span.latex.is_none();
+        let is_space = span.style == Style::Space && span.formula.is_none();
         match joined.last_mut() {
             Some(last) if is_gap(last) && is_gap(span) => last.text.push_str(&span.text),
             Some(last) if is_prose(last) && (is_prose(span) || is_space) => last.text.push_str(&span.text),
@@ -173,7 +185,7 @@ fn sentences(spans: &[Span]) -> Vec<Span> {
 }
 
 fn nested(mut spans: &[Span]) -> Vec<Marked> {
-    let mut parts = Vec::new();
+    let mut parts = Vec::with_capacity(spans.len());
     while let Some(first) = spans.first() {
         let redex = spans.iter().take_while(|span| span.is_redex).count();
         let produced = spans.iter().take_while(|span| span.is_produced).count();

@@ -6,7 +6,7 @@ use super::metrics::{BLANK, Metrics};
 use super::page::{Block, Paper, Row, Setup, Table, ems};
 use super::pieces::{Face, Marked, Piece, marked, of_latex, pieces};
 use crate::render::layout::{Content, Figure, Node};
-use crate::render::span::{Line, Span, Style};
+use crate::render::span::{Formula, Line, Span, Style};
 use crate::render::view::View;
 
 const PRELUDE: &str = include_str!("prelude.typ");
@@ -111,10 +111,11 @@ fn sequence(parts: &[Marked]) -> String {
 }
 
 fn span(span: &Span) -> String {
-    let latex = span.latex.as_deref();
-    if let Some(name) = latex.and_then(|latex| latex.strip_prefix(r"\mathcal{D}_{")) {
-        return format!("$cal(D)_{}$", name.trim_end_matches('}'));
-    }
+    let latex = match span.formula {
+        Some(Formula::Derivation(number)) => return format!("$cal(D)_{number}$"),
+        Some(Formula::Latex(latex)) => Some(latex.text()),
+        None => None,
+    };
     match span.style {
         Style::Space if latex.is_some() => return "#h(1em);".into(),
         Style::Prose if latex.is_some() => return format!("#h(0.3em);{}#h(0.3em);", escaped(&span.text)),
@@ -126,7 +127,7 @@ fn span(span: &Span) -> String {
         Piece::Word(Face::Variable, text) => format!("#st-variable[{}];", escaped(text)),
         Piece::Word(Face::RuleName, text) => format!("#st-rule[{}];", escaped(text)),
         Piece::Word(Face::Typewriter, text) => {
-            format!("#st-string(\"{}\");", text.replace('\\', r"\\").replace('"', "\\\""))
+            format!("#st-string(\"{}\");", text.as_str().replace('\\', r"\\").replace('"', "\\\""))
         }
         Piece::Letter(digit) if digit.is_ascii_digit() => digit.to_string(),
         Piece::Letter(letter) => format!("#emph[{letter}];"),

@@ -4,7 +4,7 @@ use super::{Composer, Setter, indented};
 use crate::engine::Ending;
 use crate::language::{Language, RuleId};
 use crate::render::legend::Definition;
-use crate::render::span::{Line, Phrase, Span, Style, widest};
+use crate::render::span::{Formula, Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::comparison::{self as view, Comparison};
@@ -72,7 +72,7 @@ impl<'a> Composer<'a> {
         if let Some(label) =
             line.rule.and_then(|rule| setter.0.phrase_lines(&Phrase::new("by ").rule(rule), self.width).pop())
         {
-            let space = self.line(Span { latex: Some(r"\quad".into()), ..Span::new(" ", Style::Space) });
+            let space = self.line(Span { formula: Some(Formula::latex(r"\quad")), ..Span::new(" ", Style::Space) });
             match lines.last_mut().filter(|last| last.width + space.width + label.width <= width) {
                 Some(last) => {
                     last.width += space.width + label.width;
@@ -95,7 +95,7 @@ impl<'a> Composer<'a> {
             let (rule, name) = (language.rule(*id), self.setter(language).0.rule_name(*id));
             let mut used = runs.iter().flat_map(|(run, _)| run.counts.iter().map(|count| run.language.rule(count.0)));
             let varies = used.any(|other| other.name == rule.name && other.latex != rule.latex);
-            self.line(if varies { Span { latex: None, ..name } } else { name })
+            self.line(if varies { Span { formula: None, ..name } } else { name })
         };
         let names: Vec<Line> = rules.iter().map(name).collect();
         let width = self.cell_width(runs, widest(&names).max(result.width));

@@ -3,7 +3,7 @@
 use super::{Composer, SPACE, Setter, gaps};
 use crate::language::Language;
 use crate::render::layout;
-use crate::render::span::{Line, Phrase, Span, Style, widest};
+use crate::render::span::{Formula, Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Block, Column, Row, Table, rows};
 use crate::render::view::sheet::{GrammarRow, Sheet};
@@ -52,7 +52,7 @@ impl<'a> Composer<'a> {
 
     /// As many on a line as fit, with the sign that stands before each line.
     fn alternatives(&self, setter: &Setter<'_>, alternatives: &[Term], width: usize) -> (Vec<Line>, Vec<Line>) {
-        let bar = self.line(Span { latex: Some(r"\;\;|\;\;".into()), ..Span::new(" | ", Style::Prose) });
+        let bar = self.line(Span { formula: Some(Formula::latex(r"\;\;|\;\;")), ..Span::new(" | ", Style::Prose) });
         let bar_width = 2 * EM;
         let (mut signs, mut lines): (Vec<Line>, Vec<Line>) = (Vec::new(), Vec::new());
         for mut own in alternatives.iter().map(|alternative| setter.term(alternative, width)) {

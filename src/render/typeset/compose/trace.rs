@@ -3,7 +3,7 @@
 use super::{Composer, Setter, gaps, indented};
 use crate::language::Language;
 use crate::render::layout;
-use crate::render::span::{Line, Phrase, Span, Style, widest};
+use crate::render::span::{Formula, Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::trace::{Trace, TraceLine};
@@ -62,7 +62,7 @@ impl<'a> Composer<'a> {
     }
 
     fn arrow(&self, is_several_steps: bool) -> Line {
-        let latex = is_several_steps.then(|| r"\longrightarrow^{*}".to_string());
-        self.line(Span { latex, ..Span::new(if is_several_steps { "⟶*" } else { "⟶" }, Style::Symbol) })
+        let formula = is_several_steps.then(|| Formula::latex(r"\longrightarrow^{*}"));
+        self.line(Span { formula, ..Span::new(if is_several_steps { "⟶*" } else { "⟶" }, Style::Symbol) })
     }
 }

@@ -68,7 +68,7 @@ impl Undefined<'_> {
 
     fn take_mentioned(&mut self, line: &Line) -> Vec<usize> {
         let names = line.spans.iter().filter(|span| matches!(span.style, Style::Alias | Style::Name));
-        names.filter_map(|span| self.names.remove(&span.text)).collect()
+        names.filter_map(|span| self.names.remove(span.text.as_str())).collect()
     }
 }
 

@@ -37,7 +37,7 @@ impl Overlays {
 
     pub fn mention(&mut self, lines: &[Line], step: Step) {
         for span in lines.iter().filter(|_| self.count.is_some()).flat_map(|line| &line.spans) {
-            self.mentions.entry(span.text.clone()).or_insert(step);
+            self.mentions.entry(span.text.to_string()).or_insert(step);
         }
     }
 

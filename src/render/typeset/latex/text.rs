@@ -9,7 +9,7 @@ use crate::render::typeset::pieces::{Face, Glyph, glyph};
 pub struct Latex;
 
 impl Dialect for Latex {
-    fn word(&self, face: Face, text: &str) -> String {
+    fn word(&self, tex: &mut String, face: Face, text: &str) {
         let command = match face {
             Face::Keyword => "stKeyword",
             Face::Variable => "stVariable",
@@ -17,7 +17,7 @@ impl Dialect for Latex {
             Face::RuleName => "stRule",
             Face::Prose => "stNote",
         };
-        format!("\\{command}{{{}}}", escaped(text, face))
+        tex.extend(["\\", command, "{", &escaped(text, face), "}"]);
     }
 
     fn blank(&self, width: &str) -> String {
@@ -35,12 +35,12 @@ impl Dialect for Latex {
 
 /// A line for text mode.
 pub fn inline(line: &Line) -> String {
-    if line.spans.is_empty() { String::new() } else { format!("${}$", formula(&Latex, line)) }
+    if line.spans.is_empty() { String::new() } else { ["$", &formula(&Latex, line), "$"].concat() }
 }
 
 /// Text in ASCII that gives the same characters in the OT1, T1 and Unicode font encodings.
 pub fn escaped(text: &str, face: Face) -> String {
-    let (mut tex, mut previous) = (String::new(), None);
+    let (mut tex, mut previous) = (String::with_capacity(text.len()), None);
     for character in text.chars() {
         let is_typewriter = face == Face::Typewriter;
         let written = match glyph(character) {
@@ -58,7 +58,7 @@ pub fn escaped(text: &str, face: Face) -> String {
             Glyph::Ascii('-' | ',' | '\'' | '`') if previous.is_some_and(|previous| "-,'`!?".contains(previous)) => {
                 write!(tex, r"\kern0pt{character}")
             }
-            Glyph::Ascii(plain) => write!(tex, "{plain}"),
+            Glyph::Ascii(plain) => tex.write_char(plain),
             // The typewriter font has other characters in the places of these.
             Glyph::Accented(accent @ ("." | "H"), letter) if is_typewriter => {
                 write!(tex, r"\textrm{{\{accent}{{{letter}}}}}")

@@ -1,0 +1,239 @@
+//! A production made ready to print: what does not depend on the term is worked out once.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::Printer;
+use crate::language::grammar::{Field, Item, Level, Production, Purpose, TIGHTEST, Template, fields_in};
+use crate::language::notation::Notation;
+use crate::render::span::{Formula, Span, Style};
+use crate::term::shape::ELLIPSIS;
+use crate::term::symbol::Word;
+use crate::term::{Con, Term};
+
+pub struct Form {
+    pub production: Rc<Production>,
+    /// By field.
+    pub operands: Vec<Operand>,
+    /// The loosest operator that its end would swallow, unless it is infix.
+    pub open_level: Option<Level>,
+    pub starts_like_operator: bool,
+    pub last_separator: Option<Word>,
+    elements: Vec<Element>,
+    ellipsis: Token,
+}
+
+/// What a field's place in the production says about the brackets of its term.
+pub struct Operand {
+    pub level: Level,
+    pub following: Option<Level>,
+    pub separator: Option<Word>,
+    pub is_argument: bool,
+}
+
+pub struct Token {
+    /// As the rule file has it.
+    pub text: &'static str,
+    pub span: Span,
+    pub width: usize,
+}
+
+/// An `Item`, with its token measured or the fields inside it listed.
+enum Element {
+    Token(Token),
+    Field(usize),
+    Space { preferred: bool },
+    Optional { fields: Vec<usize>, inside: Vec<Element> },
+    Repeat { fields: Vec<usize>, element: Vec<Element>, separator: Vec<Element>, at_least: usize },
+}
+
+/// An element, after optional and repeated parts have been spelt out.
+#[derive(Clone, Copy)]
+pub enum Piece<'a> {
+    Token(&'a Token),
+    Operand(usize, &'a Term),
+    Space { preferred: bool },
+}
+
+pub type Pieces<'a> = SmallVec<[Piece<'a>; 16]>;
+pub type Fields = SmallVec<[Term; 6]>;
+
+impl Form {
+    /// The ways to print a constructor: its sugars, and then its own notation.
+    pub fn all_of(printer: &Printer<'_>, con: Con) -> Vec<Form> {
+        let (notation, grammar) = (&printer.language.notation, &printer.language.grammar);
+        let sugars = notation.all().filter(|known| is_printed_sugar(known) && known.builds.con() == Some(con));
+        sugars.chain(notation.of_constructor(grammar, con)).map(|production| Form::new(printer, production)).collect()
+    }
+
+    fn new(printer: &Printer<'_>, production: &Rc<Production>) -> Form {
+        let notation = &printer.language.notation;
+        let is_operator = |word: Word| notation.operator_level(production.sort, Some(word)).is_some();
+        Form {
+            production: Rc::clone(production),
+            operands: production.fields.iter().map(|field| Operand::new(notation, production, field)).collect(),
+            open_level: notation.open_level(production, production.sort).filter(|_| !production.is_infix()),
+            starts_like_operator: matches!(production.items.first(), Some(Item::Token { word, .. }) if is_operator(*word)),
+            last_separator: production.last_separator(),
+            elements: elements(printer, production, &production.items),
+            ellipsis: Token::new(printer, production, "…"),
+        }
+    }
+
+    pub fn is_sugar(&self) -> bool {
+        is_printed_sugar(&self.production)
+    }
+
+    /// The fields with which the production stands for the term, if it can.
+    pub fn fields_of(&self, term: &Term) -> Option<Fields> {
+        let production = &*self.production;
+        let mut values: Fields = production.fields.iter().map(|_| Term::Absent).collect();
+        unbuild(&production.builds, production, term, &mut values)?;
+        let is_long_enough = |element: &Element| match element {
+            Element::Repeat { fields, at_least, .. } => fields.iter().all(|&at| values[at].args().len() >= *at_least),
+            _ => true,
+        };
+        (!self.is_sugar() || self.elements.iter().all(is_long_enough)).then_some(values)
+    }
+
+    /// No space at either end, and none beside another.
+    pub fn spell_out<'a>(&'a self, values: &'a [Term], pieces: &mut Pieces<'a>) {
+        self.spell(&self.elements, &|index| &values[index], pieces);
+        pieces.dedup_by(|next, kept| match (kept, next) {
+            (Piece::Space { preferred }, Piece::Space { preferred: also }) => {
+                *preferred |= *also;
+                true
+            }
+            _ => false,
+        });
+        if let Some(Piece::Space { .. }) = pieces.last() {
+            pieces.pop();
+        }
+    }
+
+    fn spell<'a>(&'a self, elements: &'a [Element], value: &dyn Fn(usize) -> &'a Term, pieces: &mut Pieces<'a>) {
+        for element in elements {
+            match element {
+                Element::Token(token) => pieces.push(Piece::Token(token)),
+                Element::Field(index) => pieces.push(Piece::Operand(*index, value(*index))),
+                Element::Space { .. } if pieces.is_empty() => {}
+                Element::Space { preferred } => pieces.push(Piece::Space { preferred: *preferred }),
+                Element::Optional { fields, .. } if fields.iter().all(|&index| value(index).is_absent()) => {}
+                Element::Optional { inside, .. } => self.spell(inside, value, pieces),
+                Element::Repeat { fields, element, separator, .. } => {
+                    self.spell_repeat(fields, [element, separator], value, pieces);
+                }
+            }
+        }
+    }
+
+    fn spell_repeat<'a>(
+        &'a self,
+        columns: &[usize],
+        [element, separator]: [&'a [Element]; 2],
+        value: &dyn Fn(usize) -> &'a Term,
+        pieces: &mut Pieces<'a>,
+    ) {
+        let count = columns.iter().map(|&index| value(index).args().len()).min().unwrap_or(0);
+        let is_only_space = || separator.iter().all(|element| matches!(element, Element::Space { .. }));
+        if count == 0 && matches!(pieces.last(), Some(Piece::Space { .. })) && is_only_space() {
+            pieces.pop();
+        }
+        for position in 0..count {
+            let is_ellipsis = columns.iter().any(|&index| value(index).args()[position].is(ELLIPSIS));
+            for side in 0..=usize::from(is_ellipsis) {
+                if position + side > 0 {
+                    self.spell(separator, value, pieces);
+                }
+                if side == 1 {
+                    pieces.push(Piece::Token(&self.ellipsis));
+                    self.spell(separator, value, pieces);
+                }
+                let item = |index: usize| match columns.contains(&index).then(|| &value(index).args()[position]) {
+                    Some(item) if item.is(ELLIPSIS) => &item.args()[side],
+                    item => item.unwrap_or_else(|| value(index)),
+                };
+                self.spell(element, &item, pieces);
+            }
+        }
+    }
+}
+
+impl Operand {
+    fn new(notation: &Notation, production: &Production, field: &Field) -> Operand {
+        // A keyword that binds like an application, as `fix` does, has its argument bracketed like one.
+        let is_argument = notation.operator_level(field.sort, None).is_some_and(|juxtaposition| {
+            field.after_operand
+                || field.level == Some(TIGHTEST)
+                || production.fixity.level() == juxtaposition && !field.is_first
+        });
+        Operand {
+            level: notation.operand_level(production, field),
+            following: notation.following_level(field),
+            separator: notation.following_separator(field),
+            is_argument,
+        }
+    }
+}
+
+impl Token {
+    fn new(printer: &Printer<'_>, production: &Production, text: &str) -> Token {
+        let is_word = text.chars().any(|c| c.is_alphabetic() && c != 'λ');
+        let formula = production.latex.iter().find(|known| known.0 == text).map(|known| Formula::latex(&known.1));
+        let span = Span { formula, ..printer.span(text, if is_word { Style::Keyword } else { Style::Symbol }) };
+        Token { text: Word::new(text).text(), width: printer.measure.width(&span), span }
+    }
+}
+
+fn elements(printer: &Printer<'_>, production: &Production, items: &[Item]) -> Vec<Element> {
+    let inner = |items: &[Item]| elements(printer, production, items);
+    let element = |item: &Item| match item {
+        Item::Token { text, .. } => Element::Token(Token::new(printer, production, text)),
+        Item::Field(index) => Element::Field(*index),
+        Item::Space { preferred } => Element::Space { preferred: *preferred },
+        Item::Optional(inside) => Element::Optional { fields: fields_in(inside), inside: inner(inside) },
+        Item::Repeat { element, separator, at_least } => Element::Repeat {
+            fields: fields_in(element),
+            element: inner(element),
+            separator: inner(separator),
+            at_least: *at_least,
+        },
+    };
+    items.iter().map(element).collect()
+}
+
+fn is_printed_sugar(production: &Production) -> bool {
+    matches!(production.purpose, Purpose::PrintedSugar | Purpose::HiddenSugar)
+}
+
+fn unbuild(template: &Template, production: &Production, term: &Term, fields: &mut [Term]) -> Option<()> {
+    match template {
+        Template::Field(index) => fields[*index] = term.clone(),
+        Template::Build(con, args) => {
+            (term.is(*con) && term.args().len() == args.len()).then_some(())?;
+            args.iter().zip(term.args()).try_for_each(|(template, arg)| unbuild(template, production, arg, fields))?;
+        }
+        Template::Nest { con, args, hole } => {
+            let layers: Vec<&Term> =
+                std::iter::successors(Some(term), |layer| layer.is(*con).then(|| &layer.args()[*hole])).collect();
+            let (base, layers) = layers.split_last()?;
+            unbuild(&args[*hole], production, base, fields)?;
+            let mut columns = vec![Vec::new(); fields.len()];
+            for layer in layers {
+                let mut others = args.iter().zip(layer.args()).enumerate().filter(|(index, _)| index != hole);
+                others.try_for_each(|(_, (template, arg))| unbuild(template, production, arg, fields))?;
+                columns.iter_mut().zip(&*fields).for_each(|(column, item)| column.push(item.clone()));
+            }
+            for (index, mut column) in
+                columns.into_iter().enumerate().filter(|(index, _)| production.fields[*index].repeated)
+            {
+                if *hole == 0 {
+                    column.reverse();
+                }
+                fields[index] = Term::sequence(column);
+            }
+        }
+    }
+    Some(())
+}
