@@ -9,6 +9,7 @@ use crate::load::{self, OnlyBundled, bundled};
 use crate::parse;
 use crate::render::explain::Verdict;
 use crate::render::legend::Legend;
+use crate::render::marks::ALIAS;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::render::text::trace::TraceWriter;
@@ -16,7 +17,6 @@ use crate::render::text::{Row, tree::outline};
 use crate::render::view::trace::{Selection, TraceLine, Tracer};
 use crate::render::view::tree::{Inference, Premise, Tree, inference};
 use crate::source::Source;
-use crate::term::shape::ALIAS;
 use crate::term::{Kind, Role, Store, Term};
 use crate::testing::{self, Generator};
 

@@ -9,7 +9,8 @@ use super::reserved::{self, Reserved};
 use crate::engine::Namer;
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position};
-use crate::term::shape::{ALIAS, ENTRIES, MAPS, OPERATION, PRODUCED, REDEX, UPDATE};
+use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
+use crate::term::shape::{MAPS, OPERATION, UPDATE};
 use crate::term::symbol::Word;
 use crate::term::{Kind, Role, Store, Symbol, Term, deep, env, subst};
 

@@ -10,6 +10,7 @@ mod identity;
 pub mod json;
 pub mod layout;
 pub mod legend;
+pub mod marks;
 mod markup;
 pub mod print;
 mod reserved;

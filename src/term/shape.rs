@@ -67,6 +67,10 @@ impl Con {
         })
     }
 
+    pub const fn fixed(shape: &'static Shape) -> Con {
+        Con(shape)
+    }
+
     #[inline]
     pub fn role(self, index: usize) -> Role {
         self.roles.get(index).copied().unwrap_or(Role::Operand { binders: 0 })
@@ -95,17 +99,19 @@ impl PartialEq for Con {
 
 impl Eq for Con {}
 
+/// Declares constructors that belong to no language.
 macro_rules! built_in {
     ($($(#[$doc:meta])* $name:ident = $kind:ident, $plain:literal;)*) => {
         #[allow(non_upper_case_globals)]
         mod shapes {
-            use super::{Kind, Shape};
+            use $crate::term::shape::{Kind, Shape};
             $(pub static $name: Shape =
                 Shape { kind: Kind::$kind, name: stringify!($name), roles: Vec::new(), plain: $plain, only_binder: None };)*
         }
-        $($(#[$doc])* pub const $name: Con = Con(&shapes::$name);)*
+        $($(#[$doc])* pub const $name: Con = Con::fixed(&shapes::$name);)*
     };
 }
+pub(crate) use built_in;
 
 built_in! {
     /// The items of a repeated field.
@@ -134,12 +140,4 @@ built_in! {
     OPERATION = OTHER, true;
     /// `[metavariable]`.
     FRESH = OTHER, true;
-    /// `[label]`: a short name that stands for something in a legend.
-    ALIAS = OTHER, true;
-    /// `[term]`: highlighted as the next redex.
-    REDEX = OTHER, true;
-    /// `[term]`: highlighted as just produced.
-    PRODUCED = OTHER, true;
-    /// `[entry...]`: a map written out.
-    ENTRIES = OTHER, true;
 }

@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::{Diagram, Entry, Item, Kind};
 use crate::language::Language;
 use crate::render::legend::{Definition, Legend};
+use crate::render::marks::{ALIAS, ENTRIES};
 use crate::render::print::Printer;
 use crate::render::span::Phrase;
 use crate::term::env::EMPTY_ENV;
-use crate::term::shape::{ALIAS, EMPTY, ENTRIES, MAPS, UPDATE};
+use crate::term::shape::{EMPTY, MAPS, UPDATE};
 use crate::term::{self, Store, Term};
 
 /// What a run has made so far.

@@ -13,8 +13,9 @@ use super::legend::{Definition, Legend};
 use super::print::Printer;
 use crate::engine::graph::{Cut, Edge, Graph, Node, Status};
 use crate::engine::{Ending, Limits};
+use crate::render::marks::{ALIAS, ENTRIES};
 use crate::term::Term;
-use crate::term::shape::{ALIAS, ENTRIES, MAPS};
+use crate::term::shape::MAPS;
 
 /// A graph with its terms shortened.
 pub struct Picture<'g> {

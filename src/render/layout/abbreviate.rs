@@ -8,10 +8,10 @@ use crate::language::Position;
 use crate::language::grammar::JUDGMENTS;
 use crate::render::identity::{Identities, Identity};
 use crate::render::legend::{Definition, alias};
+use crate::render::marks::ALIAS;
 use crate::render::print::Printer;
 use crate::render::reserved::{Reserved, numbered};
 use crate::render::view::tree::{Inference, Premise, Tree};
-use crate::term::shape::ALIAS;
 use crate::term::{Kind, Term, deep};
 
 const LETTER: &str = "M";

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::is_blank;
 use crate::render::identity::{Identities, Identity};
 use crate::render::legend::alias;
+use crate::render::marks::ALIAS;
 use crate::render::view::tree::{Inference, Label, Premise};
-use crate::term::shape::ALIAS;
 use crate::term::{Term, deep};
 
 pub struct Part<'a> {

@@ -5,13 +5,12 @@ use std::borrow::Cow;
 use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, SortForm, TIGHTEST};
+use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
 use crate::render::reserved;
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
-use crate::term::shape::{
-    ALIAS, CALL, ELLIPSIS, ENTRIES, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, PRODUCED, REDEX, UPDATE,
-};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, UPDATE};
 use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
 
 const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };

@@ -3,9 +3,10 @@
 use super::form::{Form, Piece, Pieces};
 use super::{Context, Output};
 use crate::language::grammar::{Fixity, JUDGMENTS};
+use crate::render::marks::{ALIAS, PRODUCED, REDEX};
 use crate::render::span::Style;
 use crate::render::wrap::Event;
-use crate::term::shape::{ALIAS, EMPTY, PRODUCED, REDEX};
+use crate::term::shape::EMPTY;
 use crate::term::{Con, Term};
 
 impl Output<'_> {

@@ -73,6 +73,6 @@ impl<'l> Comparison<'l> {
 
 /// Marks can break up sugar, which would make equal terms print differently.
 pub fn unmarked(term: &crate::term::Term) -> crate::term::Term {
-    use crate::term::shape::{PRODUCED, REDEX};
+    use crate::render::marks::{PRODUCED, REDEX};
     if term.is(REDEX) || term.is(PRODUCED) { unmarked(&term.args()[0]) } else { term.map_args(unmarked) }
 }

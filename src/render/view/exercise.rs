@@ -8,9 +8,9 @@ use super::tree::{Inference, Label, Premise, Tree, unknown_output};
 use crate::language::{Language, Position};
 use crate::render::explain::{Verdict, counted};
 use crate::render::legend::alias;
+use crate::render::marks::ALIAS;
 use crate::render::print::Printer;
 use crate::render::span::{Part, Phrase};
-use crate::term::shape::ALIAS;
 use crate::term::{Term, deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

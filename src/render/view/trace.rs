@@ -9,8 +9,9 @@ use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, alias};
+use crate::render::marks::{ALIAS, ENTRIES, PRODUCED};
 use crate::render::span::Phrase;
-use crate::term::shape::{ALIAS, ENTRIES, MAPS, PRODUCED, UPDATE};
+use crate::term::shape::{MAPS, UPDATE};
 use crate::term::{Kind, Store, Term};
 
 pub struct Trace {
