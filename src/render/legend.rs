@@ -47,7 +47,9 @@ pub struct Legend<'l> {
     unknowns: Vec<(usize, String)>,
     /// The last number given out for each letter or name.
     counts: FxHashMap<&'static str, usize>,
-    stores: Vec<(Store, Term)>,
+    /// By address, each with its name.
+    stores: FxHashMap<Option<usize>, (Store, Term)>,
+    last_store: Option<(Store, Term)>,
     new: Vec<Definition>,
     /// The names bound around the current subterm.
     bound: Vec<Symbol>,
@@ -68,7 +70,8 @@ impl<'l> Legend<'l> {
             reserved: Reserved::default(),
             unknowns: Vec::new(),
             counts: FxHashMap::default(),
-            stores: Vec::new(),
+            stores: FxHashMap::default(),
+            last_store: None,
             new: Vec::new(),
             bound: Vec::new(),
             environment_letter: "ρ",
@@ -189,18 +192,24 @@ impl<'l> Legend<'l> {
         if store.is_empty() {
             return store.clone().into_term();
         }
-        if let Some((_, known)) = self.stores.iter().rfind(|known| known.0.is_same_version(store)) {
+        if let Some((_, known)) = self.stores.get(&store.address()) {
             return known.clone();
         }
-        let base = self.stores.last().filter(|last| last.0.cells().all(|(key, _)| store.get(&key).is_some())).cloned();
-        let changes = store.changes_since(&base.as_ref().map(|base| base.0.clone()).unwrap_or_default());
-        if let (Some((_, same)), true) = (&base, changes.is_empty()) {
+        let extended = |last: &(Store, Term)| {
+            let changes = store.changes_since(&last.0);
+            let added = changes.iter().filter(|change| last.0.get(&change.0).is_none()).count();
+            (last.0.len() + added == store.len()).then(|| (Some(last.1.clone()), changes))
+        };
+        let whole = || (None, store.changes_since(&Store::default()));
+        let (base, changes) = self.last_store.as_ref().and_then(extended).unwrap_or_else(whole);
+        if let (Some(same), true) = (&base, changes.is_empty()) {
             return same.clone();
         }
         let alias = self.numbered("σ");
-        self.stores.push((store.clone(), alias.clone()));
+        self.stores.insert(store.address(), (store.clone(), alias.clone()));
+        self.last_store = Some((store.clone(), alias.clone()));
         let entries = changes.into_iter().map(|(key, value)| Term::of(MAPS, [key, self.short(&value)])).collect();
-        self.new.push(Definition { alias: alias.clone(), meaning: extension(base.map(|base| base.1), entries) });
+        self.new.push(Definition { alias: alias.clone(), meaning: extension(base, entries) });
         alias
     }
 
