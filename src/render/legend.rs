@@ -12,7 +12,7 @@ use crate::language::{JudgmentId, Language, Position};
 use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
 use crate::term::shape::{MAPS, OPERATION, UPDATE};
 use crate::term::symbol::Word;
-use crate::term::{Kind, Role, Store, Symbol, Term, deep, env, subst};
+use crate::term::{Args, Kind, Role, Store, Symbol, Term, deep, env, subst};
 
 /// `alias = meaning`.
 #[derive(Clone, Debug)]
@@ -134,9 +134,11 @@ impl<'l> Legend<'l> {
     fn inside(&mut self, term: &Term) -> Term {
         let outer = self.bound.len();
         self.bound.extend(term.con().into_iter().flat_map(|con| subst::bound_in(con, term.args(), u32::MAX)));
-        let shortened = term.map_args(|arg| self.short(arg));
+        let args: Args = deep(|| term.args().iter().map(|arg| self.short(arg)).collect());
         self.bound.truncate(outer);
-        shortened
+        // What has no short name in it stays shared.
+        let is_changed = args.iter().zip(term.args()).any(|(new, old)| new.address() != old.address());
+        term.con().filter(|_| is_changed).map_or_else(|| term.clone(), |con| Term::node_at(con, args, term.pos()))
     }
 
     /// Not where the name would be read as a bound one, or would hide a bound one.

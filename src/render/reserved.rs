@@ -52,6 +52,13 @@ impl Reserved {
         self.spellings.contains(&spelling::ascii(text))
     }
 
+    /// The numbers that `numbered` may not put after this letter.
+    pub fn numbers_after(&self, letter: &str) -> FxHashSet<usize> {
+        let letter = spelling::ascii(letter);
+        let digits = self.spellings.iter().filter_map(|name| name.strip_prefix(&letter));
+        digits.filter(|digits| !digits.starts_with('0')).filter_map(|digits| digits.parse().ok()).collect()
+    }
+
     /// Moves `count` on to the next number whose name is free, and gives that name.
     pub fn next_free(&self, count: &mut usize, name: impl Fn(usize) -> String) -> String {
         loop {

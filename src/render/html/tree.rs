@@ -25,7 +25,9 @@ const LINE: usize = 3;
 const BAR: usize = 1;
 
 pub fn tree(language: &Language, tree: &Tree) -> String {
-    let (figures, definitions) = fitted(&Printer::plain(language), tree, &FRAME);
+    let printer = Printer::plain(language);
+    let (figures, definitions) = fitted(&printer, tree, &FRAME);
+    let figures: Vec<Figure> = figures.collect();
     let writer = &mut Writer::new(language, 0, &definitions);
     let mut out = if figures.is_empty() { String::new() } else { folding(writer, &figures) };
     for sentence in &tree.verdict.sentences {

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::distinct::{Above, has_blank, parts};
-use super::{Content, Figure, Frame, Node, figures_beside, within};
+use super::distinct::{Above, Distinct, Merger, Part, has_blank};
+use super::{Content, Figure, Figures, Frame, Node, drawn, within};
 use crate::language::Position;
 use crate::language::grammar::JUDGMENTS;
-use crate::render::identity::{Identities, Identity};
+use crate::render::identity::{Identities, Identity, Parts};
 use crate::render::legend::{Definition, alias};
 use crate::render::marks::ALIAS;
 use crate::render::print::Printer;
 use crate::render::reserved::{Reserved, numbered};
-use crate::render::view::tree::{Inference, Premise, Tree};
+use crate::render::view::tree::Tree;
 use crate::term::{Kind, Term, deep};
 
 const LETTER: &str = "M";
@@ -22,55 +22,37 @@ const LONG_IN_PERCENT: usize = 36;
 const MOST_LINES: usize = 12;
 
 /// A tree's figures and its legend. Terms get names only if the tree does not fit as it is.
-pub fn fitted(printer: &Printer<'_>, tree: &Tree, frame: &Frame) -> (Vec<Figure>, Vec<Definition>) {
+pub fn fitted<'a>(printer: &'a Printer<'a>, tree: &Tree, frame: &Frame) -> (Figures<'a>, Vec<Definition>) {
     /// A larger derivation is not going to fit, so there is no need to try.
     const MOST_TRIED: usize = 200;
-    let Some(root) = &tree.root else { return (Vec::new(), tree.definitions.clone()) };
-    let mut identities = Identities::default();
-    let parts = parts(root, &mut identities);
-    let is_exercise = || parts.iter().any(|part| has_blank(&part.inference.conclusion));
+    let Some(root) = &tree.root else { return (Box::new(std::iter::empty()), tree.definitions.clone()) };
+    let mut distinct = Distinct::of(root);
+    let mut identities = |known: &Definition| [&known.alias, &known.meaning].map(|term| distinct.terms.of(term));
+    let meanings: Vec<Identity> = tree.definitions.iter().map(|known| identities(known)[1]).collect();
+    if tree.is_unfolded || distinct.conclusions().any(has_blank) {
+        return (drawn(printer, &distinct, frame), tree.definitions.clone());
+    }
     let largest_of_two_lines = 4 * frame.width / printer.measure.indent();
-    if parts.len() <= MOST_TRIED
-        && parts.iter().all(|part| part.inference.conclusion.size() as usize <= largest_of_two_lines)
+    if distinct.parts.len() <= MOST_TRIED
+        && distinct.conclusions().all(|term| term.size() as usize <= largest_of_two_lines)
     {
-        let plain = figures_beside(printer, root, &tree.definitions, frame);
+        let plain: Vec<Figure> = drawn(printer, &distinct, frame).take(2).collect();
         if matches!(&plain[..], [only] if most_lines(&only.root) <= 2) {
-            return (plain, tree.definitions.clone());
+            return (Box::new(plain.into_iter()), tree.definitions.clone());
         }
     }
-    if tree.is_unfolded || is_exercise() {
-        return (figures_beside(printer, root, &tree.definitions, frame), tree.definitions.clone());
-    }
-    let mut names = Names {
-        printer,
-        identities,
-        index: FxHashMap::default(),
-        by_look: FxHashMap::default(),
-        terms: Vec::new(),
-        made: Vec::new(),
-        count: 0,
-        reserved: Reserved::default(),
-    };
-    for part in &parts {
-        names.count_conclusion(part.inference);
-        for above in &part.premises {
-            if let Above::Stated(term) = above {
-                names.count_inside(term);
-            }
-        }
-    }
-    for definition in &tree.definitions {
-        names.count_inside(&definition.meaning);
-        names.identities.of(&definition.alias);
-    }
-    names.reserved = names.identities.reserved(LETTER);
+    let mut names = Names::new(printer, &mut distinct.terms);
+    distinct.parts.iter().for_each(|part| names.count_part(part));
+    meanings.iter().for_each(|meaning| names.count_inside(*meaning));
     names.choose(frame);
-    let root = names.inference(root);
-    let shortened =
-        |known: &Definition| Definition { alias: known.alias.clone(), meaning: names.inside(&known.meaning) };
-    let definitions: Vec<Definition> = tree.definitions.iter().map(shortened).collect();
-    let definitions = [names.made, definitions].concat();
-    (figures_beside(printer, &root, &definitions, frame), definitions)
+    distinct.parts = names.parts(&distinct.parts);
+    let shortened = |(known, meaning): (&Definition, Identity)| {
+        let meaning = names.inside(meaning);
+        Definition { alias: known.alias.clone(), meaning: names.terms.term(meaning).clone() }
+    };
+    let definitions: Vec<Definition> = tree.definitions.iter().zip(meanings).map(shortened).collect();
+    let definitions = names.made.into_iter().chain(definitions).collect();
+    (drawn(printer, &distinct, frame), definitions)
 }
 
 fn most_lines(node: &Node) -> usize {
@@ -80,40 +62,60 @@ fn most_lines(node: &Node) -> usize {
 
 struct Names<'a> {
     printer: &'a Printer<'a>,
-    identities: Identities,
-    index: FxHashMap<Identity, usize>,
-    by_look: FxHashMap<(String, Vec<usize>), usize>,
-    /// The distinct subterms, each after its own.
-    terms: Vec<Entry>,
+    terms: &'a mut Identities,
+    /// By identity: the entry of each term that has been met.
+    index: Vec<Option<u32>>,
+    /// The entries of leaves and short names, by their text.
+    by_text: FxHashMap<String, usize>,
+    /// The subterms that look different, each after its own.
+    entries: Vec<Entry>,
+    /// By identity: each term with the names inside it, once that is known.
+    shortened: Vec<Option<Identity>>,
     made: Vec<Definition>,
     count: usize,
     reserved: Reserved,
 }
 
 struct Entry {
-    term: Term,
-    args: Vec<usize>,
+    term: Identity,
     /// How often it stands directly in something that is always spelt out.
     shown: usize,
     is_named: bool,
     /// Not even as a subject.
     is_never_spelt: bool,
-    alias: Option<Term>,
+    alias: Option<Identity>,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    fn new(printer: &'a Printer<'a>, terms: &'a mut Identities) -> Self {
+        Names {
+            printer,
+            reserved: terms.reserved(LETTER),
+            terms,
+            index: Vec::new(),
+            by_text: FxHashMap::default(),
+            entries: Vec::new(),
+            shortened: Vec::new(),
+            made: Vec::new(),
+            count: 0,
+        }
+    }
+
     /// The field of a conclusion that its premises take apart, and that a reader therefore has to see.
-    fn subject(&self, inference: &Inference) -> Option<usize> {
-        let language = self.printer.language;
-        inference.premises.iter().find(|premise| matches!(premise, Premise::Derived(_)))?;
-        let mut judgments = language.judgment_ids().map(|id| language.judgment(id));
-        let judgment = judgments.find(|judgment| judgment.con == inference.conclusion.con())?;
+    fn subject(&self, part: &Part) -> Option<usize> {
+        let (language, con) = (self.printer.language, self.terms.term(part.conclusion).con());
+        part.derived().next()?;
+        let judgment = language.judgment_ids().map(|id| language.judgment(id)).find(|judgment| judgment.con == con)?;
         judgment.positions.iter().position(|at| *at == Position::Subject)
     }
 
-    fn count_conclusion(&mut self, inference: &Inference) {
-        let subject = self.subject(inference);
-        for (index, field) in inference.conclusion.args().iter().enumerate() {
+    fn args(&self, term: Identity) -> Parts {
+        Parts::from_slice(self.terms.args(term))
+    }
+
+    fn count_part(&mut self, part: &Part) {
+        let subject = self.subject(part);
+        for (index, field) in self.args(part.conclusion).into_iter().enumerate() {
             if Some(index) == subject {
                 self.entry(field);
                 self.count_inside(field);
@@ -121,41 +123,50 @@ impl Names<'_> {
                 self.count(field);
             }
         }
+        for above in &part.premises {
+            if let Above::Stated(term) = above {
+                self.count_inside(*term);
+            }
+        }
     }
 
-    fn count_inside(&mut self, term: &Term) {
-        term.args().iter().for_each(|arg| self.count(arg));
+    fn count_inside(&mut self, term: Identity) {
+        self.args(term).into_iter().for_each(|arg| self.count(arg));
     }
 
-    fn count(&mut self, term: &Term) {
+    fn count(&mut self, term: Identity) {
         let entry = self.entry(term);
-        self.terms[entry].shown += 1;
+        self.entries[entry].shown += 1;
     }
 
-    fn entry(&mut self, term: &Term) -> usize {
-        let identity = self.identities.of(term);
-        if let Some(known) = self.index.get(&identity) {
-            return *known;
+    /// A function that is folded under its name looks like that name, so terms that differ only so share an entry.
+    fn entry(&mut self, term: Identity) -> usize {
+        if let Some(known) = *slot(&mut self.index, term) {
+            return known as usize;
         }
-        let args: Vec<usize> = deep(|| term.args().iter().map(|arg| self.entry(arg)).collect());
-        // A function that is folded under its name looks like that name, so terms that differ only so are one.
-        let look = match term.con() {
-            Some(con) if con != ALIAS => (con.name.to_string(), args.clone()),
-            _ => (format!("`{}", self.printer.text(term)), Vec::new()),
+        let args = self.args(term);
+        let look = |arg: Identity| {
+            let entry = self.entry(arg);
+            self.entries[entry].term
         };
-        let entry = *self.by_look.entry(look).or_insert(self.terms.len());
-        if entry == self.terms.len() {
-            self.terms.push(Entry {
-                term: term.clone(),
-                args,
-                shown: 0,
-                is_named: false,
-                is_never_spelt: false,
-                alias: None,
-            });
+        let args = deep(|| args.into_iter().map(look).collect());
+        let (look, next) = (self.terms.with_args(term, args), self.entries.len());
+        let entry = if self.terms.term(term).con().is_none_or(|con| con == ALIAS) {
+            *self.by_text.entry(self.printer.text(self.terms.term(term))).or_insert(next)
+        } else {
+            slot(&mut self.index, look).map_or(next, |known| known as usize)
+        };
+        if entry == next {
+            self.entries.push(Entry { term: look, shown: 0, is_named: false, is_never_spelt: false, alias: None });
         }
-        self.index.insert(identity, entry);
+        for identity in [term, look] {
+            *slot(&mut self.index, identity) = Some(entry as u32);
+        }
         entry
+    }
+
+    fn arg_entries(&self, entry: &Entry) -> impl Iterator<Item = usize> {
+        self.terms.args(entry.term).iter().filter_map(|arg| self.index[arg.index()]).map(|entry| entry as usize)
     }
 
     /// From the inside out, names what is long even with the names inside it. Then drops the names that are used once.
@@ -163,79 +174,111 @@ impl Names<'_> {
         let (printer, shown) = (self.printer, self.times_shown(|_, _| false));
         let (room, most_lines) = (frame.width * 3 / 4, (frame.height / frame.line_height / 6).clamp(2, MOST_LINES));
         let (mut short, mut is_huge): (Vec<Term>, Vec<bool>) = (Vec::new(), Vec::new());
-        for (entry, shown) in self.terms.iter_mut().zip(shown) {
-            let mut args = entry.args.iter();
-            let term = entry.term.map_args(|_| args.next().map(|arg| short[*arg].clone()).unwrap_or_default());
+        for (index, shown) in shown.into_iter().enumerate() {
+            let (entry, whole) = (&self.entries[index], self.terms.term(self.entries[index].term));
+            let term = match whole.con() {
+                Some(con) => Term::of(con, self.arg_entries(entry).map(|arg| short[arg].clone())),
+                None => whole.clone(),
+            };
             let is_phrase = term
                 .con()
                 .filter(|con| con.is_declared())
                 .and_then(|con| printer.language.grammar.constructor(con))
                 .is_some_and(|known| known.sort != JUDGMENTS);
             let is_literal = matches!(term.kind(), Kind::NUMBER | Kind::TEXT);
-            let width = if is_phrase || is_literal { printer.line(&term).width } else { 0 };
-            let lines = if width > room { within(printer.lines(&term, room), printer.measure, room).len() } else { 1 };
+            let printed = (is_phrase || is_literal).then(|| printer.printed(&term));
+            let width = printed.as_ref().map_or(0, |printed| printed.width);
+            let lines = printed
+                .filter(|_| width > room)
+                .map_or(1, |long| within(long.lines(room), printer.measure, room).len());
             let is_long = is_phrase && term.size() > 3 && width * 100 > frame.width * LONG_IN_PERCENT;
+            let entry = &mut self.entries[index];
             is_huge.push(lines > most_lines);
             entry.is_named = lines > most_lines || is_long && shown >= OFTEN;
             entry.is_never_spelt = lines > 2 * most_lines;
             short.push(if entry.is_named { alias(LETTER) } else { term });
         }
-        let keeps_name = |index: usize, shown: usize| self.terms[index].is_named && (shown > 1 || is_huge[index]);
+        let keeps_name = |index: usize, shown: usize| self.entries[index].is_named && (shown > 1 || is_huge[index]);
         let kept: Vec<bool> = self
             .times_shown(keeps_name)
             .into_iter()
             .enumerate()
             .map(|(index, shown)| keeps_name(index, shown))
             .collect();
-        self.terms.iter_mut().zip(kept).for_each(|(entry, is_named)| entry.is_named = is_named);
+        self.entries.iter_mut().zip(kept).for_each(|(entry, is_named)| entry.is_named = is_named);
     }
 
     /// How often each term is printed, given that a named one is spelt out once.
     fn times_shown(&self, is_named: impl Fn(usize, usize) -> bool) -> Vec<usize> {
-        let mut shown: Vec<usize> = self.terms.iter().map(|entry| entry.shown).collect();
-        for (index, entry) in self.terms.iter().enumerate().rev() {
+        let mut shown: Vec<usize> = self.entries.iter().map(|entry| entry.shown).collect();
+        for (index, entry) in self.entries.iter().enumerate().rev() {
             let times = if is_named(index, shown[index]) { 1 } else { shown[index] };
-            entry.args.iter().for_each(|arg| shown[*arg] = shown[*arg].saturating_add(times));
+            self.arg_entries(entry).for_each(|arg| shown[arg] = shown[arg].saturating_add(times));
         }
         shown
     }
 
-    fn inference(&mut self, inference: &Inference) -> Inference {
-        let (subject, mut fields) = (self.subject(inference), 0..);
-        let field = |field: &Term| {
+    /// The parts with the names put in, which count up in reading order. Parts that then look the same are merged.
+    fn parts(&mut self, parts: &[Part]) -> Vec<Part> {
+        let mut merger = Merger::default();
+        self.part(parts, parts.len() - 1, &mut vec![None; parts.len()], &mut merger);
+        merger.parts()
+    }
+
+    fn part(&mut self, parts: &[Part], index: usize, done: &mut [Option<u32>], merger: &mut Merger) -> u32 {
+        if let Some(known) = done[index] {
+            return known;
+        }
+        let part = &parts[index];
+        let (subject, fields) = (self.subject(part), self.args(part.conclusion));
+        let field = |(index, field): (usize, Identity)| {
             let entry = self.entry(field);
-            if fields.next() == subject && !self.terms[entry].is_never_spelt {
+            if Some(index) == subject && !self.entries[entry].is_never_spelt {
                 self.inside(field)
             } else {
                 self.term(field)
             }
         };
-        let conclusion = inference.conclusion.map_args(field);
-        let premise = |premise: &Premise| match premise {
-            Premise::Derived(inner) => Premise::Derived(deep(|| self.inference(inner))),
-            Premise::Stated(term) => Premise::Stated(self.inside(term)),
+        let fields = fields.into_iter().enumerate().map(field).collect();
+        let conclusion = self.terms.with_args(part.conclusion, fields);
+        let premise = |above: &Above| match *above {
+            Above::Derived(inner) => Above::Derived(deep(|| self.part(parts, inner as usize, done, merger))),
+            Above::Stated(term) => Above::Stated(self.inside(term)),
         };
-        let premises = inference.premises.iter().map(premise).collect();
-        Inference { conclusion, label: inference.label, premises, is_cut: inference.is_cut }
+        let premises = part.premises.iter().map(premise).collect();
+        *done[index].insert(merger.add(self.terms, Part { conclusion, label: part.label, premises }))
     }
 
-    fn inside(&mut self, term: &Term) -> Term {
-        term.map_args(|arg| self.term(arg))
+    fn inside(&mut self, term: Identity) -> Identity {
+        if let Some(known) = *slot(&mut self.shortened, term) {
+            return known;
+        }
+        let args = deep(|| self.args(term).into_iter().map(|arg| self.term(arg)).collect());
+        *slot(&mut self.shortened, term).insert(self.terms.with_args(term, args))
     }
 
-    fn term(&mut self, term: &Term) -> Term {
+    fn term(&mut self, term: Identity) -> Identity {
         let entry = self.entry(term);
-        if !self.terms[entry].is_named {
+        if !self.entries[entry].is_named {
             return self.inside(term);
         }
-        if let Some(known) = &self.terms[entry].alias {
-            return known.clone();
+        if let Some(known) = self.entries[entry].alias {
+            return known;
         }
         let name = alias(self.reserved.next_free(&mut self.count, |count| numbered(LETTER, count)));
-        let position = self.made.len();
-        self.terms[entry].alias = Some(name.clone());
+        let (identity, position) = (self.terms.of(&name), self.made.len());
+        self.entries[entry].alias = Some(identity);
+        self.made.push(Definition { alias: name, meaning: Term::Absent });
         let meaning = self.inside(term);
-        self.made.insert(position, Definition { alias: name.clone(), meaning });
-        name
+        self.made[position].meaning = self.terms.term(meaning).clone();
+        identity
     }
+}
+
+/// A term's place in a table that grows as needed.
+fn slot<T: Clone>(table: &mut Vec<Option<T>>, term: Identity) -> &mut Option<T> {
+    if table.len() <= term.index() {
+        table.resize(term.index() + 1, None);
+    }
+    &mut table[term.index()]
 }

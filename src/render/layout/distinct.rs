@@ -1,6 +1,8 @@
-//! A derivation with its equal subderivations merged.
+//! A derivation with its equal terms and subderivations merged.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::is_blank;
 use crate::render::identity::{Identities, Identity};
@@ -9,71 +11,77 @@ use crate::render::marks::ALIAS;
 use crate::render::view::tree::{Inference, Label, Premise};
 use crate::term::{Term, deep};
 
-pub struct Part<'a> {
-    pub inference: &'a Inference,
-    pub premises: Vec<Above>,
-    /// How many premises of other parts it is.
-    pub uses: usize,
-    /// Its inferences, with repeats.
-    pub size: usize,
-}
-
-pub enum Above {
-    Derived(usize),
-    Stated(Term),
-}
-
-/// Each part comes after its premises, so the root is last.
-pub fn parts<'a>(root: &'a Inference, identities: &mut Identities) -> Vec<Part<'a>> {
-    let mut merger = Merger { parts: Vec::new(), identities, known: FxHashMap::default() };
-    merger.part(root);
-    merger.parts
-}
-
-pub fn has_blank(term: &Term) -> bool {
-    term.subterms().any(|part| part.is(ALIAS) && part.args()[0].as_text().is_some_and(is_blank))
+pub struct Distinct {
+    pub terms: Identities,
+    /// Each comes after its premises, so the root is last.
+    pub parts: Vec<Part>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Derived(usize),
+pub struct Part {
+    pub conclusion: Identity,
+    pub label: Label,
+    pub premises: SmallVec<[Above; 3]>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Above {
+    Derived(u32),
     Stated(Identity),
 }
 
-struct Merger<'a, 'i> {
-    parts: Vec<Part<'a>>,
-    identities: &'i mut Identities,
-    known: FxHashMap<(Identity, Label, Vec<Key>), usize>,
+impl Distinct {
+    pub fn of(root: &Inference) -> Distinct {
+        let (mut terms, mut merger) = (Identities::default(), Merger::default());
+        merger.inference(&mut terms, root);
+        Distinct { terms, parts: merger.parts() }
+    }
+
+    pub fn conclusions(&self) -> impl Iterator<Item = &Term> {
+        self.parts.iter().map(|part| self.terms.term(part.conclusion))
+    }
 }
 
-impl<'a> Merger<'a, '_> {
-    fn part(&mut self, inference: &'a Inference) -> usize {
-        let above = |premise: &'a Premise| match premise {
-            Premise::Derived(inner) => Above::Derived(deep(|| self.part(inner))),
-            Premise::Stated(term) => Above::Stated(term.clone()),
-        };
-        let mut premises: Vec<Above> = inference.premises.iter().map(above).collect();
-        premises.extend(inference.is_cut.then(|| Above::Stated(alias("⋮"))));
-        let key = |above: &Above| match above {
-            Above::Derived(part) => Key::Derived(*part),
-            Above::Stated(term) => Key::Stated(self.identities.of(term)),
-        };
-        let keys = premises.iter().map(key).collect();
-        let key = (self.identities.of(&inference.conclusion), inference.label, keys);
+impl Part {
+    pub fn derived(&self) -> impl Iterator<Item = usize> {
+        self.premises
+            .iter()
+            .filter_map(|above| if let Above::Derived(part) = above { Some(*part as usize) } else { None })
+    }
+}
+
+pub fn has_blank(term: &Term) -> bool {
+    match term.args() {
+        [] => false,
+        [label, ..] if term.is(ALIAS) => label.as_text().is_some_and(is_blank),
+        args => deep(|| args.iter().any(has_blank)),
+    }
+}
+
+/// The second half of a key keeps apart the parts that may not be merged.
+#[derive(Default)]
+pub struct Merger(IndexSet<(Part, usize), FxBuildHasher>);
+
+impl Merger {
+    pub fn add(&mut self, terms: &Identities, part: Part) -> u32 {
         // Two gaps in an exercise look the same, and may have different answers.
-        let is_open = || matches!(inference.label, Label::Blank(_)) || has_blank(&inference.conclusion);
-        if let Some(known) = self.known.get(&key).filter(|_| !is_open()) {
-            return *known;
-        }
-        let mut size = 1;
-        for above in &premises {
-            if let Above::Derived(part) = above {
-                self.parts[*part].uses += 1;
-                size += self.parts[*part].size;
-            }
-        }
-        self.known.insert(key, self.parts.len());
-        self.parts.push(Part { inference, premises, uses: 0, size });
-        self.parts.len() - 1
+        let is_open = matches!(part.label, Label::Blank(_)) || has_blank(terms.term(part.conclusion));
+        let distinction = if is_open { self.0.len() + 1 } else { 0 };
+        self.0.insert_full((part, distinction)).0 as u32
+    }
+
+    pub fn parts(self) -> Vec<Part> {
+        self.0.into_iter().map(|key| key.0).collect()
+    }
+
+    fn inference(&mut self, terms: &mut Identities, inference: &Inference) -> u32 {
+        let conclusion = terms.of(&inference.conclusion);
+        let above = |premise: &Premise| match premise {
+            Premise::Derived(inner) => Above::Derived(deep(|| self.inference(terms, inner))),
+            Premise::Stated(term) => Above::Stated(terms.of(term)),
+        };
+        let mut premises: SmallVec<_> = inference.premises.iter().map(above).collect();
+        premises.extend(inference.is_cut.then(|| Above::Stated(terms.of(&alias("⋮")))));
+        self.add(terms, Part { conclusion, label: inference.label, premises })
     }
 }

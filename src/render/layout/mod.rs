@@ -4,13 +4,16 @@ pub mod abbreviate;
 mod distinct;
 mod geometry;
 mod plan;
+mod text;
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::geometry::{Extent, place};
-use self::plan::{Planner, Use};
-use super::identity::Identities;
-use super::legend::Definition;
+use self::distinct::Distinct;
+use self::geometry::{Extent, Premises, row_width};
+use self::plan::{Planner, Slot, Use};
+use self::text::Premise;
 use super::print::Printer;
 use super::reserved::numbered;
 use super::span::{Formula, Line, Measure, Span, Style};
@@ -67,7 +70,7 @@ pub struct Figure {
 pub struct Node {
     pub content: Content,
     /// The conclusion, or all that there is of a node without a bar.
-    pub lines: Vec<Line>,
+    pub lines: Rc<[Line]>,
     pub width: usize,
     pub height: usize,
     /// Where `lines` start.
@@ -99,31 +102,26 @@ impl Drop for Bar {
     }
 }
 
-/// The figures in reading order: each is mentioned before it is drawn, and equal subderivations are drawn once.
+/// In reading order: each is mentioned before it is drawn, and equal subderivations are drawn once.
+pub type Figures<'a> = Box<dyn Iterator<Item = Figure> + 'a>;
+
 pub fn figures(printer: &Printer<'_>, root: &Inference, frame: &Frame) -> Vec<Figure> {
-    figures_beside(printer, root, &[], frame)
+    drawn(printer, &Distinct::of(root), frame).collect()
 }
 
-/// No figure takes a name that the derivation or its legend uses.
-fn figures_beside(printer: &Printer<'_>, root: &Inference, legend: &[Definition], frame: &Frame) -> Vec<Figure> {
-    let mut identities = Identities::default();
-    let parts = distinct::parts(root, &mut identities);
-    for term in legend.iter().flat_map(|definition| [&definition.alias, &definition.meaning]) {
-        identities.of(term);
-    }
-    let reserved = identities.reserved(LETTER);
-    drop(identities);
-    let free = (1..).filter(|number| !reserved.contains(&numbered(LETTER, *number)));
-    let last = free.clone().nth(parts.len() - 1).unwrap_or_default();
-    let planner = Planner::solved(printer, parts, frame, printer.measure.width(&name(printer, last)));
-    let order = planner.survey().figures;
-    let numbers = order.iter().copied().zip([0].into_iter().chain(free).enumerate()).collect();
-    let drawing = Drawing { printer, frame, planner: &planner, numbers };
-    let figure = |part: &usize| Figure {
-        name: Some(drawing.numbers[part].1).filter(|number| *number > 0).map(|number| name(printer, number)),
-        root: drawing.inference(*part, 0),
-    };
-    order.iter().map(figure).collect()
+/// Each figure is made when it is asked for. None takes a name that is among the terms.
+fn drawn<'a>(printer: &'a Printer<'a>, distinct: &Distinct, frame: &Frame) -> Figures<'a> {
+    let taken = distinct.terms.reserved(LETTER).numbers_after(LETTER);
+    let free = (1..).filter(|number| !taken.contains(number));
+    let last = free.clone().nth(distinct.parts.len() - 1).unwrap_or_default();
+    let name_width = printer.measure.width(&name(printer, last));
+    let (planner, survey) = Planner::solved(text::parts(printer, distinct, frame), *frame, name_width);
+    let numbers = survey.figures.iter().copied().zip([0].into_iter().chain(free).enumerate()).collect();
+    let drawing = Drawing { printer, planner, numbers };
+    Box::new(survey.figures.into_iter().map(move |part| Figure {
+        name: Some(drawing.numbers[&part].1).filter(|number| *number > 0).map(|number| name(printer, number)),
+        root: drawing.inference(part, 0),
+    }))
 }
 
 pub fn label(printer: &Printer<'_>, label: Label) -> Span {
@@ -145,6 +143,9 @@ pub fn is_blank(text: &str) -> bool {
 
 /// Cuts the lines that are still too wide, which hold one long number, name or string.
 pub fn within(lines: Vec<Line>, measure: &dyn Measure, width: usize) -> Vec<Line> {
+    if lines.iter().all(|line| line.width <= width) {
+        return lines;
+    }
     let mut fitted = Vec::with_capacity(lines.len());
     for line in lines {
         if line.width <= width {
@@ -193,41 +194,54 @@ fn name(printer: &Printer<'_>, number: usize) -> Span {
 /// Turns the chosen plans into nodes.
 struct Drawing<'a> {
     printer: &'a Printer<'a>,
-    frame: &'a Frame,
-    planner: &'a Planner<'a>,
+    planner: Planner,
     /// For each part that has a figure, its place among the figures and the number in its name.
     numbers: FxHashMap<usize, (usize, usize)>,
 }
 
 impl Drawing<'_> {
-    fn inference(&self, part: usize, plan: usize) -> Node {
-        let (text, plan) = (&self.planner.texts[part], &self.planner.plans[part][plan]);
-        let lines = &text.conclusion[plan.wrapping];
-        let placed = place(self.frame, &plan.rows, lines, text.label_width);
-        let row = |(row, starts): (&Vec<plan::Choice>, Vec<usize>)| {
-            starts.into_iter().zip(row.iter().map(|choice| self.premise(part, choice.how, choice.extent))).collect()
+    fn inference(&self, part: usize, plan: u8) -> Node {
+        let (planner, frame) = (&self.planner, &self.planner.frame);
+        let (part, plan) = (&planner.parts[part], &planner.plans(part)[usize::from(plan)]);
+        let premises: Vec<(&Premise, &Slot)> = part.premises.iter().zip(&plan.slots).collect();
+        let rows = || premises.chunk_by(|_, (_, next)| !next.starts_row);
+        let extent = |(premise, slot): &(&Premise, &Slot)| planner.extent(premise, slot.how);
+        let above = Premises::of(frame, rows().map(|row| row.iter().map(extent)));
+        let placed = above.over(frame, part.conclusion.size(plan.wrapping), part.label_width);
+        let row = |row: &[(&Premise, &Slot)]| {
+            let mut at = placed.row_start(row_width(frame, row.iter().map(extent)));
+            let next = |(premise, slot): &(&Premise, &Slot)| {
+                let node = self.premise(premise, slot.how);
+                let next = at + node.width + frame.gap;
+                (std::mem::replace(&mut at, next), node)
+            };
+            row.iter().map(next).collect()
         };
-        let rows = deep(|| plan.rows.iter().zip(placed.starts).map(row).collect());
-        let bar = Bar { label: text.label.clone(), rows, start: placed.bar.0, end: placed.bar.1 };
-        self.node(Content::Inference(Box::new(bar)), lines.clone(), placed.extent)
+        let mut drawn = Vec::with_capacity(rows().count());
+        deep(|| drawn.extend(rows().map(row)));
+        let bar = Bar { label: part.label.clone(), rows: drawn, start: placed.bar.0, end: placed.bar.1 };
+        self.node(Content::Inference(Box::new(bar)), part.conclusion.lines(self.printer, plan.wrapping), placed.extent)
     }
 
-    fn premise(&self, below: usize, how: Use, extent: Extent) -> Node {
-        let texts = &self.planner.texts;
-        match how {
-            Use::Inline { part, plan } => self.inference(part, plan),
-            Use::Stated { index, wrapping } => {
-                self.node(Content::Stated, texts[below].stated[index][wrapping].clone(), extent)
-            }
-            Use::Named { part, wrapping } => {
-                let lines = wrapping.map(|wrapping| texts[part].conclusion[wrapping].clone()).unwrap_or_default();
-                let (figure, number) = self.numbers[&part];
+    fn premise(&self, premise: &Premise, how: Use) -> Node {
+        let extent = self.planner.extent(premise, how);
+        match (premise, how) {
+            (Premise::Derived(part), Use::Inline { plan }) => self.inference(*part, plan),
+            (Premise::Derived(part), _) => {
+                let conclusion = &self.planner.parts[*part].conclusion;
+                let lines = if how == Use::Named { conclusion.lines(self.printer, 0) } else { Rc::default() };
+                let (figure, number) = self.numbers[part];
                 self.node(Content::Reference { name: name(self.printer, number), figure }, lines, extent)
+            }
+            (Premise::Stated(text), _) => {
+                let wrapping = if let Use::Stated { wrapping } = how { wrapping } else { 0 };
+                self.node(Content::Stated, text.lines(self.printer, wrapping), extent)
             }
         }
     }
 
-    fn node(&self, content: Content, lines: Vec<Line>, extent: Extent) -> Node {
-        Node { content, lines, width: extent.width, height: extent.height, text_at: extent.from + self.frame.overhang }
+    fn node(&self, content: Content, lines: Rc<[Line]>, extent: Extent) -> Node {
+        let text_at = extent.from + self.planner.frame.overhang;
+        Node { content, lines, width: extent.width, height: extent.height, text_at }
     }
 }

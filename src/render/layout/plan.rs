@@ -3,12 +3,11 @@
 //! Each way of saving room has a price. From the leaves down, every part keeps the few plans that no other beats in
 //! both width and price, so the inference below can ask a premise to be narrower rather than split it off.
 
-use super::distinct::{Above, Part};
-use super::geometry::{Extent, place, row_width};
-use super::{Frame, label, within};
-use crate::render::print::Printer;
-use crate::render::span::{Line, Span, widest};
-use crate::term::Term;
+use smallvec::SmallVec;
+
+use super::Frame;
+use super::geometry::{Extent, Premises, Size};
+use super::text::{Part, Premise};
 
 const SPLIT: usize = 10;
 /// A figure of one inference is not worth a reader's detour.
@@ -26,50 +25,65 @@ const SMALLEST_SHARED: usize = 4;
 const LARGEST_STACKED: usize = 3;
 const FEW_PREMISES: usize = 3;
 
-pub struct Planner<'a> {
-    frame: &'a Frame,
-    parts: Vec<Part<'a>>,
-    pub texts: Vec<Text>,
-    /// For each part, the cheapest first.
-    pub plans: Vec<Vec<Plan>>,
+pub struct Planner {
+    pub frame: Frame,
+    pub parts: Vec<Part>,
+    /// Those of each part together, the cheapest first.
+    plans: Vec<Plan>,
+    /// Where each part's plans start, and then where the last part's end.
+    starts: Vec<usize>,
     /// The parts that have a figure of their own wherever they are used.
     is_shared: Vec<bool>,
     name_width: usize,
 }
 
-/// The ways to break a term into lines, the widest first.
-type Wrappings = Vec<Vec<Line>>;
-
-pub struct Text {
-    pub label: Span,
-    /// With the gap before it.
-    pub label_width: usize,
-    pub conclusion: Wrappings,
-    /// For each premise; a derived one has none.
-    pub stated: Vec<Wrappings>,
-}
-
 pub struct Plan {
-    pub wrapping: usize,
-    pub rows: Vec<Vec<Choice>>,
+    pub wrapping: u8,
+    /// It names no subderivation, at any depth.
+    is_whole: bool,
+    pub slots: Slots,
     extent: Extent,
     price: usize,
 }
 
-/// One way to show a premise.
-#[derive(Clone, Copy)]
-pub struct Choice {
+/// One for each premise.
+pub type Slots = SmallVec<[Slot; 5]>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Slot {
     pub how: Use,
-    pub extent: Extent,
-    price: usize,
+    /// False for the first premise.
+    pub starts_row: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Use {
-    Stated { index: usize, wrapping: usize },
-    Inline { part: usize, plan: usize },
-    Named { part: usize, wrapping: Option<usize> },
+    Stated {
+        wrapping: u8,
+    },
+    Inline {
+        plan: u8,
+    },
+    Named,
+    /// Its name stands without its conclusion.
+    BareName,
 }
+
+/// One way to show a premise.
+#[derive(Clone, Copy)]
+struct Choice {
+    how: Use,
+    extent: Extent,
+    price: usize,
+    is_whole: bool,
+    may_stack: bool,
+}
+
+/// The ways to show one premise.
+type Choices = SmallVec<[Choice; PLANS_KEPT + 2]>;
+
+/// A choice for each premise, with whether it starts a row.
+type Arrangement<'c> = SmallVec<[(&'c Choice, bool); 4]>;
 
 pub struct Survey {
     /// The parts that have a figure, in reading order.
@@ -77,200 +91,237 @@ pub struct Survey {
     is_inline: Vec<bool>,
 }
 
-impl<'a> Planner<'a> {
-    pub fn solved(printer: &Printer<'_>, parts: Vec<Part<'a>>, frame: &'a Frame, name_width: usize) -> Self {
+impl Planner {
+    /// The parts come after their premises.
+    pub fn solved(parts: Vec<Part>, frame: Frame, name_width: usize) -> (Self, Survey) {
         let is_shared = vec![false; parts.len()];
-        let mut planner = Planner { frame, parts, texts: Vec::new(), plans: Vec::new(), is_shared, name_width };
-        planner.texts = (0..planner.parts.len()).map(|part| planner.text(printer, part)).collect();
-        planner.plan_all();
-        if planner.survey().figures.len() > 1 {
+        let mut planner = Planner { frame, parts, plans: Vec::new(), starts: vec![0], is_shared, name_width };
+        if !planner.plan_one_figure() {
             planner.is_shared =
                 planner.parts.iter().map(|part| part.uses > 1 && part.size >= SMALLEST_SHARED).collect();
-            planner.plan_all();
-            planner.share_repeats();
+            planner.plan_from(planner.is_shared.iter().position(|is_shared| *is_shared).unwrap_or(usize::MAX));
         }
-        planner
+        let survey = planner.share_repeats();
+        (planner, survey)
+    }
+
+    pub fn plans(&self, part: usize) -> &[Plan] {
+        &self.plans[self.starts[part]..self.starts[part + 1]]
+    }
+
+    pub fn extent(&self, premise: &Premise, how: Use) -> Extent {
+        let reference = |conclusion| Extent::of_reference(&self.frame, self.name_width, conclusion);
+        match (premise, how) {
+            (Premise::Stated(text), Use::Stated { wrapping }) => Extent::of_text(&self.frame, text.size(wrapping)),
+            (Premise::Derived(part), Use::Inline { plan }) => self.plans(*part)[usize::from(plan)].extent,
+            (Premise::Derived(part), Use::Named) => reference(self.parts[*part].conclusion.size(0)),
+            _ => reference(Size::default()),
+        }
+    }
+
+    /// Whether the best plan is a single figure. This stops as soon as some part has to be split.
+    fn plan_one_figure(&mut self) -> bool {
+        let may_be_whole = (0..self.parts.len()).all(|part| {
+            self.plan(part);
+            self.plans(part).iter().any(|plan| plan.is_whole)
+        });
+        may_be_whole && self.plans(self.parts.len() - 1)[0].is_whole
     }
 
     /// What has a name in one place goes by it everywhere.
-    fn share_repeats(&mut self) {
+    fn share_repeats(&mut self) -> Survey {
         loop {
             let survey = self.survey();
-            let repeated: Vec<usize> = survey.figures.into_iter().filter(|part| survey.is_inline[*part]).collect();
-            if repeated.is_empty() {
-                return;
-            }
-            repeated.into_iter().for_each(|part| self.is_shared[part] = true);
-            self.plan_all();
+            let repeated = || survey.figures.iter().copied().filter(|part| survey.is_inline[*part]);
+            let Some(first) = repeated().min() else { return survey };
+            repeated().for_each(|part| self.is_shared[part] = true);
+            self.plan_from(first);
         }
     }
 
     /// Depth first, so that a figure is drawn soon after its first mention.
-    pub fn survey(&self) -> Survey {
+    fn survey(&self) -> Survey {
         let mut survey = Survey { figures: Vec::new(), is_inline: vec![false; self.parts.len()] };
         let mut is_drawn = vec![false; self.parts.len()];
-        let mut pending = vec![Use::Named { part: self.parts.len() - 1, wrapping: None }];
-        while let Some(next) = pending.pop() {
-            let (part, plan) = match next {
-                Use::Inline { part, plan } => {
+        let mut pending = vec![(self.parts.len() - 1, Use::Named)];
+        while let Some((part, how)) = pending.pop() {
+            let plan = match how {
+                Use::Inline { plan } => {
                     survey.is_inline[part] = true;
-                    (part, plan)
+                    usize::from(plan)
                 }
-                Use::Named { part, .. } if !std::mem::replace(&mut is_drawn[part], true) => {
+                _ if std::mem::replace(&mut is_drawn[part], true) => continue,
+                _ => {
                     survey.figures.push(part);
-                    (part, 0)
+                    0
                 }
-                _ => continue,
             };
-            pending.extend(self.plans[part][plan].rows.iter().flatten().rev().map(|choice| choice.how));
+            for (premise, slot) in self.parts[part].premises.iter().zip(&self.plans(part)[plan].slots).rev() {
+                if let Premise::Derived(inner) = premise {
+                    pending.push((*inner, slot.how));
+                }
+            }
         }
         survey
     }
 
-    fn width_for(&self, part: usize) -> usize {
-        self.frame.width.saturating_sub(if part + 1 == self.parts.len() { 0 } else { self.frame.caption })
+    /// Plans the parts from `first` on afresh, and any earlier ones that have no plan yet.
+    fn plan_from(&mut self, first: usize) {
+        let first = first.min(self.starts.len() - 1);
+        self.plans.truncate(self.starts[first]);
+        self.starts.truncate(first + 1);
+        (first..self.parts.len()).for_each(|part| self.plan(part));
     }
 
-    /// What is left for a bar beside its label.
-    fn room(&self, part: usize, label_width: usize) -> usize {
-        self.width_for(part).saturating_sub(label_width).max(self.frame.width / 3)
+    fn plan(&mut self, part: usize) {
+        let plans = self.plans_for(&self.parts[part]);
+        self.plans.extend(plans);
+        self.starts.push(self.plans.len());
     }
 
-    fn text(&self, printer: &Printer<'_>, part: usize) -> Text {
-        let inference = self.parts[part].inference;
-        let label = label(printer, inference.label);
-        let label_width = self.frame.label_gap + printer.measure.width(&label);
-        let room = self.room(part, label_width).saturating_sub(2 * self.frame.overhang);
-        let wrappings = |term: &Term| {
-            let first = within(printer.lines(term, room), printer.measure, room);
-            let (width, most_lines) = (widest(&first), first.len().max(2));
-            let narrower = [width * 7 / 8, width * 5 / 8].into_iter().filter(|_| width * 2 > room && first.len() <= 3);
-            let narrower: Wrappings =
-                narrower.map(|width| printer.lines(term, width)).filter(|lines| lines.len() <= most_lines).collect();
-            [first].into_iter().chain(narrower).collect()
-        };
-        let stated = |above: &Above| if let Above::Stated(term) = above { wrappings(term) } else { Vec::new() };
-        let stated = self.parts[part].premises.iter().map(stated).collect();
-        Text { label, label_width, conclusion: wrappings(&inference.conclusion), stated }
-    }
-
-    fn plan_all(&mut self) {
-        self.plans.clear();
-        for part in 0..self.parts.len() {
-            self.plans.push(self.plans_for(part));
-        }
-    }
-
-    fn plans_for(&self, part: usize) -> Vec<Plan> {
-        let (frame, text, width) = (self.frame, &self.texts[part], self.width_for(part));
-        let choices: Vec<Vec<Choice>> = (0..text.stated.len()).map(|index| self.choices(part, index)).collect();
-        let plan = |rows: Vec<Vec<Choice>>, wrapping: usize| {
-            let lines = &text.conclusion[wrapping];
-            let is_all_stated = rows.iter().flatten().all(|choice| matches!(choice.how, Use::Stated { .. }));
-            let row_price = if is_all_stated { EXTRA_ROW_OF_CONDITIONS } else { EXTRA_ROW };
-            let premises: usize = rows.iter().flatten().map(|choice| choice.price).sum();
-            let price = premises + rows.len().saturating_sub(1) * row_price + wrapping_price(lines);
-            Plan { wrapping, extent: place(frame, &rows, lines, text.label_width).extent, price, rows }
-        };
-        let room = self.room(part, text.label_width).saturating_sub(2 * frame.overhang);
-        let mut arrangements: Vec<_> = self.abreast(&choices, width).into_iter().map(|row| vec![row]).collect();
-        if choices.len() > 1 {
-            arrangements.extend([room, room / 2].map(|widest| self.stacked(&choices, widest, room)));
-        }
-        let last_resort = self.stacked(&choices, 0, room);
-        let plans = arrangements
-            .iter()
-            .chain([&last_resort])
-            .flat_map(|rows| (0..text.conclusion.len()).map(|wrapping| plan(rows.clone(), wrapping)));
-        let fitting = plans.filter(|plan| plan.extent.width <= width && plan.extent.height <= frame.height);
-        let best = unbeaten(fitting.collect(), |plan| (plan.price, plan.extent.width));
-        if best.is_empty() { vec![plan(last_resort, 0)] } else { best }
-    }
-
-    fn choices(&self, below: usize, index: usize) -> Vec<Choice> {
-        let (frame, text) = (self.frame, &self.texts[below]);
-        let Above::Derived(part) = self.parts[below].premises[index] else {
-            let stated = |(wrapping, lines): (usize, &Vec<Line>)| Choice {
-                how: Use::Stated { index, wrapping },
-                extent: Extent::of_text(frame, lines),
-                price: wrapping_price(lines),
-            };
-            return text.stated[index].iter().enumerate().map(stated).collect();
-        };
-        let split = match self.parts[part].size {
-            _ if self.is_shared[part] => 0,
-            1 => SPLIT_OF_LEAF + self.plans[part][0].price,
-            _ => SPLIT + self.plans[part][0].price,
-        };
-        let named = |wrapping: Option<usize>| {
-            let lines = wrapping.map_or(&[][..], |wrapping| &self.texts[part].conclusion[wrapping]);
-            let price = split + if lines.is_empty() { BARE_NAME } else { wrapping_price(lines) };
-            Choice {
-                how: Use::Named { part, wrapping },
-                extent: Extent::of_reference(frame, self.name_width, lines),
-                price,
+    fn plans_for(&self, part: &Part) -> Vec<Plan> {
+        let choices: Vec<Choices> = part.premises.iter().map(|premise| self.choices(part, premise)).collect();
+        let mut arrangements = self.abreast(&choices, part.width);
+        let last_resort = self.stacked(&choices, 0, part.room);
+        let stacked = [part.room, part.room / 2].into_iter().filter(|_| choices.len() > 1);
+        for other in stacked.map(|widest| self.stacked(&choices, widest, part.room)).chain([last_resort.clone()]) {
+            if !arrangements.iter().any(|known| slots(known).eq(slots(&other))) {
+                arrangements.push(other);
             }
-        };
-        let headroom =
-            frame.height.saturating_sub(Extent::of_text(frame, &text.conclusion[0]).height + frame.bar_height);
-        let inline = self.plans[part]
-            .iter()
-            .enumerate()
-            .filter(|_| !self.is_shared[part])
-            .map(|(plan, known)| Choice { how: Use::Inline { part, plan }, extent: known.extent, price: known.price });
-        let fitting = inline.chain([named(Some(0))]).filter(|choice| choice.extent.height <= headroom);
-        fitting.chain([named(None)]).collect()
+        }
+        let mut plans = Vec::with_capacity(arrangements.len());
+        plans.extend(arrangements.iter().flat_map(|arrangement| self.with_each_wrapping(part, arrangement)));
+        plans.retain(|plan| plan.extent.width <= part.width && plan.extent.height <= self.frame.height);
+        keep_unbeaten(&mut plans, |plan| (plan.price, plan.extent.width));
+        if plans.is_empty() {
+            plans.extend(self.with_each_wrapping(part, &last_resort).next());
+        }
+        plans
     }
 
-    /// The best ways to put all premises in one row.
-    fn abreast(&self, choices: &[Vec<Choice>], width: usize) -> Vec<Vec<Choice>> {
-        choices.iter().fold(vec![Vec::new()], |rows, next| {
-            let longer = rows.iter().flat_map(|row| next.iter().map(|choice| [&row[..], &[*choice]].concat()));
-            let fitting = longer.filter(|row| row_width(self.frame, row) <= width).collect();
-            unbeaten(fitting, |row| (row.iter().map(|choice| choice.price).sum(), row_width(self.frame, row)))
+    fn with_each_wrapping(&self, part: &Part, arrangement: &Arrangement<'_>) -> impl Iterator<Item = Plan> {
+        let rows = || arrangement.chunk_by(|_, (_, starts_row)| !starts_row);
+        let premises = Premises::of(&self.frame, rows().map(extents));
+        let is_all_stated = arrangement.iter().all(|(choice, _)| matches!(choice.how, Use::Stated { .. }));
+        let row_price = if is_all_stated { EXTRA_ROW_OF_CONDITIONS } else { EXTRA_ROW };
+        let price = price(arrangement) + rows().count().saturating_sub(1) * row_price;
+        let is_whole = arrangement.iter().all(|(choice, _)| choice.is_whole);
+        part.conclusion.sizes().zip(0..).map(move |(size, wrapping)| Plan {
+            wrapping,
+            is_whole,
+            slots: slots(arrangement).collect(),
+            extent: premises.over(&self.frame, size, part.label_width).extent,
+            price: price + wrapping_price(size),
         })
     }
 
-    /// The premises in as few rows as `room` allows, of even length, each no wider than `widest` if it can be.
-    fn stacked(&self, choices: &[Vec<Choice>], widest: usize, room: usize) -> Vec<Vec<Choice>> {
-        let largest = if choices.len() <= FEW_PREMISES { 1 } else { LARGEST_STACKED };
-        let may_stack = |choice: &&Choice| match choice.how {
-            Use::Inline { part, .. } => self.parts[part].size <= largest,
-            _ => true,
+    fn choices(&self, below: &Part, premise: &Premise) -> Choices {
+        let choice = |how: Use, price: usize, is_whole: bool| Choice {
+            how,
+            extent: self.extent(premise, how),
+            price,
+            is_whole,
+            may_stack: true,
         };
-        let pick = |choices: &Vec<Choice>| {
-            choices
-                .iter()
-                .filter(may_stack)
-                .min_by_key(|choice| (choice.extent.width.max(widest), choice.price))
-                .copied()
-        };
-        let picked: Vec<Choice> = choices.iter().filter_map(pick).collect();
-        let flowed = |room: usize| {
-            let mut rows: Vec<Vec<Choice>> = Vec::new();
-            for choice in &picked {
-                match rows.last_mut() {
-                    Some(row) if row_width(self.frame, row) + self.frame.gap + choice.extent.width <= room => {
-                        row.push(*choice);
-                    }
-                    _ => rows.push(vec![*choice]),
-                }
+        let index = match premise {
+            Premise::Derived(index) => *index,
+            Premise::Stated(text) => {
+                let stated = |(size, wrapping)| choice(Use::Stated { wrapping }, wrapping_price(size), true);
+                return text.sizes().zip(0..).map(stated).collect();
             }
-            rows
         };
-        let fewest = flowed(room);
-        let narrower = (4..8).filter(|_| fewest.len() > 1).map(|eighths| flowed(room * eighths / 8));
-        narrower.into_iter().find(|rows| rows.len() == fewest.len()).unwrap_or(fewest.clone())
+        let (part, plans) = (&self.parts[index], self.plans(index));
+        let split = match part.size {
+            _ if self.is_shared[index] => 0,
+            1 => SPLIT_OF_LEAF + plans[0].price,
+            _ => SPLIT + plans[0].price,
+        };
+        let may_stack = part.size <= if below.premises.len() <= FEW_PREMISES { 1 } else { LARGEST_STACKED };
+        let inline = |(known, plan): (&Plan, u8)| Choice {
+            may_stack,
+            ..choice(Use::Inline { plan }, known.price, known.is_whole)
+        };
+        let inline = plans.iter().zip(0..).filter(|_| !self.is_shared[index]).map(inline);
+        let named = choice(Use::Named, split + wrapping_price(part.conclusion.size(0)), false);
+        let taken = Extent::of_text(&self.frame, below.conclusion.size(0)).height + self.frame.bar_height;
+        let mut choices = Choices::new();
+        for choice in
+            inline.chain([named]).filter(|choice| choice.extent.height <= self.frame.height.saturating_sub(taken))
+        {
+            choices.push(choice);
+        }
+        choices.push(choice(Use::BareName, split + BARE_NAME, false));
+        choices
+    }
+
+    /// The best ways to put all premises in one row.
+    fn abreast<'c>(&self, choices: &'c [Choices], most: usize) -> Vec<Arrangement<'c>> {
+        let mut rows = vec![Arrangement::new()];
+        // Each is a price, a width, a row so far and the choice that is added to it.
+        let mut longer: Vec<(usize, usize, usize, &Choice)> = Vec::with_capacity(2 * PLANS_KEPT);
+        for next in choices {
+            for (index, row) in rows.iter().enumerate() {
+                let (price, at) = (price(row), extents(row).map(|extent| extent.width + self.frame.gap).sum::<usize>());
+                let fitting = next.iter().filter(|choice| at + choice.extent.width <= most);
+                longer.extend(fitting.map(|choice| (price + choice.price, at + choice.extent.width, index, choice)));
+            }
+            keep_unbeaten(&mut longer, |(price, width, ..)| (*price, *width));
+            let extended = |(.., index, choice): (usize, usize, usize, &'c Choice)| {
+                let mut row = Arrangement::from_slice(&rows[index]);
+                row.push((choice, false));
+                row
+            };
+            rows = longer.drain(..).map(extended).collect();
+        }
+        rows
+    }
+
+    /// The premises in as few rows as `room` allows, of even length, each no wider than `widest` if it can be.
+    fn stacked<'c>(&self, choices: &'c [Choices], widest: usize, room: usize) -> Arrangement<'c> {
+        let pick = |choices: &'c Choices| {
+            let stackable = choices.iter().filter(|choice| choice.may_stack);
+            stackable.min_by_key(|choice| (choice.extent.width.max(widest), choice.price))
+        };
+        let mut picked: Arrangement<'c> = choices.iter().filter_map(pick).map(|choice| (choice, false)).collect();
+        // Gives the count of rows after the first.
+        let mut flow = |room: usize| {
+            let (mut at, mut breaks) = (0, 0);
+            for (index, (choice, starts_row)) in picked.iter_mut().enumerate() {
+                *starts_row = index > 0 && at + choice.extent.width > room;
+                at = if *starts_row { 0 } else { at } + choice.extent.width + self.frame.gap;
+                breaks += usize::from(*starts_row);
+            }
+            breaks
+        };
+        let fewest = flow(room);
+        for eighths in 4..=8 {
+            if fewest == 0 || flow(room * eighths / 8) == fewest {
+                break;
+            }
+        }
+        picked
     }
 }
 
-fn wrapping_price(lines: &[Line]) -> usize {
-    lines.len().saturating_sub(1) * EXTRA_LINE
+fn slots(arrangement: &Arrangement<'_>) -> impl Iterator<Item = Slot> {
+    arrangement.iter().map(|(choice, starts_row)| Slot { how: choice.how, starts_row: *starts_row })
+}
+
+fn extents(row: &[(&Choice, bool)]) -> impl Iterator<Item = Extent> {
+    row.iter().map(|(choice, _)| choice.extent)
+}
+
+fn price(row: &[(&Choice, bool)]) -> usize {
+    row.iter().map(|(choice, _)| choice.price).sum()
+}
+
+fn wrapping_price(text: Size) -> usize {
+    text.lines.saturating_sub(1) * EXTRA_LINE
 }
 
 /// Those that no other beats in both price and width: the cheapest few, and the narrowest.
-fn unbeaten<T>(mut candidates: Vec<T>, price_and_width: impl Fn(&T) -> (usize, usize)) -> Vec<T> {
-    candidates.sort_by_cached_key(&price_and_width);
+fn keep_unbeaten<T>(candidates: &mut Vec<T>, price_and_width: impl Fn(&T) -> (usize, usize)) {
+    candidates.sort_by_key(&price_and_width);
     let mut narrowest = usize::MAX;
     candidates.retain(|candidate| {
         let width = price_and_width(candidate).1;
@@ -281,5 +332,4 @@ fn unbeaten<T>(mut candidates: Vec<T>, price_and_width: impl Fn(&T) -> (usize, u
     if candidates.len() > PLANS_KEPT {
         candidates.drain(PLANS_KEPT - 1..candidates.len() - 1);
     }
-    candidates
 }

@@ -37,11 +37,14 @@ impl Row {
     }
 
     pub fn pad_to(&mut self, column: usize) {
-        const SPACES: &str = "                                                                ";
-        while self.width < column {
-            let added = SPACES.len().min(column - self.width);
-            self.plain_text(&SPACES[..added], false, false);
-            self.width += added;
+        self.repeat(" ", column.saturating_sub(self.width));
+    }
+
+    /// Fills so many columns with a character that takes one.
+    fn repeat(&mut self, character: &str, columns: usize) {
+        if columns > 0 {
+            self.plain_text(&character.repeat(columns), false, false);
+            self.width += columns;
         }
     }
 

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{Row, legend, note, phrase};
 use crate::render::layout::{self, Content, Figure, Frame, Node, abbreviate};
 use crate::render::print::Printer;
-use crate::render::span::{Phrase, Span};
+use crate::render::span::{Phrase, Span, Style};
 use crate::render::view::tree::{Inference, Premise, Tree};
 use crate::term::deep;
 
@@ -25,7 +25,7 @@ pub fn drawn(printer: &Printer<'_>, root: &Inference, width: usize) -> Vec<Row> 
     each_figure(printer, layout::figures(printer, root, &Frame::columns(width)))
 }
 
-fn each_figure(printer: &Printer<'_>, figures: Vec<Figure>) -> Vec<Row> {
+fn each_figure(printer: &Printer<'_>, figures: impl IntoIterator<Item = Figure>) -> Vec<Row> {
     let mut rows = Vec::new();
     for figure in figures {
         if let Some(name) = figure.name {
@@ -52,12 +52,16 @@ fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows:
         Content::Stated => level,
         Content::Reference { name, .. } => {
             let centred = left + node.width.saturating_sub(name.text.width()) / 2;
-            row(rows, level).append(centred, Row::default().with(name.clone()));
+            row(rows, level).pad_to(centred);
+            row(rows, level).push(name.clone());
             level + 1
         }
         Content::Inference(bar) => {
-            let line = Row::prose(printer.spelt(&"─".repeat(bar.end - bar.start)) + " ").with(bar.label.clone());
-            row(rows, level).append(left + bar.start, line);
+            let row = row(rows, level);
+            row.pad_to(left + bar.start);
+            row.repeat(&printer.span("─", Style::Prose).text, bar.end - bar.start);
+            row.pad_to(row.width + 1);
+            row.push(bar.label.clone());
             bar.rows.iter().rev().enumerate().fold(level + 1, |level, (index, premises)| {
                 // Without an empty row, a conclusion would look like a premise of the bar under it.
                 let has_bar = |(_, node): &(usize, Node)| matches!(node.content, Content::Inference(_));

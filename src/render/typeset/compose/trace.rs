@@ -24,7 +24,7 @@ impl<'a> Composer<'a> {
             if let Some(derivation) = &line.derivation {
                 self.table(Table { role: Role::Steps, ..Table::new(&COLUMNS, std::mem::take(&mut entries)) });
                 let figures = layout::figures(&setter.0, derivation, &self.room.frame);
-                self.count_breaks(&figures);
+                figures.iter().for_each(|figure| self.count_breaks(figure));
                 self.figures(figures);
             }
         }

@@ -15,11 +15,11 @@ impl<'a> Composer<'a> {
     pub(super) fn tree(&mut self, language: &'a Language, tree: &Tree) {
         let setter = self.setter(language);
         let (figures, definitions) = abbreviate::fitted(&setter.0, tree, &self.room.frame);
-        self.count_breaks(&figures);
         let names = definitions.iter().enumerate().map(|(index, known)| (setter.0.text(&known.alias), index));
         let mut legend = Undefined { setter: &setter, definitions: &definitions, names: names.collect() };
         let mut waiting = Vec::new();
         for figure in figures {
+            self.count_breaks(&figure);
             let (mut new, is_main) = (Vec::new(), figure.name.is_none());
             each_node(&figure.root, &mut |node| new.extend(legend.take(&node.lines)));
             waiting.push(figure);
@@ -36,14 +36,12 @@ impl<'a> Composer<'a> {
         self.legend(&setter, "where", &rest.into_iter().map(|index| &definitions[index]).collect::<Vec<_>>());
     }
 
-    pub(super) fn count_breaks(&mut self, figures: &[Figure]) {
-        self.breaks += figures.len().saturating_sub(1) * BREAKS_OF_A_FIGURE;
-        for figure in figures {
-            each_node(&figure.root, &mut |node| {
-                let rows = if let Content::Inference(bar) = &node.content { bar.rows.len() } else { 0 };
-                self.breaks += node.lines.len().saturating_sub(1) + rows.saturating_sub(1);
-            });
-        }
+    pub(super) fn count_breaks(&mut self, figure: &Figure) {
+        self.breaks += figure.name.as_ref().map_or(0, |_| BREAKS_OF_A_FIGURE);
+        each_node(&figure.root, &mut |node| {
+            let rows = if let Content::Inference(bar) = &node.content { bar.rows.len() } else { 0 };
+            self.breaks += node.lines.len().saturating_sub(1) + rows.saturating_sub(1);
+        });
     }
 }
 
