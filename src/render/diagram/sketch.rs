@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::{Diagram, Entry, Item, Kind};
 use crate::language::Language;
 use crate::render::legend::{Definition, Legend};
+use crate::render::marks::{ALIAS, ENTRIES};
 use crate::render::print::Printer;
 use crate::render::span::Phrase;
 use crate::term::env::EMPTY_ENV;
-use crate::term::shape::{ALIAS, EMPTY, ENTRIES, MAPS, UPDATE};
+use crate::term::shape::{EMPTY, MAPS, UPDATE};
 use crate::term::{self, Store, Term};
 
 /// What a run has made so far.
@@ -43,6 +44,7 @@ impl<'l> Sketch<'l> {
 
     /// Notes the environments and closures in a term of the run.
     pub fn visit(&mut self, legend: &mut Legend<'_>, whole: &Term) {
+        legend.reserve(whole);
         let mut pending = vec![whole];
         while let Some(term) = pending.pop() {
             if term.kind() != term::Kind::ENVIRONMENT {

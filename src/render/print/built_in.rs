@@ -1,22 +1,23 @@
 //! Printing what every language shares: leaves, maps, and the notation of side conditions.
 
+use std::borrow::Cow;
+
 use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, SortForm, TIGHTEST};
+use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
+use crate::render::reserved;
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
-use crate::term::shape::{
-    ALIAS, CALL, ELLIPSIS, ENTRIES, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, PRODUCED, REDEX, UPDATE,
-};
-use crate::term::{Blob, Kind, Metavariable, Term, env, number};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, UPDATE};
+use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
 
 const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
 const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), ..Context::FREE };
 
 impl Output<'_> {
-    pub(super) fn built_in(&mut self, term: &Term, context: Context) {
-        let Some(con) = term.con() else { return self.leaf(term, context) };
+    pub(super) fn built_in(&mut self, term: &Term, con: Con, context: Context) {
         match term.args() {
             _ if con == ITSELF => self.symbol("↺"),
             _ if con.kind == Kind::ENVIRONMENT => {
@@ -57,17 +58,14 @@ impl Output<'_> {
         }
     }
 
-    fn leaf(&mut self, term: &Term, context: Context) {
+    pub(super) fn leaf(&mut self, term: &Term, context: Context) {
         match (term, term.as_blob()) {
             (Term::Name(name, _), _) => self.push(Span::new(name.text(), Style::Name)),
             (Term::Loc(letter, number), _) => {
                 let sigil = if self.printer.ascii { "$" } else { "" };
                 self.token(&format!("{sigil}{letter}{}", subscript(&number.to_string())), Style::Alias);
             }
-            (Term::Unknown(number), _) => {
-                let round = if *number < 3 { String::new() } else { subscript(&(number / 3).to_string()) };
-                self.token(&format!("{}{round}", ['α', 'β', 'γ'][*number as usize % 3]), Style::Alias);
-            }
+            (Term::Unknown(number), _) => self.token(&reserved::unknown(*number as usize), Style::Alias),
             (_, Some(Blob::Meta(meta))) => self.metavariable(meta),
             (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text), Style::Text)),
             (_, Some(Blob::Store(store))) => {
@@ -89,8 +87,9 @@ impl Output<'_> {
         self.term(hidden, context);
         let unit = (measure.width(&Span::new("_".repeat(10), Style::Alias)) / 10).max(1);
         for event in &mut self.events[start..] {
-            if let Event::Span(span) | Event::Break(span) = event {
-                *span = Span::new("_".repeat(((measure.width(span) + unit / 2) / unit).max(1)), Style::Alias);
+            if let Event::Span(span, width) | Event::Break(span, width) = event {
+                *span = Span::new("_".repeat(((*width + unit / 2) / unit).max(1)), Style::Alias);
+                *width = measure.width(span);
             }
         }
     }
@@ -150,10 +149,10 @@ impl Output<'_> {
         }
         self.within(Event::Open(0), |out| {
             out.operation(left, level + u16::from(arithmetic.is_none()));
-            for right in spelt_out(others) {
+            for right in &*spelt_out(others) {
                 out.space();
                 out.symbol(operator);
-                out.hanging(|out| out.operation(&right, level + 1));
+                out.hanging(|out| out.operation(right, level + 1));
             }
         });
         if level < least {
@@ -187,7 +186,10 @@ impl Output<'_> {
 }
 
 /// With each ellipsis as three items.
-fn spelt_out(items: &[Term]) -> Vec<Term> {
+fn spelt_out(items: &[Term]) -> Cow<'_, [Term]> {
+    if !items.iter().any(|item| item.is(ELLIPSIS)) {
+        return Cow::Borrowed(items);
+    }
     let spelt = |item: &Term| match item.args() {
         [first, last] if item.is(ELLIPSIS) => vec![first.clone(), Term::of(ALIAS, [Term::text("…")]), last.clone()],
         _ => vec![item.clone()],

@@ -9,8 +9,9 @@ use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, Naming, alias};
+use crate::render::marks::{ALIAS, ENTRIES, PRODUCED};
 use crate::render::span::Phrase;
-use crate::term::shape::{ALIAS, ENTRIES, MAPS, PRODUCED, UPDATE};
+use crate::term::shape::{MAPS, UPDATE};
 use crate::term::{Kind, Store, Term};
 
 pub struct Trace {
@@ -92,9 +93,11 @@ impl<'l> Tracer<'l> {
         selection: &Selection,
         namer: impl Naming + 'l,
     ) -> Self {
+        let mut legend = Legend::new(language, selection.unfolded, namer).for_judgment(judgment);
+        legend.reserve(start);
         Tracer {
             language,
-            legend: Legend::new(language, selection.unfolded, namer).for_judgment(judgment),
+            legend,
             selection: selection.clone(),
             term: start.clone(),
             made_by: None,
@@ -106,6 +109,7 @@ impl<'l> Tracer<'l> {
 
     /// Goes to any point of the run: the term and store after so many steps, and the step that made them.
     pub fn resume(&mut self, number: u64, term: &Term, store: &Store, made_by: Option<Step>) {
+        self.legend.reserve(&store.clone().into_term());
         self.shown_store = made_by.as_ref().map_or(store, |step| &step.stores[0]).clone();
         (self.number, self.term, self.made_by, self.last_shown) = (number, term.clone(), made_by, None);
     }
