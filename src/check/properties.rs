@@ -18,7 +18,7 @@ use crate::render::text::{Row, tree::outline};
 use crate::render::view::trace::{Selection, TraceLine, Tracer};
 use crate::render::view::tree::{Inference, Premise, Tree, inference};
 use crate::source::Source;
-use crate::term::{Kind, Role, Store, Term};
+use crate::term::{Kind, Role, Term};
 use crate::testing::{self, Generator};
 
 const PROGRAMS: usize = 8;
@@ -131,7 +131,7 @@ fn assert_faults(language: &Language, text: &str, lines: &[usize]) {
 fn trace_lines(language: &Language, judgment: JudgmentId, program: &Term) -> Vec<TraceLine> {
     let limits = testing::limits(25);
     let goal = Goal::start(language, judgment, program, &limits);
-    let mut stepper = Stepper::new(language, &goal, Store::default(), &limits);
+    let mut stepper = Stepper::new(language, &goal, &limits);
     let (mut tracer, mut lines) = (
         Tracer::new(language, judgment, &goal.subject, &Selection::default(), Namer::new(language, &limits)),
         Vec::new(),

@@ -34,7 +34,8 @@ pub fn run<'r>(request: &'r Request, args: &'r Compare) -> Result<Show<'r>, Fail
     let languages: Vec<_> = settings.iter().map(|settings| rules.load(&rule_file, settings)).collect::<Outcome<_>>()?;
     let parse = |language: Language| {
         let judgment = language.small_steps()?;
-        blocks::single(request, args.block.as_deref(), language, judgment)
+        let program = blocks::single(request, args.block.as_deref(), language, judgment)?;
+        program.confirm_steps(&request.bounds).map(|()| program)
     };
     let programs: Vec<Program> = languages.into_iter().map(parse).collect::<Result<_, _>>()?;
     Ok(Box::new(move |out| {

@@ -8,7 +8,7 @@ use super::message::{Failure, MessageKind, too_much_output};
 use super::out::Out;
 use super::session::Program;
 use crate::conventions::{ENVIRONMENTS, SEMANTICS};
-use crate::engine::{self, Derivation, Ending, Limits, Stepper};
+use crate::engine::{self, Derivation, Ending, Limits, Query, Stepper};
 use crate::language::grammar::SortForm;
 use crate::language::{Language, Position};
 use crate::render::diagram::{self, Diagram as Picture, Moment, Sketch};
@@ -20,7 +20,7 @@ use crate::render::typeset::Setup;
 use crate::render::view::comparison::unmarked;
 use crate::render::view::trace::Selection;
 use crate::source::Problem;
-use crate::term::{Kind, Store, Term};
+use crate::term::{Kind, Term};
 
 /// The options of [`Command::Diagram`](crate::Command::Diagram).
 #[derive(Clone)]
@@ -48,8 +48,12 @@ const BOX_WIDTH: usize = 40;
 pub fn run<'r>(request: &'r Request, args: &'r Diagram) -> Result<Show<'r>, Failure> {
     let program = args.program(request)?;
     let limits = request.bounds.start(TREE_NODES.max(args.step.unwrap_or(0)));
-    let takes_steps = program.language.judgment(program.goal.judgment).until.is_some();
-    let (picture, stop) = if takes_steps { args.stepped(&program, &limits)? } else { args.derived(&program, &limits)? };
+    let (picture, stop) = if program.takes_steps() {
+        program.confirm_steps(&request.bounds)?;
+        args.stepped(&program, &limits)?
+    } else {
+        args.derived(&program, &limits)?
+    };
     if let Stop::Ended(ending) = &stop {
         unstopped_beside(ending, &limits)?;
     }
@@ -126,9 +130,9 @@ impl Diagram {
     }
 
     fn stepped(&self, program: &Program, limits: &Limits) -> Result<(Picture, Stop), Failure> {
-        let Program { language, goal, .. } = program;
-        let mut stepper = Stepper::new(language, goal, Store::default(), limits);
-        let mut tracer = program.tracer(&goal.subject, &Selection::default(), limits);
+        let Program { language, query, .. } = program;
+        let mut stepper = Stepper::new(language, query, limits);
+        let mut tracer = program.tracer(&query.goal.subject, &Selection::default(), limits);
         let mut sketch = Sketch::new(language);
         loop {
             let (whole, store, number) = (stepper.term().clone(), stepper.store().clone(), stepper.steps());
@@ -164,12 +168,13 @@ impl Diagram {
     }
 
     fn derived(&self, program: &Program, limits: &Limits) -> Result<(Picture, Stop), Failure> {
-        let Program { language, goal, .. } = program;
+        let Program { language, query, .. } = program;
         if self.step.is_some() {
-            let message = format!("`{}` takes no small steps", language.judgment(goal.judgment).name);
+            let message = format!("`{}` takes no small steps", language.judgment(query.goal.judgment).name);
             return Err(Problem::new(message).hint("leave out --step to draw the end").into());
         }
-        let run = engine::derive(language, goal, limits);
+        let run = engine::derive(language, query, limits);
+        program.confirm(run.refutation.as_ref())?;
         let (mut legend, mut sketch) = (program.legend(false, limits), Sketch::new(language));
         let nodes = || run.derivation.iter().flat_map(|root| root.nodes());
         for term in nodes().flat_map(|node| [&node.goal.context, &node.goal.subject]) {
@@ -227,7 +232,7 @@ fn environment_of(node: &Derivation) -> Option<Term> {
     [context].into_iter().chain(context.args()).find(|part| part.kind() == Kind::ENVIRONMENT).cloned()
 }
 
-fn has_environments(Program { language, goal, .. }: &Program) -> bool {
+fn has_environments(Program { language, query: Query { goal, .. }, .. }: &Program) -> bool {
     let sorts = language.sorts_at(goal.judgment, Position::Context);
     sorts.into_iter().any(|sort| language.grammar.form(sort) == SortForm::Environments)
         || goal.subject.subterms().any(|part| part.kind() == Kind::ENVIRONMENT)

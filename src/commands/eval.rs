@@ -1,5 +1,7 @@
 //! The result alone.
 
+mod all;
+
 use super::Request;
 use super::answer::{Ended, Show, Written};
 use super::appearance::Format;
@@ -16,6 +18,8 @@ use crate::render::{json, text};
 pub struct Eval {
     /// The rules that compute it. By default, those for big steps if the language has them.
     pub via: Option<Via>,
+    /// Every distinct result, and with small steps the ends of all paths.
+    pub all: bool,
     /// Another of the language's judgments, instead.
     pub judgment: Option<String>,
     /// Of an Elsa file, only this `eval` block.
@@ -39,10 +43,13 @@ pub fn run<'r>(request: &'r Request, args: &'r Eval) -> Result<Show<'r>, Failure
         (None, Some(Via::Big)) => language.big_steps(),
         (None, None) => language.big.or(language.small).map_or_else(|| language.big_steps(), Ok),
     };
+    if args.all {
+        return all::run(request, args.block.as_deref(), judgment);
+    }
     let evaluate = |program: &Program| {
         let limits = request.bounds.start(Limits::default().steps);
-        let run = engine::evaluate(&program.language, &program.goal, &limits);
-        program.confirm(&run)?;
+        let run = engine::evaluate(&program.language, &program.query, &limits);
+        program.confirm(run.refutation.as_ref())?;
         Ok((run, limits))
     };
     let show = blocks::each(request, args.block.as_deref(), judgment, evaluate, show)?;

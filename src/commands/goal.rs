@@ -2,13 +2,12 @@
 
 use std::rc::Rc;
 
-use crate::engine::Goal;
+use crate::engine::{Goal, Query};
 use crate::language::grammar::{JUDGMENTS, SortForm};
 use crate::language::{JudgmentId, Language, Position};
 use crate::parse::{Mode, Reader};
 use crate::source::{Outcome, Problem, Source};
 use crate::term::Term;
-use crate::term::shape::SEQUENCE;
 
 /// Whether a program alone leaves some of the judgment's inputs open.
 pub fn is_needed(language: &Language, judgment: JudgmentId) -> bool {
@@ -16,8 +15,7 @@ pub fn is_needed(language: &Language, judgment: JudgmentId) -> bool {
     !language.sorts_at(judgment, Position::Context).into_iter().all(is_environment)
 }
 
-/// The goal, and the output that was written for it, with `Absent` for each `?`.
-pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Outcome<(Goal, Term)> {
+pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Outcome<Query> {
     let stands_alone = |at: usize| !source.text[..at].ends_with(char::is_alphanumeric);
     let text = source.text.char_indices().map(|(at, c)| if c == '?' && stands_alone(at) { '_' } else { c }).collect();
     let mut reader = Reader::of(language, Mode::Judgment);
@@ -38,32 +36,21 @@ pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Ou
         part(Position::Context)
     };
     let has_inputs = !language.sorts_at(id, Position::Context).is_empty();
+    let store = part(Position::StoreIn).as_store().cloned().unwrap_or_default();
     let inputs = [part(Position::Subject)].into_iter().chain(has_inputs.then(|| context.clone()));
+    let inputs = inputs.chain(store.cells().map(|cell| cell.1.clone()));
     if Term::sequence(inputs).subterms().any(Term::is_absent) {
         let problem = Problem::new("`?` stands for an input here, and the rules can only find outputs");
         return Err(problem
             .at(source.whole().trim(), "")
             .hint("give every input; the judgment's `output` says which are not"));
     }
-    if part(Position::StoreIn).as_store().is_some_and(|store| !store.is_empty()) {
-        return Err(source
-            .whole()
-            .trim()
-            .problem("a run starts with an empty store")
-            .hint("leave the store out, or write ∅"));
-    }
-    Ok((Goal { judgment: id, subject: part(Position::Subject), context }, part(Position::Output)))
+    let goal = Goal { judgment: id, subject: part(Position::Subject), context };
+    Ok(Query { goal, store, output: part(Position::Output), leaves: part(Position::StoreOut).as_store().cloned() })
 }
 
-/// Whether an output is what was written, where anything is right for a `?`.
-pub fn confirms(output: &Term, written: &Term) -> bool {
-    let has_gaps = || written.is(SEQUENCE) || written.subterms().any(Term::is_absent);
-    written.is_absent()
-        || output == written
-        || has_gaps()
-            && output.con() == written.con()
-            && output.args().len() == written.args().len()
-            && crate::term::deep(|| {
-                output.args().iter().zip(written.args()).all(|(output, written)| confirms(output, written))
-            })
+/// Whether a text that is neither a goal nor a program was meant as a goal: it was read further as one.
+pub fn is_attempted(as_goal: &Problem, as_program: &Problem) -> bool {
+    let place = |problem: &Problem| problem.places.first().map(|(place, _)| place.range.clone());
+    place(as_goal).zip(place(as_program)).is_some_and(|(goal, program)| goal.end > program.end)
 }

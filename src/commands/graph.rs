@@ -31,8 +31,9 @@ pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failur
     let language = request.rules.language(&request.input.0.name)?;
     let judgment = super::trace::small_steps(&language, args.judgment.as_deref())?;
     let program = Program::parse(language.into(), judgment, request.input.0.clone(), &request.bounds)?;
+    program.confirm_steps(&request.bounds)?;
     let limits = request.bounds.start(STEPS);
-    let found = explore(&program.language, &program.goal, &limits, lifted(args.max_nodes, NODES, usize::MAX));
+    let found = explore(&program.language, &program.query, &limits, lifted(args.max_nodes, NODES, usize::MAX));
     Ok(Box::new(move |out| {
         limits.watch.restart();
         // Each node of a term takes a character at least, so this is known before any printing.

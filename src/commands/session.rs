@@ -6,7 +6,7 @@ use super::bounds::{Bounds, TRACE_STEPS, unstopped};
 use super::goal;
 use super::message::{Failure, MessageKind};
 use super::out::Out;
-use crate::engine::{self, Ending, Goal, Limits, Namer, Run};
+use crate::engine::{self, Ending, Goal, Limits, Namer, Query, Refutation};
 use crate::language::{JudgmentId, Language};
 use crate::load::{self, bundled};
 use crate::parse;
@@ -15,16 +15,14 @@ use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::view::trace::{Selection, Tracer};
 use crate::source::{Problem, Source, clipped, listed};
-use crate::term::Term;
+use crate::term::{Store, Term};
 
 /// A program that has been read in its language.
 pub struct Program {
     pub language: Rc<Language>,
     pub source: Rc<Source>,
     pub term: Term,
-    pub goal: Goal,
-    /// Of a goal that the user typed; `Absent` where it is to be found.
-    written_output: Term,
+    pub query: Query,
 }
 
 impl Program {
@@ -36,45 +34,64 @@ impl Program {
     ) -> Result<Program, Failure> {
         let program =
             (!goal::is_needed(&language, judgment)).then(|| parse::program(&language, judgment, &source.whole()));
-        let (term, goal, written_output) = match program {
-            Some(Ok(term)) => (term.clone(), start(&language, judgment, &term, bounds)?, Term::Absent),
-            failed => {
-                let takes_steps = |id: JudgmentId| language.judgment(id).until.is_some();
-                match (goal::read(&language, judgment, &source), failed) {
-                    (Ok((goal, output)), None) => (goal.subject.clone(), goal, output),
-                    (Ok((goal, output)), _) if !takes_steps(goal.judgment) && !takes_steps(judgment) => {
-                        (goal.subject.clone(), goal, output)
-                    }
-                    (_, Some(Err(problem))) => return Err(with_other_notation(problem, &language, &source).into()),
-                    (read, _) => {
-                        return Err(read.err().unwrap_or_else(|| Problem::new("this is not a program")).into());
-                    }
+        let (term, query) = match program {
+            Some(Ok(term)) => (term.clone(), (&start(&language, judgment, &term, bounds)?).into()),
+            failed => match (goal::read(&language, judgment, &source), failed) {
+                (Ok(query), _) => (query.goal.subject.clone(), query),
+                (Err(own), Some(Err(problem))) if !goal::is_attempted(&own, &problem) => {
+                    return Err(with_other_notation(problem, &language, &source).into());
                 }
-            }
+                (Err(problem), _) => return Err(problem.into()),
+            },
         };
-        Ok(Program { language, source, term, goal, written_output })
+        Ok(Program { language, source, term, query })
     }
 
-    /// Fails if the user typed a goal with an output, and the rules give another.
-    pub fn confirm(&self, run: &Run) -> Result<(), Failure> {
-        let outputs = || run.derivation.iter().filter_map(|root| root.output()).chain(run.ending.value());
-        match run.ending.value() {
-            Some(value) if !outputs().any(|output| goal::confirms(output, &self.written_output)) => {
-                let message =
-                    format!("this does not hold: the rules give {}", Printer::plain(&self.language).text(value));
-                let problem = self.source.whole().trim().problem(message);
-                Err(Failure::Refuted(problem.hint("write `?` for the output to see its derivation")))
-            }
-            _ => Ok(()),
+    pub fn takes_steps(&self) -> bool {
+        self.language.judgment(self.query.goal.judgment).until.is_some()
+    }
+
+    /// For a command that follows small steps: fails unless they start here, with any step that the user has typed.
+    pub fn confirm_steps(&self, bounds: &Bounds) -> Result<(), Failure> {
+        if !self.takes_steps() {
+            let name = &self.language.judgment(self.query.goal.judgment).name;
+            let problem = self.source.whole().trim().problem(format!("`{name}` is not a small-step judgment"));
+            return Err(problem.hint("`steptree tree` shows it").into());
+        } else if !self.query.makes_a_claim() {
+            return Ok(());
+        }
+        let limits = bounds.start(Limits::default().steps);
+        let run = engine::evaluate(&self.language, &self.query, &limits);
+        match run.ending {
+            Ending::Limit(limit) => Err(Failure::Limit(explain::limit_message(limit, &limits))),
+            _ => self.confirm(run.refutation.as_ref()),
         }
     }
 
+    /// Fails if the user typed a goal with an output, and the rules give only others.
+    pub fn confirm(&self, refutation: Option<&Refutation>) -> Result<(), Failure> {
+        let Some(Refutation { results, has_more, if_relations }) = refutation else { return Ok(()) };
+        let printer = Printer::plain(&self.language);
+        let text = |(value, store): &(Term, Store)| match self.query.leaves {
+            Some(_) if value.as_store().is_none() => {
+                format!("{} with {}", printer.text(value), printer.text(&store.clone().into_term()))
+            }
+            _ => printer.text(value),
+        };
+        let given: Vec<String> =
+            results.iter().map(|result| clipped(&text(result), 200)).chain(has_more.then(|| "others".into())).collect();
+        let problem =
+            self.source.whole().trim().problem(format!("this does not hold: the rules give {}", listed(&given, "and")));
+        let advice = explain::first_answers(&self.language, if_relations);
+        Err(Failure::Refuted(problem.hint(advice.unwrap_or("write `?` for the output to see its derivation".into()))))
+    }
+
     pub fn legend(&self, unfolded: bool, limits: &Limits) -> Legend<'_> {
-        Legend::new(&self.language, unfolded, Namer::new(&self.language, limits)).for_judgment(self.goal.judgment)
+        Legend::new(&self.language, unfolded, Namer::new(&self.language, limits)).for_judgment(self.query.goal.judgment)
     }
 
     pub fn tracer(&self, start: &Term, selection: &Selection, limits: &Limits) -> Tracer<'_> {
-        Tracer::new(&self.language, self.goal.judgment, start, selection, Namer::new(&self.language, limits))
+        Tracer::new(&self.language, self.query.goal.judgment, start, selection, Namer::new(&self.language, limits))
     }
 
     /// How the run ended, and what the language has to say about its result.

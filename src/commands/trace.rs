@@ -15,7 +15,7 @@ use super::message::{Failure, too_much_output};
 use super::out::Out;
 use super::session::Program;
 use super::{Request, require};
-use crate::engine::{Ending, Goal, Limit, Limits, Step, Stepper};
+use crate::engine::{Ending, Limit, Limits, Step, Stepper};
 use crate::language::{JudgmentId, Language};
 use crate::render::json::{self, With};
 use crate::render::text::trace::TraceWriter;
@@ -23,7 +23,6 @@ use crate::render::view::exercise::Exercise;
 use crate::render::view::trace::{Selection, TraceLine, Tracer};
 use crate::render::view::{self, View};
 use crate::source::{Outcome, Problem};
-use crate::term::Store;
 
 /// The options of [`Command::Trace`](crate::Command::Trace).
 #[derive(Clone, Default)]
@@ -50,7 +49,10 @@ const BATCH: usize = 64;
 
 pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failure> {
     let judgment = |language: &Language| small_steps(language, args.judgment.as_deref());
-    let select = |program: &Program| Ok(args.selection(&program.language)?);
+    let select = |program: &Program| {
+        program.confirm_steps(&request.bounds)?;
+        Ok(args.selection(&program.language)?)
+    };
     let show =
         blocks::each(request, args.block.as_deref(), judgment, select, |Turn { program, out, fields }, selection| {
             let format = out.look.format;
@@ -109,11 +111,9 @@ pub fn collect(program: &Program, selection: &Selection, limits: &Limits) -> (vi
 
 /// A run that starts where its first `unseen` steps lead.
 pub fn stepper<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Stepper<'l> {
-    let mut before =
-        Stepper::new(&program.language, &program.goal, Store::default(), &Limits { steps: unseen, ..limits.clone() });
+    let mut before = Stepper::new(&program.language, &program.query, &Limits { steps: unseen, ..limits.clone() });
     while before.steps() < unseen && before.step().is_ok() {}
-    let goal = Goal { subject: before.term().clone(), ..program.goal.clone() };
-    Stepper::new(&program.language, &goal, before.store().clone(), limits)
+    Stepper::at(&program.language, before.point().clone(), limits)
 }
 
 /// Shows a trace as text while it runs.
@@ -146,7 +146,7 @@ fn as_json(
     mut fields: Value,
 ) -> Result<Ending, Failure> {
     let printer = out.printer(&program.language);
-    let mut stepper = Stepper::new(&program.language, &program.goal, Store::default(), limits);
+    let mut stepper = Stepper::new(&program.language, &program.query, limits);
     let (mut steps, mut room) = (Vec::new(), out.room / 2);
     let ending = loop {
         let step = match stepper.step() {
@@ -170,7 +170,7 @@ fn as_json(
         room = room.saturating_sub(text.get().len() + usize::from(!steps.is_empty()));
         steps.push(text);
     };
-    fields["start"] = printer.text(&program.goal.subject).into();
+    fields["start"] = printer.text(&program.query.goal.subject).into();
     out.json(&With(json::ended(&printer, &ending, fields), "steps", steps))?;
     Ok(ending)
 }

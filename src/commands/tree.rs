@@ -21,7 +21,6 @@ use crate::render::view::exercise::Exercise;
 use crate::render::view::tree::inference;
 use crate::render::view::{self, View};
 use crate::source::{Outcome, Problem};
-use crate::term::Store;
 
 /// The options of [`Command::Tree`](crate::Command::Tree).
 #[derive(Clone, Default)]
@@ -97,17 +96,18 @@ pub fn run<'r>(request: &'r Request, args: &'r Tree) -> Result<Show<'r>, Failure
 }
 
 fn derive(program: &Program, step: Option<u64>, bounds: &Bounds) -> Result<Derived, Failure> {
-    let step = step.or(program.language.judgment(program.goal.judgment).until.map(|_| 1));
+    if step.is_some() {
+        program.confirm_steps(bounds)?;
+    }
     let limits = bounds.start(TREE_NODES.max(step.unwrap_or(0)));
-    let (root, ending) = match step {
-        Some(step) => small_step(program, step, &limits)?,
-        None => {
-            let run = engine::derive(&program.language, &program.goal, &limits);
-            program.confirm(&run)?;
-            (run.derivation, run.ending)
-        }
+    let (root, ending) = if program.takes_steps() && (step.unwrap_or(1) > 1 || !program.query.makes_a_claim()) {
+        small_step(program, step.unwrap_or(1), &limits)?
+    } else {
+        let run = engine::derive(&program.language, &program.query, &limits);
+        program.confirm(run.refutation.as_ref())?;
+        (run.derivation, run.ending)
     };
-    Ok(Derived { root, ending, is_small_step: step.is_some(), limits })
+    Ok(Derived { root, ending, is_small_step: program.takes_steps(), limits })
 }
 
 fn show(
@@ -177,7 +177,7 @@ pub fn view(
 
 /// The derivation of one small step, with the term that it gives as the result.
 fn small_step(program: &Program, wanted: u64, limits: &Limits) -> Result<(Option<Rc<Derivation>>, Ending), Failure> {
-    let mut stepper = Stepper::new(&program.language, &program.goal, Store::default(), limits);
+    let mut stepper = Stepper::new(&program.language, &program.query, limits);
     loop {
         match stepper.step() {
             Ok(step) if stepper.steps() == wanted => return Ok((Some(step), Ending::Value(stepper.term().clone()))),

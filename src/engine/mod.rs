@@ -69,6 +69,8 @@ pub enum Ending {
 pub enum Repeat {
     /// The term is the one after this many steps.
     Term { first_seen: u64 },
+    /// Each path of small steps comes back to a term.
+    EveryPath,
     /// A goal needs itself as a premise.
     Goal(Goal),
     /// A premise marked `else loop` failed.

@@ -53,12 +53,20 @@ pub struct Results {
     /// What may have kept some out.
     pub cut: Option<Limit>,
     pub refutation: Option<Refutation>,
+    /// The judgments that would give another result, if they were relations.
+    pub if_relations: Box<[JudgmentId]>,
     index: Index,
 }
 
 impl From<&Goal> for Query {
     fn from(goal: &Goal) -> Query {
         Query { goal: goal.clone(), store: Store::default(), output: Term::Absent, leaves: None }
+    }
+}
+
+impl From<&Query> for Query {
+    fn from(query: &Query) -> Query {
+        query.clone()
     }
 }
 
@@ -71,9 +79,13 @@ impl Query {
 }
 
 impl Results {
+    fn has(&self, value: &Term) -> bool {
+        self.index.alike(hash(value)).any(|known| self.values[known] == *value)
+    }
+
     pub(super) fn add(&mut self, at: Option<Term>, ending: Ending) {
         match ending {
-            Ending::Value(value) if self.index.alike(hash(&value)).any(|known| self.values[known] == value) => {}
+            Ending::Value(value) if self.has(&value) => {}
             Ending::Value(value) => {
                 self.index.add(hash(&value), self.values.len());
                 self.values.push(value);
@@ -150,7 +162,7 @@ impl<'l> Machine<'l> {
             Err(None) if !refuted.is_empty() => {
                 let has_more = refuted.len() > RESULTS_OF_A_REFUTATION;
                 refuted.truncate(RESULTS_OF_A_REFUTATION);
-                let if_relations = self.if_relations(query);
+                let if_relations = self.if_relations(query, &|_| true);
                 Ending::Value(
                     refutation.insert(Refutation { results: refuted, has_more, if_relations }).results[0].0.clone(),
                 )
@@ -174,7 +186,9 @@ impl<'l> Machine<'l> {
                 other => other?,
             }
             if let Some(store) = &query.leaves {
-                self.unify(&store.clone().into_term(), &self.state.store().into_term())?;
+                let open = |open: Store, (key, value)| open.with(&key, self.with_gaps_open(value)).unwrap_or(open);
+                let store = store.cells().fold(Store::default(), open);
+                self.unify(&store.into_term(), &self.state.store().into_term())?;
             }
         }
         self.stop_waiting()
@@ -197,6 +211,9 @@ impl<'l> Machine<'l> {
             None if results.values.is_empty() && results.others.is_empty() && results.cut.is_none() => return None,
             None => {}
         }
+        if results.cut.is_none() && !query.makes_a_claim() {
+            results.if_relations = self.if_relations(query, &|value| !results.has(value));
+        }
         Some(results)
     }
 
@@ -204,7 +221,7 @@ impl<'l> Machine<'l> {
     pub fn with_advice(&self, ending: Ending, query: &Query) -> Ending {
         let advised = |node: Rc<Derivation>| {
             let mut node = Rc::unwrap_or_clone(node);
-            node.if_relations = self.if_relations(query);
+            node.if_relations = self.if_relations(query, &|_| true);
             Rc::new(node)
         };
         match ending {
@@ -218,8 +235,8 @@ impl<'l> Machine<'l> {
         }
     }
 
-    /// A few judgments under whose every answer the query holds, if a short search finds any.
-    fn if_relations(&self, query: &Query) -> Box<[JudgmentId]> {
+    /// A few judgments under whose every answer the query has a wanted result, if a short search finds any.
+    fn if_relations(&self, query: &Query, is_wanted: &dyn Fn(&Term) -> bool) -> Box<[JudgmentId]> {
         const MOST_TRIES: u64 = 300_000;
         let (language, id) = (self.language, query.goal.judgment);
         let limits = Limits {
@@ -229,7 +246,8 @@ impl<'l> Machine<'l> {
         let holds = |relations: &[JudgmentId]| {
             let mut machine = Machine::starting(language, &limits, Recording::Nothing, query);
             let mut accept = |machine: &mut Machine<'_>, output: &Term| {
-                check(!machine.is_error(language.judgment(id), output)).and_then(|()| machine.bears_out(query, output))
+                machine.bears_out(query, output)?;
+                check(machine.ending(id, output).value().is_some_and(is_wanted))
             };
             machine.any_answer(&query.goal, Breadth::Also(relations), &mut accept).is_ok()
         };

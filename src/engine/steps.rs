@@ -28,8 +28,9 @@ pub struct Stepper<'l> {
 }
 
 impl<'l> Stepper<'l> {
-    pub fn new(language: &'l Language, goal: &Goal, store: Store, limits: &Limits) -> Self {
-        Stepper::at(language, Point::new(language, goal.clone(), store), limits)
+    pub fn new(language: &'l Language, query: impl Into<Query>, limits: &Limits) -> Self {
+        let Query { goal, store, .. } = query.into();
+        Stepper::at(language, Point::new(language, goal, store), limits)
     }
 
     pub fn at(language: &'l Language, point: Point, limits: &Limits) -> Self {

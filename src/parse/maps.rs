@@ -20,9 +20,9 @@ impl Parser<'_> {
             TokenKind::Alias(term) => {
                 let fits = match grammar.form(sort) {
                     _ if term.kind() == Kind::UNKNOWN => grammar.sort(sort).has_unknowns,
+                    _ if term.is_absent() => true,
                     SortForm::Environments => term.kind() == Kind::ENVIRONMENT,
                     SortForm::Stores => term.kind() == Kind::STORE,
-                    _ if term.is_absent() => true,
                     form => form == SortForm::Syntax && !matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE),
                 };
                 fits.then_some((term, at + 1))

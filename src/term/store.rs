@@ -69,15 +69,6 @@ impl Store {
         self.0.iter().flat_map(|version| &version.cells).map(|(key, value)| (key.term(), value))
     }
 
-    /// The highest number in use among locations with this letter, or 0.
-    pub fn last_location(&self, letter: char) -> u32 {
-        let range = Key::Loc(letter, 0)..=Key::Loc(letter, u32::MAX);
-        match self.0.as_ref().and_then(|version| version.cells.range(range).next_back()) {
-            Some((Key::Loc(_, number), _)) => *number,
-            _ => 0,
-        }
-    }
-
     /// The identity of this version, for tables that hold the store alive.
     pub fn address(&self) -> Option<usize> {
         self.0.as_ref().map(|version| Rc::as_ptr(version) as usize)

@@ -14,6 +14,7 @@ pub struct Forms<'l> {
     /// The sort of whole programs.
     pub root: SortId,
     pub all: Vec<Form>,
+    has_states: bool,
 }
 
 /// A constructor that a program may contain.
@@ -66,17 +67,32 @@ impl<'l> Forms<'l> {
     pub fn new(language: &'l Language, root: SortId) -> Self {
         let written = language.notation.all().filter(|known| known.purpose == Purpose::Notation);
         let mut waiting: Vec<Form> = written.filter_map(|production| form(language, production)).collect();
-        let mut forms = Forms { language, root, all: Vec::new() };
-        // What is left over needs a location or an environment, and so only arises in a run.
-        for height in 0..=waiting.len() {
+        let mut forms = Forms { language, root, all: Vec::new(), has_states: false };
+        forms.add(&mut waiting);
+        // An environment is written only where no program can do without one, as in a pair of a command and its state.
+        forms.has_states = forms.of_sort(root).next().is_none() && LEAVES.iter().all(|kind| !forms.admits(root, *kind));
+        forms.add(&mut waiting);
+        forms
+    }
+
+    /// What is left over needs a location or an environment, and so only arises in a run.
+    fn add(&mut self, waiting: &mut Vec<Form>) {
+        let lowest = self.all.iter().map(|form| form.height).max().unwrap_or(0);
+        for height in lowest..=lowest + waiting.len() {
             let is_inhabited = |sort: &SortId| {
-                LEAVES.iter().any(|kind| forms.admits(*sort, *kind)) || forms.of_sort(*sort).next().is_some()
+                self.is_state(*sort)
+                    || LEAVES.iter().any(|kind| self.admits(*sort, *kind))
+                    || self.of_sort(*sort).next().is_some()
             };
             let ready: Vec<Form> = waiting.extract_if(.., |form| form.fields.iter().all(is_inhabited)).collect();
             let height = |form: &Form| if form.fields.is_empty() { 0 } else { height + 1 };
-            forms.all.extend(ready.into_iter().map(|form| Form { height: height(&form), ..form }));
+            self.all.extend(ready.into_iter().map(|form| Form { height: height(&form), ..form }));
         }
-        forms
+    }
+
+    /// Whether a program starts with an empty environment in a place of this sort.
+    pub fn is_state(&self, sort: SortId) -> bool {
+        self.has_states && self.admits(sort, Kind::ENVIRONMENT)
     }
 
     pub fn admits(&self, sort: SortId, kind: Kind) -> bool {
@@ -130,7 +146,7 @@ impl<'l> Forms<'l> {
             let is_long_enough =
                 |repeat: &Repeat| repeat.fields.iter().all(|&at| term.args()[at].args().len() >= repeat.at_least);
             self.language.sorts.contains(site.sort, term)
-                && self.of_term(term).map_or(LEAVES.contains(&term.kind()), |form| {
+                && self.of_term(term).map_or(LEAVES.contains(&term.kind()) || self.is_state(site.sort), |form| {
                     (site.allows_top || !form.is_top)
                         && self.is_read_as_itself(term)
                         && form.repeats.iter().all(is_long_enough)

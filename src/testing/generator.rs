@@ -278,7 +278,7 @@ impl<'l> Generator<'l> {
                 }
             }
         }
-        program
+        self.forms.language.grammar.with_namespaces(&program, self.forms.root)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::render::explain;
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::source::{Outcome, Problem, Source, clipped};
-use crate::term::{SortId, Store, Term};
+use crate::term::{SortId, Term};
 
 pub struct Variant<'l> {
     pub language: &'l Language,
@@ -97,7 +97,7 @@ impl<'l> Variant<'l> {
 
     pub fn walk(&self, judgment: JudgmentId, program: &Term) -> Walk {
         let goal = Goal::start(self.language, judgment, program, &self.limits);
-        let mut stepper = Stepper::new(self.language, &goal, Store::default(), &self.limits);
+        let mut stepper = Stepper::new(self.language, &goal, &self.limits);
         let (start, mut steps) = (stepper.point().clone(), Vec::new());
         loop {
             match stepper.step() {

@@ -108,6 +108,9 @@ pub struct EvalArgs {
     /// The rules that compute it [default: big, if the language has them]
     #[arg(long, value_enum)]
     via: Option<Via>,
+    /// Every distinct result, one a line; with small steps, the ends of all paths
+    #[arg(long)]
+    all: bool,
     /// Another of the language's judgments
     #[arg(long, value_name = "NAME", conflicts_with = "via")]
     judgment: Option<String>,
@@ -119,8 +122,8 @@ pub struct EvalArgs {
 
 impl EvalArgs {
     pub fn run(self) -> Exit {
-        let EvalArgs { via, judgment, block: BlockArgs { block }, run } = self;
-        run.run(Command::Eval(Eval { via, judgment, block }))
+        let EvalArgs { via, all, judgment, block: BlockArgs { block }, run } = self;
+        run.run(Command::Eval(Eval { via, all, judgment, block }))
     }
 }
 

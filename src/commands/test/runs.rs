@@ -44,23 +44,22 @@ impl Runs {
     }
 
     pub fn comparison(&self, limits: &Limits) -> Comparison<'_> {
-        let takes_steps = |program: &Program| program.language.judgment(program.goal.judgment).until.is_some();
         let columns = self.0.iter().map(|(program, options)| {
-            if takes_steps(program) {
+            if program.takes_steps() {
                 compare::column(program, options.clone(), &Selection::default(), limits)
             } else {
                 in_one_step(program, options.clone(), limits)
             }
         });
         let mut comparison = Comparison::new(columns.collect());
-        comparison.first_difference.take_if(|_| !self.0.iter().all(|run| takes_steps(&run.0)));
+        comparison.first_difference.take_if(|_| !self.0.iter().all(|run| run.0.takes_steps()));
         comparison
     }
 }
 
 /// A big-step run: the program, its verdict, and the rules of its derivation.
 fn in_one_step<'l>(program: &'l Program, options: Settings, limits: &Limits) -> Column<'l> {
-    let Program { language, goal, .. } = program;
+    let (language, goal) = (&program.language, &program.query.goal);
     let limits = Limits { steps: limits.steps * NODES_TO_A_STEP, ..limits.clone() };
     let run = engine::derive(language, goal, &limits);
     let mut counts: Vec<(RuleId, u64)> = Vec::new();

@@ -284,11 +284,15 @@ fn why_not_equal(left: &Term, right: &Term) -> &'static str {
 
 /// For a run that has failed only because these judgments kept a first answer.
 pub fn first_answers(language: &crate::language::Language, judgments: &[JudgmentId]) -> Option<String> {
+    keep_first_answers(language, judgments).map(|advice| format!("this fails only because {advice}"))
+}
+
+pub fn keep_first_answers(language: &crate::language::Language, judgments: &[JudgmentId]) -> Option<String> {
     let names: Vec<String> = judgments.iter().map(|id| format!("`{}`", language.judgment(*id).name)).collect();
-    let (who, it) = if names.len() == 1 { ("the judgment", "it") } else { ("the judgments", "them") };
-    let keeps = if names.len() == 1 { "keeps" } else { "keep" };
+    let (who, keeps, it) =
+        if names.len() == 1 { ("the judgment", "keeps", "it") } else { ("the judgments", "keep", "them") };
     (!names.is_empty()).then(|| {
         let names = crate::source::listed(&names, "and");
-        format!("this fails only because {who} {names} {keeps} the first answer of each goal; declare {it} with `relation` to try them all")
+        format!("{who} {names} {keeps} the first answer of each goal; declare {it} with `relation` to try them all")
     })
 }

@@ -1,11 +1,15 @@
 //! Drawing small terms from the grammar.
 
 use super::Generator;
+use crate::term::env::EMPTY_ENV;
 use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::{Kind, Pos, SortId, Term};
 
 impl Generator<'_> {
     pub(super) fn term(&mut self, sort: SortId, depth: usize) -> Option<Term> {
+        if self.forms.is_state(sort) {
+            return Some(EMPTY_ENV);
+        }
         let form = if depth > 0 && self.random.bool() { self.form(sort, usize::MAX) } else { None };
         if let Some(form) = form {
             return self.instance(form, depth - 1);

@@ -22,8 +22,8 @@ use crate::render::view::View;
 use crate::render::view::comparison::Comparison;
 use crate::render::view::trace::Selection;
 use crate::source::{Outcome, Problem, Source};
+use crate::term::Term;
 use crate::term::subst::free_names;
-use crate::term::{Store, Term};
 
 /// The bound on the steps of all the definitions together.
 const DEFINITION_STEPS: u64 = 1_000_000;
@@ -42,7 +42,8 @@ impl Session<'_> {
     pub(super) fn eval(&self, text: &str) -> Result<(), Failure> {
         let limits = self.start(Limits::default().steps);
         let program = self.program(&self.definitions.before(text), &self.settings()?, quickest)?;
-        let ending = engine::evaluate(&program.language, &program.goal, &limits).ending;
+        let engine::Run { ending, refutation, .. } = engine::evaluate(&program.language, &program.query, &limits);
+        program.confirm(refutation.as_ref())?;
         let Some(value) = ending.value() else { return Err(self.why(&program, &ending, &limits).into()) };
         self.show(|out| {
             let printer = out.printer(&program.language);
@@ -65,10 +66,11 @@ impl Session<'_> {
         let last_premises =
             |root: Option<Rc<Derivation>>| std::iter::successors(root, |node| node.premises.last().cloned());
         let probe = self.program(&definitions.before(PROBE), &settings, judgment)?;
-        let mut path = last_premises(engine::derive(&probe.language, &probe.goal, &limits).derivation);
+        let mut path = last_premises(engine::derive(&probe.language, &probe.query, &limits).derivation);
         let depth = path.position(|node| node.goal.subject == Term::name(PROBE)).unwrap_or(0);
         let program = self.program(&definitions.before(text), &settings, judgment)?;
-        let run = engine::derive(&program.language, &program.goal, &limits);
+        let run = engine::derive(&program.language, &program.query, &limits);
+        program.confirm(run.refutation.as_ref())?;
         let root = last_premises(run.derivation).take(depth + 1).last();
         let view = tree::view(
             &program,
@@ -152,7 +154,7 @@ impl Session<'_> {
         let (program, probe) =
             (self.program(&definitions.before(PROBE), settings, Language::small_steps)?, Term::name(PROBE));
         let limits = Limits { steps: limits.steps.max(DEFINITION_STEPS), ..limits.clone() };
-        let mut stepper = Stepper::new(&program.language, &program.goal, Store::default(), &limits);
+        let mut stepper = Stepper::new(&program.language, &program.query, &limits);
         loop {
             let steps = stepper.steps();
             match stepper.step() {
@@ -183,7 +185,9 @@ impl Session<'_> {
         let rules = self.choice.rules()?;
         let language = rules.load(&rules.file_for("")?, settings)?;
         let judgment = judgment(&language)?;
-        Program::parse(language.into(), judgment, Source::new("<input>", text), &self.args.limits.bounds())
+        let (takes_steps, bounds) = (language.judgment(judgment).until.is_some(), self.args.limits.bounds());
+        let program = Program::parse(language.into(), judgment, Source::new("<input>", text), &bounds)?;
+        if takes_steps { program.confirm_steps(&bounds).map(|()| program) } else { Ok(program) }
     }
 
     fn why(&self, program: &Program, ending: &Ending, limits: &Limits) -> Problem {
