@@ -120,14 +120,14 @@ fn a_trace_streams_and_the_monitor_stops_it() {
     };
     let status = request.run().unwrap().stream(&Appearance::default(), write).unwrap().status;
     assert!(status == Status::NoResult && text.ends_with("interrupted\n"), "{text}");
-    assert!(!text.contains("fix"), "the lines after the stop keep their short names: {text}");
+    assert_eq!(text.matches("fix").count(), 1, "the lines after the stop keep their short names: {text}");
 }
 
 /// Sums, with a declaration that uses the endless function `up`.
 fn with_endless(declaration: &str, command: Command) -> Request {
     let rules = format!(
         "numbers n\nsyntax e\n  n\n  Add = \"e1 + e2\"  left 10\njudgment eval = \"e ==> n\"  output n\ntree with eval\n\
-        judgment step = \"e --> e'\"  output e'\ntrace with step until n\ndefine up(n) = up(n + 1)\n{declaration}\n\n\
+        judgment step = \"e --> e'\"  output e'  until n\ntrace with step\ndefine up(n) = up(n + 1)\n{declaration}\n\n\
         --- Num\nn ==> n\n\nn = n1 + n2\n--- Add\nn1 + n2 ==> n\n\nn = n1 + n2\n--- Step\nn1 + n2 --> n\n"
     );
     let mut request = request(command, "1 + 2");

@@ -13,7 +13,7 @@ fn each_limit_names_its_flag() {
     for (flags, program, flag) in [
         ("--max-steps 500", "let rec up n = up (n + 1) in up 0", "--max-steps"),
         ("--max-depth 500", "let rec up n = 1 + up (n + 1) in up 0", "--max-depth"),
-        ("", "let rec grow p = grow (p, p) in grow 0", "--max-size"),
+        ("--max-size 5000", "let rec grow p = grow (p, p) in grow 0", "--max-size"),
         ("--max-digits 500", "let rec big n = big (n * n) in big 2", "--max-digits"),
         (
             "--max-steps 0 --max-depth 0 --max-memory 0 --max-seconds 1",
