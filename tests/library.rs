@@ -128,7 +128,7 @@ fn with_endless(declaration: &str, command: Command) -> Request {
     let rules = format!(
         "numbers n\nsyntax e\n  n\n  Add = \"e1 + e2\"  left 10\njudgment eval = \"e ==> n\"  output n\ntree with eval\n\
         judgment step = \"e --> e'\"  output e'  until n\ntrace with step\ndefine up(n) = up(n + 1)\n{declaration}\n\n\
-        --- Num\nn ==> n\n\nn = n1 + n2\n--- Add\nn1 + n2 ==> n\n\nn = n1 + n2\n--- Step\nn1 + n2 --> n\n"
+        --- Num\nn ==> n\n\nn = n1 + n2\n--- Add\nn1 + n2 ==> n\n\n--- Swap\nn1 + n2 --> n2 + n1\n"
     );
     let mut request = request(command, "1 + 2");
     request.rules = Rules::from_files("up.rules", [("up.rules", rules.as_str())]).unwrap();

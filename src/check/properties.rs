@@ -6,7 +6,7 @@ use super::{Marking, Report, work};
 use crate::conventions::TYPING;
 use crate::engine::{self, Ending, Goal, Limits, Namer, Stepper};
 use crate::language::{JudgmentId, Language, Position};
-use crate::load::{self, OnlyBundled, bundled};
+use crate::load::bundled;
 use crate::parse;
 use crate::render::explain::Verdict;
 use crate::render::legend::Legend;
@@ -94,7 +94,7 @@ fn for_each_language(test: impl Fn(&Language, &mut Rng) -> usize) {
         let load = |variant: &&str| {
             let pairs = variant.split_whitespace().filter_map(|setting| setting.split_once('='));
             let settings: Vec<_> = pairs.map(|(name, value)| (name.to_string(), value.to_string())).collect();
-            load::language(&bundled::find(name)?, &OnlyBundled, &settings).ok()
+            testing::bundled_unless_refused(name, &settings)
         };
         let changed: usize = variants.iter().filter_map(load).map(|language| test(&language, &mut rng)).sum();
         assert!(changed >= PROGRAMS / 2, "only {changed} changes were tried in {name}");

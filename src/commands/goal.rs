@@ -22,6 +22,7 @@ pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Ou
     reader.aliases.insert("_".into(), Term::Absent);
     let instance = reader.term(JUDGMENTS, &Rc::new(Source { name: source.name.clone(), text }).whole()).map_err(
         |mut problem| {
+            problem.message = problem.message.replace("`_`", "`?`");
             problem.places.iter_mut().for_each(|(place, _)| place.source = Rc::clone(source));
             problem
                 .hint("write a whole judgment, with `?` for what is to be found; `steptree rules` shows the judgments")

@@ -157,11 +157,12 @@ impl<T> Frontier<T> {
 pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
     let start = Point::new(language, query.goal.clone(), query.store.clone());
     let mut machine = start.machine(language, limits, Recording::Nothing);
-    let (mut frontier, mut results, mut steps) = (Frontier::from(start, ()), Results::default(), 0);
+    let (mut frontier, mut results, mut steps) = (Frontier::from(start, None), Results::default(), 0);
+    let has_errors = language.judgment(query.goal.judgment).errors.is_some();
     while let Some(index) = frontier.visit_next() {
-        let (point, before) = (frontier.points[index].0.clone(), steps);
+        let ((point, cause), before) = (frontier.points[index].clone(), steps);
         machine.state = point.state();
-        let cut = machine.each_step(&point, |machine, output, _| {
+        let cut = machine.each_step(&point, |machine, output, used| {
             let mut resolver = Resolver::new(&machine.state, Term::Unknown);
             let (subject, mut store) = (resolver.term(&output), machine.state.store());
             if machine.state.has_unknowns() {
@@ -174,7 +175,7 @@ pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
                     store,
                     supply: machine.state.supply_for_next_step(),
                 },
-                || Some(()),
+                || Some(has_errors.then(|| machine.cause_of(&used.answer)).flatten().or(cause.clone())),
             );
         });
         limits.watch.report(steps);
@@ -184,6 +185,7 @@ pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
         } else if let Some(ending) =
             (steps == before && cut.is_none()).then(|| point.ending(language, limits)).flatten()
         {
+            let ending = if let Ending::Error(None) = ending { Ending::Error(cause) } else { ending };
             results.add(Some(point.goal.subject), ending);
         }
     }

@@ -46,3 +46,12 @@ pub const DEFAULT_STEPS: u64 = 200;
 pub fn limits(steps: u64) -> Limits {
     Limits { steps, depth: 1_000, size: 2_000, digits: 100, ..Limits::default() }
 }
+
+/// `None` if the language lacks these options or refuses them, which is the only kind of problem with no place.
+#[cfg(test)]
+pub fn bundled_unless_refused(name: &str, settings: &crate::load::Settings) -> Option<Language> {
+    match crate::load::language(&crate::load::bundled_source(name).unwrap(), &crate::load::OnlyBundled, settings) {
+        Err(problem) if !problem.places.is_empty() => panic!("{name} with {settings:?}: {problem}"),
+        loaded => loaded.ok(),
+    }
+}

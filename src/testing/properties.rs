@@ -5,17 +5,17 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::agreement::{Likeness, likeness};
 use super::variant::Variant;
-use super::{DEFAULT_STEPS, Generator, Plan, Property, check, limits};
+use super::{DEFAULT_STEPS, Generator, Plan, Property, bundled_unless_refused, check, limits};
 use crate::conventions::{DYNAMIC, ENVIRONMENTS, SCOPE, SEMANTICS, STRATEGY};
 use crate::language::Language;
-use crate::load::{self, OnlyBundled, bundled};
+use crate::load::bundled;
 use crate::term::{Kind, Term};
 
 const PROGRAMS: usize = 20;
 
-/// One test, as the four share their runs.
+/// One test, as they share their runs.
 #[test]
-fn printing_parses_back_styles_and_semantics_agree_and_typed_programs_never_get_stuck() {
+fn the_properties_of_the_test_command_hold() {
     for_every_setting(|languages, seed| {
         let mut properties = vec![Property::Printing, Property::Styles, Property::Semantics];
         // Types say nothing of a variable that is looked up where the function is called, and a language that makes
@@ -23,7 +23,9 @@ fn printing_parses_back_styles_and_semantics_agree_and_typed_programs_never_get_
         let is_never_stuck =
             languages[0].judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
         let is_sound = !is_set(&languages[0], SCOPE, DYNAMIC) && !is_never_stuck;
-        properties.extend(is_sound.then_some(Property::Progress));
+        properties.extend([Property::Progress, Property::Preservation].into_iter().filter(|_| is_sound));
+        // Full β-reduction may contract any redex.
+        properties.extend((!is_set(&languages[0], STRATEGY, "full")).then_some(Property::Determinism));
         let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
         let faults: Vec<_> =
@@ -34,13 +36,17 @@ fn printing_parses_back_styles_and_semantics_agree_and_typed_programs_never_get_
 }
 
 #[test]
-fn the_fast_run_agrees_with_the_recorded_one() {
+fn the_fast_run_the_recorded_one_and_the_search_for_every_step_agree() {
     for_every_setting(|languages, seed| {
         let mut cases = 0;
         for variant in languages.iter().filter(|language| language.small.is_some()).map(variant) {
             for program in programs(&variant, seed) {
                 let (fast, recorded) = (variant.evaluate(&program), variant.walk(variant.judgment, &program));
                 let text = variant.text(&program);
+                for (point, step) in recorded.points().zip(&recorded.steps).take(5) {
+                    let every = point.steps(variant.language, &variant.limits).found;
+                    prop_assert_eq!(every.first().and_then(|first| first.output()), step.output(), "{}", text);
+                }
                 // The two look for loops and for the limit on size at different steps.
                 if [&fast.ending, &recorded.ending].iter().all(|ending| ending.outcome() != "limit") {
                     prop_assert_eq!(fast.ending.outcome(), recorded.ending.outcome(), "{}", text);
@@ -101,7 +107,7 @@ fn every_setting() -> Vec<Vec<Language>> {
     let examples = bundled::names().filter(|name| name.starts_with("examples/"));
     let mut all = Vec::new();
     for name in bundled::languages().chain(examples) {
-        let load = |settings: &[(String, String)]| load::language(&bundled::find(name)?, &OnlyBundled, settings).ok();
+        let load = |settings: &[(String, String)]| bundled_unless_refused(name, settings);
         let default = load(&[]).unwrap();
         let others = default.about.options.iter().filter(|option| option.name != SEMANTICS);
         let changes =
@@ -118,7 +124,7 @@ fn every_setting() -> Vec<Vec<Language>> {
 fn with(language: &Language, name: &str, value: &str) -> Option<Language> {
     let chosen = language.about.options.iter().map(|option| (option.name.clone(), option.chosen.clone()));
     let settings: Vec<_> = chosen.chain([(name.into(), value.into())]).collect();
-    load::language(&bundled::find(&language.about.name)?, &OnlyBundled, &settings).ok()
+    bundled_unless_refused(&language.about.name, &settings)
 }
 
 fn is_set(language: &Language, name: &str, value: &str) -> bool {

@@ -45,3 +45,33 @@ pub fn steptree_in(folder: &Path, args: &[&str], input: &[u8]) -> Ran {
     assert!((0..=3).contains(&ran.code), "{args:?} crashed: {}", ran.err);
     ran
 }
+
+/// A rule file of a test's own.
+pub struct Rules(tempfile::TempDir);
+
+impl Rules {
+    pub fn new(text: &str) -> Rules {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("own.rules"), text).unwrap();
+        Rules(folder)
+    }
+
+    /// Like `run`, in this language.
+    pub fn run(&self, flags: &str, program: &str) -> Ran {
+        let args: Vec<&str> = flags.split_whitespace().chain(["--lang", "own.rules", "-"]).collect();
+        steptree_in(self.0.path(), &args, program.as_bytes())
+    }
+
+    /// A command that reads no program.
+    pub fn about(&self, flags: &str) -> Ran {
+        let args: Vec<&str> = flags.split_whitespace().chain(["--lang", "own.rules"]).collect();
+        steptree_in(self.0.path(), &args, b"")
+    }
+
+    /// What `eval` prints, or else its exit code and the first line of its message.
+    pub fn eval(&self, flags: &str, program: &str) -> String {
+        let ran = self.run(&format!("eval {flags}"), program);
+        let complaint = || format!("{} {}", ran.code, ran.err.lines().next().unwrap_or_default());
+        if ran.code == 0 { ran.out.trim_end().into() } else { complaint() }
+    }
+}
