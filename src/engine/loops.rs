@@ -4,13 +4,14 @@
 use super::Goal;
 use super::machine::Inputs;
 use crate::term::equality::equal_within;
+use crate::term::hash::hash;
 use crate::term::{Store, Term};
 
 /// Marks along a line of goals: the steps of a run, or a goal's ancestors.
 #[derive(Clone, Default)]
 pub struct Loops {
-    /// Each with its place on the line.
-    marks: Vec<(u64, Goal, Store)>,
+    /// Each with its place on the line, and its subject's hash if it is among the first `exact`.
+    marks: Vec<(u64, u32, Goal, Store)>,
     /// Up to this place every goal is a mark, so that a short loop is caught at once.
     exact: u64,
     /// Comparisons draw on a budget that grows with the run, so that near misses cannot slow it down by much.
@@ -31,8 +32,10 @@ impl Loops {
         while self.marks.pop_if(|mark| mark.0 >= place).is_some() {}
         let mut marks = std::mem::take(&mut self.marks);
         let compared = if place <= self.exact { &marks[..] } else { &marks[marks.len().saturating_sub(1)..] };
-        let seen = compared.iter().find(|(_, earlier, earlier_store)| {
-            earlier.judgment == goal.judgment
+        let own = if place <= self.exact { hash(goal.subject) } else { 0 };
+        let seen = compared.iter().find(|(_, other, earlier, earlier_store)| {
+            (*other == own || place > self.exact)
+                && earlier.judgment == goal.judgment
                 && earlier_store.len() == store.len()
                 && self.same(&earlier.subject, goal.subject, work)
                 && self.same(&earlier.context, goal.context, work)
@@ -43,7 +46,7 @@ impl Loops {
             marks.clear();
         }
         if place <= self.exact || place.is_power_of_two() {
-            marks.push((place, goal.to_goal(), store.clone()));
+            marks.push((place, own, goal.to_goal(), store.clone()));
         }
         self.marks = marks;
         seen

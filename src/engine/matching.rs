@@ -48,14 +48,18 @@ impl<'l> Machine<'l> {
 
     #[inline(always)]
     fn first_to_fail<'c>(&self, checks: &'c [Check], inputs: Inputs<'_>) -> Option<&'c Check> {
-        checks.iter().find(|Check { path, test }| {
+        for check @ Check { path, test } in checks {
             let term = self.fetch(path, inputs);
-            !match test {
+            let passes = match test {
                 Test::Con(con) => term.is(*con),
                 Test::Sort(sort) => self.language.sorts.contains(*sort, term),
                 Test::Constant(constant) => constant == term,
+            };
+            if !passes {
+                return Some(check);
             }
-        })
+        }
+        None
     }
 
     #[inline(never)]

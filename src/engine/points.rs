@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::answers::{Answer, Breadth, Search};
+use super::answers::{Answer, Breadth, Search, Solved};
 use super::machine::{Machine, Miss, TRIES_TO_A_STEP, Tried};
 use super::recording::Recording;
 use super::runs::{Query, Results};
@@ -49,10 +49,14 @@ impl Point {
     /// Every step that the rules allow; none for a finished or stuck term.
     pub fn steps(&self, language: &Language, limits: &Limits) -> Steps {
         let mut found: Vec<(Rc<Answer>, Step)> = Vec::new();
-        let cut = self.machine(language, limits, Recording::Tree).each_step(self, |machine, _, used| {
-            let step = machine.derivation(used);
-            found.push((Rc::clone(&used.answer), machine.finished_step(step)));
-        });
+        let cut = self.machine(language, limits, Recording::Tree).each_step(
+            self,
+            &mut Solved::default(),
+            |machine, _, used| {
+                let step = machine.derivation(used);
+                found.push((Rc::clone(&used.answer), machine.finished_step(step)));
+            },
+        );
         if cut.is_none() {
             found.sort_by(|left, right| left.0.in_rule_order(&right.0));
         }
@@ -101,12 +105,13 @@ impl Machine<'_> {
     fn each_step(
         &mut self,
         from: &Point,
+        solved: &mut Solved,
         mut visit: impl FnMut(&mut Self, Term, &super::answers::Use),
     ) -> Option<Limit> {
         if self.is_finished(&from.goal) {
             return None;
         }
-        let mut search = Search::new(self, from.goal.inputs(), Breadth::Steps);
+        let mut search = Search::new(self, from.goal.inputs(), Breadth::Steps).knowing(solved);
         let mut next = || -> Tried {
             let (output, used) = search.next(self)?;
             match self.stop_waiting() {
@@ -116,6 +121,10 @@ impl Machine<'_> {
             Ok(())
         };
         let miss = std::iter::repeat_with(&mut next).find_map(Result::err).unwrap_or(Miss::Failed);
+        if miss == Miss::Failed {
+            let finished = search.finished();
+            solved.add(finished);
+        }
         if let Some(Ending::Limit(limit)) = self.ending_of(miss) { Some(limit) } else { None }
     }
 }
@@ -158,11 +167,12 @@ pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
     let start = Point::new(language, query.goal.clone(), query.store.clone());
     let mut machine = start.machine(language, limits, Recording::Nothing);
     let (mut frontier, mut results, mut steps) = (Frontier::from(start, None), Results::default(), 0);
+    let (mut solved, tries) = (Solved::default(), machine.tries);
     let has_errors = language.judgment(query.goal.judgment).errors.is_some();
     while let Some(index) = frontier.visit_next() {
         let ((point, cause), before) = (frontier.points[index].clone(), steps);
-        machine.state = point.state();
-        let cut = machine.each_step(&point, |machine, output, used| {
+        (machine.state, machine.tries) = (point.state(), tries);
+        let cut = machine.each_step(&point, &mut solved, |machine, output, used| {
             let mut resolver = Resolver::new(&machine.state, Term::Unknown);
             let (subject, mut store) = (resolver.term(&output), machine.state.store());
             if machine.state.has_unknowns() {

@@ -7,6 +7,7 @@
 mod exchange;
 mod failure;
 pub mod rules;
+mod solved;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,6 +17,7 @@ pub use exchange::{Answer, Use};
 use exchange::{Premises, Proof, Question};
 use failure::Failures;
 use rules::{Partial, Pause, Paused, Setting, rules_for};
+pub use solved::Solved;
 
 use super::derivation::Clash;
 use super::machine::{Inputs, Machine, Miss, Tried, Unsolved};
@@ -55,6 +57,8 @@ pub struct Search<'l, 'b> {
     tables: Vec<Table<'l>>,
     questions: Index,
     answers: Index,
+    /// What earlier searches have found.
+    solved: Option<&'b Solved>,
     /// By the size of the whole derivation so far, and then by age.
     agenda: BinaryHeap<Reverse<(u64, u64, Task)>>,
     tasks: u64,
@@ -77,6 +81,7 @@ struct Table<'l> {
     answers: Vec<Rc<Answer>>,
     waiters: Vec<Waiter<'l>>,
     failures: Failures<'l>,
+    is_inherited: bool,
 }
 
 /// An inference that is being made for a table.
@@ -151,6 +156,7 @@ impl<'l, 'b> Search<'l, 'b> {
             tables,
             questions,
             answers,
+            solved: None,
             agenda,
             tasks: 0,
             start,
@@ -163,7 +169,7 @@ impl<'l, 'b> Search<'l, 'b> {
             search.table_for(question, 0, 0);
         } else {
             search.untried = Some(rules_for(machine.language, question.goal.inputs()));
-            search.tables.push(Table::new(question, 0, 0));
+            search.tables.push(Table::new(question.into(), 0, 0));
         }
         search
     }
@@ -343,8 +349,12 @@ impl<'l, 'b> Search<'l, 'b> {
         known.unwrap_or_else(|| {
             let table = self.tables.len();
             self.questions.add(hash, table);
-            self.tables.push(Table::new(question, around, depth));
-            self.plan(around.saturating_add(1), Task::Start(table as u32));
+            if let Some((question, answers)) = self.solved.and_then(|solved| solved.get(hash, &question)).cloned() {
+                self.tables.push(Table { answers, is_inherited: true, ..Table::new(question, around, depth) });
+            } else {
+                self.tables.push(Table::new(question.into(), around, depth));
+                self.plan(around.saturating_add(1), Task::Start(table as u32));
+            }
             table
         })
     }
@@ -426,9 +436,9 @@ impl<'l, 'b> Search<'l, 'b> {
 }
 
 impl Table<'_> {
-    fn new(question: Question, around: u64, depth: usize) -> Self {
+    fn new(question: Rc<Question>, around: u64, depth: usize) -> Self {
         let (answers, waiters, failures) = Default::default();
-        Table { question: Rc::new(question), around, depth, answers, waiters, failures }
+        Table { question, around, depth, answers, waiters, failures, is_inherited: false }
     }
 }
 
