@@ -8,6 +8,7 @@ use super::grammar::{
     Brackets, Field, Fixity, Grammar, Item, JUDGMENTS, LOOSEST, Level, MetavariableDecl, ModuleId, Production, Purpose,
     TOP,
 };
+use crate::source::spelling;
 use crate::term::symbol::Word;
 use crate::term::{Con, SortId};
 
@@ -60,6 +61,17 @@ impl Notation {
             matches!(production.purpose, Purpose::Notation | Purpose::Hidden) && production.builds.con() == Some(con)
         };
         self.of_sort(grammar.constructor(con)?.sort).iter().find(prints)
+    }
+
+    /// A token for `--ascii`. It has a `$` where it would read back as a name or as another token: `τ` is `$tau`.
+    pub fn ascii_token(&self, production: &Production, token: &str) -> String {
+        let Some(ascii) = spelling::transliteration(token) else { return spelling::ascii(token) };
+        let has_it = |known: &&Rc<Production>| known.tokens().iter().any(|other| other.1.text() == ascii);
+        let is_misread = match self.all().filter(has_it).map(|known| known.builds.con()).collect::<Vec<_>>()[..] {
+            [] => ascii.chars().all(crate::parse::lexer::is_name_character),
+            ref owners => !owners.contains(&production.builds.con()),
+        };
+        if is_misread { format!("${ascii}") } else { ascii }
     }
 
     pub fn metavariables<'a>(&self, grammar: &'a Grammar) -> Vec<&'a MetavariableDecl> {

@@ -19,9 +19,7 @@ pub fn rule(language: &mut Language, id: RuleId) -> Outcome<()> {
         return Ok(());
     }
     let written = Term::sequence(rule.terms().cloned());
-    if written.size() > LARGEST_RULE {
-        return Err(rule.place.problem(format!("this rule has more than {LARGEST_RULE} parts")).hint("split it"));
-    }
+    check_size(rule, &written)?;
     let (mut code, mut variables) = (Vec::new(), Vec::new());
     for terms in language.grammar.family_members(&written) {
         let mut compiler =
@@ -39,6 +37,13 @@ pub fn rule(language: &mut Language, id: RuleId) -> Outcome<()> {
             .problem(format!("a message of this rule mentions `{{{name}}}`, which the rule does not bind")));
     }
     (language.rules[id.0].code, language.rules[id.0].variables) = (code, variables);
+    Ok(())
+}
+
+pub fn check_size(rule: &Rule, written: &Term) -> Outcome<()> {
+    if written.size() > LARGEST_RULE {
+        return Err(rule.place.problem(format!("this rule has more than {LARGEST_RULE} parts")).hint("split it"));
+    }
     Ok(())
 }
 

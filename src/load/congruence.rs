@@ -38,7 +38,8 @@ fn hole(language: &Language, rule: &Rule) -> Option<Hole> {
     let item = item.map(|item| {
         let earlier = subject.args()[field].args()[..item].iter().filter(|item| item.is(ELLIPSIS));
         let letters = earlier.filter_map(|item| metavariables(item).iter().find_map(|meta| meta.index));
-        let lengths: Vec<_> = letters.filter_map(|letter| rule.slot_of(&letter.to_string())).collect();
+        let lengths: Vec<_> =
+            letters.filter_map(|letter| rule.slot_of(&crate::parse::lexer::count_name(letter))).collect();
         (item - lengths.len(), lengths)
     });
     Some(Hole { field, item })

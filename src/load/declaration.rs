@@ -7,7 +7,7 @@ use combine::{EasyParser, Parser, attempt, between, eof, many, many1, optional, 
 
 use super::outline::RuleText;
 use crate::language::grammar::{Fixity, Level, TIGHTEST};
-use crate::source::{Outcome, Place, listed};
+use crate::source::{Outcome, Place};
 
 #[rustfmt::skip]
 pub const KEYWORDS: [&str; 38] = [
@@ -193,8 +193,7 @@ fn run<'a, T>(place: &'a Place, parser: Boxed<'a, T>) -> Outcome<T> {
             }
         }
         let shown = if found.is_empty() { "the end of the declaration".into() } else { format!("`{found}`") };
-        let problem =
-            place.part(at..at + found.len()).problem(format!("expected {}, found {shown}", listed(&wanted, "or")));
+        let problem = place.part(at..at + found.len()).problem(crate::source::expected(&wanted, &shown));
         problem.hint("the bundled files show each declaration's form: `steptree export --all FOLDER` writes them")
     })
 }

@@ -10,6 +10,7 @@ mod lower;
 mod modules;
 mod names;
 mod outline;
+mod readings;
 mod rules;
 mod scope;
 mod share;

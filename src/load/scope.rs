@@ -3,7 +3,7 @@
 use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Repetition, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Rule};
-use crate::parse::lexer::ONE_ITEM;
+use crate::parse::lexer::{ONE_ITEM, count_name};
 use crate::source::{Outcome, Place, Problem};
 use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
 use crate::term::{Metavariable, Role, SortId, Term};
@@ -101,15 +101,19 @@ impl<'a> Scope<'a> {
             let problem = self.problem_at(item, "an ellipsis ends with an indexed item, and holds no other ellipsis");
             return Err(problem.hint("as in `e1 ... en`; the indices are n, m, k and j"));
         };
-        let known = self.variables.iter().find(|known| known.0 == letter.to_string()).map(|known| known.1);
+        // The letter alone names the count too, unless the rule has it as a metavariable that is no number.
+        let is_other = |meta: &Metavariable| meta.name.chars().eq([letter]) && self.form(meta) != SortForm::Numbers;
+        let is_taken = self.rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta).any(is_other);
+        let mut names = vec![count_name(letter)];
+        names.extend((!is_taken).then(|| letter.to_string()));
+        let known = self.variables.iter().find(|known| names.contains(&known.0)).map(|known| known.1);
         if known.is_none() && !is_pattern {
             let problem = self.problem_at(item, format!("nothing has said how large {letter} is"));
             return Err(problem.hint("use the index of a sequence that an input or an earlier premise has"));
         }
         let length = known.unwrap_or_else(|| self.new_slot());
-        if known.is_none() {
-            self.variables.push((letter.to_string(), length));
-        }
+        names.retain(|name| self.variables.iter().all(|known| known.0 != *name));
+        self.variables.extend(names.into_iter().map(|name| (name, length)));
         let repetition = Repetition { length, length_known: known.is_some(), reads: Vec::new(), writes: Vec::new() };
         self.inside = Some(Inside { letter, repetition: repetition.clone(), items: Vec::new() });
         let compiled = body(self)?;

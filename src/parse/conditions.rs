@@ -4,7 +4,7 @@ use super::Mode;
 use super::lexer::TokenKind;
 use super::mixfix::{Parsed, Parser};
 use crate::language::code::{ARITHMETIC, Relation};
-use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TOP};
+use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TIGHTEST, TOP};
 use crate::source::spelling;
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION};
 use crate::term::{Kind, Term, deep};
@@ -57,12 +57,18 @@ impl Parser<'_> {
         None
     }
 
-    /// Arithmetic where that reads as far as a term of the language would, and else the term.
+    /// Arithmetic or a term of the language.
     pub fn operand(&mut self, at: usize) -> Parsed {
+        let key = (ANY, TIGHTEST, at);
+        if let Some(known) = self.memo.get(&key) {
+            return known.clone();
+        }
         let term = self.term(ANY, LOOSEST, at);
         let arithmetic = if self.reader.mode == Mode::Rule { self.arithmetic(0, at, 0) } else { None };
         let is_calculation = |parsed: &(Term, usize)| parsed.0.is(OPERATION) || term.is_none();
-        super::mixfix::longer(arithmetic.filter(is_calculation), term)
+        let parsed = self.either(arithmetic.filter(is_calculation), term, at);
+        self.memo.insert(key, parsed.clone());
+        parsed
     }
 
     fn arithmetic(&mut self, level: u16, at: usize, nesting: usize) -> Parsed {

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::lexer::Token;
+use super::lexer::{Token, TokenKind};
 use super::mixfix::{Expected, Parsed, Parser};
 use super::{DEEPEST, Mode};
 use crate::language::grammar::{Item, LOOSEST, Production, Purpose, SortForm, TIGHTEST};
-use crate::source::{Outcome, Problem, clipped, listed};
+use crate::source::{Outcome, Problem, clipped, expected};
 use crate::term::Term;
 
 impl Parser<'_> {
@@ -16,10 +16,17 @@ impl Parser<'_> {
             let problem = place_of(&self.tokens[at]).problem(format!("this is nested more than {DEEPEST} deep"));
             return Err(problem.hint("that limit is fixed; split the text into definitions"));
         }
+        if let Some(at) = self.too_ambiguous_at {
+            let problem = place_of(&self.tokens[at]).problem("this can be read in too many ways");
+            return Err(problem.hint("give its parts names in side conditions"));
+        }
         match parsed {
             Some((term, end)) if self.is_end(end) => return Ok(term),
             Some((_, end)) => self.expect(Expected::Phrase("the end"), end),
             None => {}
+        }
+        if let Some(problem) = self.misused_constructor() {
+            return Err(problem);
         }
         let place = self.place.source.place(self.tokens[self.furthest].range.clone());
         let describe = |expected: &Expected| match expected {
@@ -31,8 +38,26 @@ impl Parser<'_> {
         wanted.dedup();
         let found =
             if self.is_end(self.furthest) { "the end".into() } else { format!("`{}`", clipped(place.text(), 30)) };
-        let problem = place.problem(format!("expected {}, found {found}", listed(&wanted, "or")));
+        let problem = place.problem(expected(&wanted, &found));
         Err(self.advice(&found).into_iter().fold(problem, Problem::hint))
+    }
+
+    /// `Con(...)` was read to its closing bracket with nothing missing, and then refused.
+    fn misused_constructor(&self) -> Option<Problem> {
+        self.symbol(")", self.furthest).filter(|_| self.expected.is_empty())?;
+        let mut depth = 0;
+        let open = (1..=self.furthest).rev().find(|&at| {
+            depth += i32::from(self.symbol(")", at).is_some()) - i32::from(self.symbol("(", at).is_some());
+            depth == 0
+        })?;
+        let (grammar, name) = (self.reader.grammar, &self.tokens[open - 1]);
+        let TokenKind::Function(text) = &name.kind else { return None };
+        let known = grammar.constructor_named(text)?;
+        let fields: Vec<&str> = known.fields.iter().map(|field| field.name.as_str()).collect();
+        let place = self.place.source.place(name.range.start..self.tokens[self.furthest].range.end);
+        let problem =
+            place.problem(format!("{text} has the wrong number of arguments, or the wrong sort for this place"));
+        Some(problem.hint(format!("`{text}({})` is {}", fields.join(", "), grammar.describe(known.sort))))
     }
 
     /// The likely cause of the furthest failure.

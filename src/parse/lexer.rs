@@ -38,6 +38,11 @@ pub enum TokenKind {
 /// The letters that can count a sequence, as in `e1 ... en`.
 pub const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
 
+/// What a rule's table of variables calls the count that an index stands for. No metavariable has such a name.
+pub fn count_name(letter: char) -> String {
+    format!("count of {letter}")
+}
+
 /// The hint for a textbook's `ei`.
 pub const ONE_ITEM: &str =
     "to pick out one item, put it between two ellipses, as in `v1 ... vk e e1 ... em`; the indices are n, m, k and j";

@@ -69,7 +69,11 @@ impl Parser<'_> {
         if let (Some(end), SortForm::Environments) = (self.symbol("{^}", at), form) {
             return Some((Term::Atom(ITSELF), end));
         }
-        let (entries, end) = self.list(self.symbol("{", at)?, "}", Self::entry)?;
+        // A language with an `∅` of its own has it as one token.
+        let (entries, end) = match self.symbol("{}", at) {
+            Some(end) => (Vec::new(), end),
+            None => self.list(self.symbol("{", at)?, "}", Self::entry)?,
+        };
         let empty = if form == SortForm::Stores { Store::default().into_term() } else { EMPTY_ENV };
         Some((if entries.is_empty() { empty } else { self.updated(&empty, entries)? }, end))
     }

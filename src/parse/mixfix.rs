@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Token, TokenKind};
 use super::{DEEPEST, Mode, Reader, template};
-use crate::language::grammar::{ANY, Item, LOOSEST, Level, Production, SortForm, TIGHTEST, TOP, fields_in};
+use crate::language::grammar::{ANY, Item, JUDGMENTS, LOOSEST, Level, Production, SortForm, TIGHTEST, TOP, fields_in};
 use crate::source::{Place, spelling};
 use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::shape::ELLIPSIS;
@@ -19,7 +19,7 @@ pub struct Parser<'a> {
     pub reader: &'a Reader<'a>,
     pub place: &'a Place,
     pub tokens: Vec<Token>,
-    memo: FxHashMap<(SortId, Level, usize), Parsed>,
+    pub memo: FxHashMap<(SortId, Level, usize), Parsed>,
     brackets: Option<(Word, Word)>,
     minus: Word,
     /// The furthest token at which something was missing, and what.
@@ -27,6 +27,9 @@ pub struct Parser<'a> {
     pub expected: Vec<Expected>,
     depth: usize,
     pub too_deep_at: Option<usize>,
+    pub too_ambiguous_at: Option<usize>,
+    /// A judgment's field may hold the operator that also follows it.
+    pub is_loose: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,13 +53,19 @@ impl<'a> Parser<'a> {
             expected: Vec::new(),
             depth: 0,
             too_deep_at: None,
+            too_ambiguous_at: None,
+            is_loose: false,
         }
     }
 
     pub fn term(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
         let sort = self.reader.grammar.base(sort);
-        if let Some(known) = self.memo.get(&(sort, level, at)) {
-            return known.clone();
+        if let Some(known) = self.memo.get(&(sort, level, at)).cloned() {
+            // The first time may have been for an optional operand, which leaves no expectation.
+            if known.is_none() && self.expected.is_empty() {
+                self.expect(Expected::Sort(sort), at);
+            }
+            return known;
         }
         if self.depth > DEEPEST || self.too_deep_at.is_some() {
             self.too_deep_at.get_or_insert(at);
@@ -86,7 +95,10 @@ impl<'a> Parser<'a> {
 
     fn any(&mut self, at: usize) -> Parsed {
         let reader = self.reader;
-        reader.sorts.iter().fold(None, |best, sort| longer(best, self.term(*sort, TOP, at)))
+        reader.sorts.iter().fold(None, |best, sort| {
+            let parsed = self.term(*sort, TOP, at);
+            self.either(best, parsed, at)
+        })
     }
 
     fn operators(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
@@ -106,7 +118,17 @@ impl<'a> Parser<'a> {
                 (best, left_level) = (parsed, production.fixity.level());
             }
         }
-        let mut left = self.updates(best?);
+        let (target, bracket) = best?;
+        let mut left = self.updates((target.clone(), bracket));
+        if left.1 > bracket && reader.mode == Mode::Rule {
+            // The language may have brackets after a term too, as in `e1[e2]`.
+            for production in allowed().filter(|production| production.is_infix()) {
+                if matches!(production.operator(), Some(Item::Token { word, .. }) if word.text() == "[") {
+                    let own = self.production(production, Some(&target), at, bracket).filter(|own| own.1 == left.1);
+                    left = self.either(Some(left), own, at)?;
+                }
+            }
+        }
         loop {
             let (word, mut best, mut best_level) = (self.word_at(left.1), None, TIGHTEST);
             let is_operator = word.is_some() && reader.notation.operator_level(sort, word).is_some();
@@ -152,11 +174,20 @@ impl<'a> Parser<'a> {
         is_admitted.then_some((term, end))
     }
 
-    fn items(&mut self, production: &Production, items: &[Item], fields: &mut [Term], mut at: usize) -> Option<usize> {
-        for item in items {
+    pub fn items(
+        &mut self,
+        production: &Production,
+        items: &[Item],
+        fields: &mut [Term],
+        mut at: usize,
+    ) -> Option<usize> {
+        for (position, item) in items.iter().enumerate() {
             match item {
                 Item::Space { .. } => {}
                 Item::Token { word, .. } => at = self.word(*word, at)?,
+                Item::Field(index) if self.is_loose && production.sort == JUDGMENTS => {
+                    return self.loose_field(production, *index, &items[position + 1..], fields, at);
+                }
                 Item::Field(index) => {
                     let field = &production.fields[*index];
                     let level = self.reader.notation.operand_level(production, field);

@@ -5,6 +5,7 @@ mod errors;
 pub mod lexer;
 mod maps;
 mod mixfix;
+mod readings;
 mod template;
 
 use rustc_hash::FxHashMap;
@@ -118,12 +119,14 @@ impl<'a> Reader<'a> {
         reader
     }
 
-    /// `--ascii` prints `⊥` as `_|_`, which must read back. A spelling in letters would take a name away.
+    /// `--ascii` prints `⊕` as `<+>` and `τ` as `$tau`, which must read back. A bare `tau` would take a name away.
     fn add_ascii_spellings(&mut self) {
-        let spelt = |&(text, word): &(&str, Word)| (Word::new(&spelling::ascii(text)).text(), word);
-        let mut spellings: Vec<(&str, Word)> = self.words.iter().filter(|word| !word.0.is_ascii()).map(spelt).collect();
-        spellings
-            .retain(|(text, _)| !text.is_empty() && !text.chars().all(char::is_alphanumeric) && !self.is_keyword(text));
+        let mut spellings = Vec::new();
+        for &(text, word) in self.words.iter().filter(|word| !word.0.is_ascii()) {
+            let Some(ascii) = spelling::transliteration(text) else { continue };
+            let is_taken = ascii.chars().all(lexer::is_name_character) || self.is_keyword(&ascii);
+            spellings.push((Word::new(&if is_taken { format!("${ascii}") } else { ascii }).text(), word));
+        }
         self.words.extend(spellings);
         self.words.sort_unstable();
     }
@@ -140,14 +143,14 @@ impl<'a> Reader<'a> {
     /// Reads the whole place as one term of the sort.
     pub fn term(&self, sort: SortId, place: &Place) -> Outcome<Term> {
         let mut parser = self.parser(place)?;
-        let parsed = parser.term(sort, TOP, 0);
+        let parsed = parser.tight_or_loose(sort, |parser| parser.term(sort, TOP, 0));
         parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
     }
 
     /// Reads a judgment, a side condition, or `first ... last` of either.
     pub fn premise(&self, place: &Place) -> Outcome<Term> {
         let mut parser = self.parser(place)?;
-        let parsed = parser.premise();
+        let parsed = parser.tight_or_loose(JUDGMENTS, Parser::premise);
         parser.finish(parsed)
     }
 

@@ -192,3 +192,11 @@ pub fn listed<T: AsRef<str>>(items: &[T], last_word: &str) -> String {
         _ => items.concat(),
     }
 }
+
+/// A syntax error's message. Nothing is wanted where a whole form was read and then refused.
+pub fn expected(wanted: &[String], found: &str) -> String {
+    match wanted {
+        [] => format!("did not expect {found} here"),
+        _ => format!("expected {}, found {found}", listed(wanted, "or")),
+    }
+}

@@ -53,6 +53,11 @@ pub fn ascii(text: &str) -> String {
     respell(text, |character| plain(character).or_else(|| transliterated(character)))
 }
 
+/// A token's ASCII spelling, where the lexer does not take that for the same text.
+pub fn transliteration(token: &str) -> Option<String> {
+    token.chars().any(|character| transliterated(character).is_some()).then(|| ascii(token))
+}
+
 fn respell(text: &str, spelling: impl Fn(char) -> Option<&'static str>) -> String {
     let mut result = String::with_capacity(text.len());
     for character in text.chars() {

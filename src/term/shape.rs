@@ -138,6 +138,8 @@ built_in! {
     ELLIPSIS = OTHER, true;
     /// `[operator, left, right]`: arithmetic, or a relation of a side condition.
     OPERATION = OTHER, true;
+    /// `[end offset, reading...]`: text of a rule that can be read in several ways, until the loader has chosen one.
+    READINGS = OTHER, true;
     /// `[metavariable]`.
     FRESH = OTHER, true;
 }

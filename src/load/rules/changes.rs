@@ -106,7 +106,7 @@ pub fn name_sole_members(grammar: &Grammar, rules: &mut [Rule]) {
 }
 
 /// `terms` holds the conclusion, then the premises.
-fn set_terms(rule: &mut Rule, terms: &Term) {
+pub fn set_terms(rule: &mut Rule, terms: &Term) {
     rule.conclusion = terms.args()[0].clone();
     rule.premises.iter_mut().zip(&terms.args()[1..]).for_each(|(premise, term)| premise.term = term.clone());
 }

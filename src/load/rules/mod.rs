@@ -1,20 +1,23 @@
 //! Reading rules, equations and subsets, each in the notation of the file that it stands in.
 
 mod changes;
+mod subsets;
+
+pub use changes::set_terms;
 
 use super::declaration::Declaration;
 use super::modules::Modules;
 use super::outline::{self, PremiseText, RuleText};
-use super::{judgments, sorts, syntax};
+use super::{judgments, readings, sorts, syntax};
 use crate::language::code::Primitive;
-use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId, SortForm};
+use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId};
 use crate::language::notation::Notation;
 use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position, Premise, Rule};
 use crate::parse::{Mode, Reader, lexer};
 use crate::source::{Outcome, Place, Problem, listed};
 use crate::term::env::EMPTY_ENV;
-use crate::term::shape::{CALL, ELLIPSIS, OPERATION};
-use crate::term::{Blob, Con, SortId, Term};
+use crate::term::shape::{CALL, ELLIPSIS, OPERATION, READINGS};
+use crate::term::{Blob, Con, SortId, Term, deep};
 
 /// The language with its rules read but not compiled.
 pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
@@ -45,12 +48,10 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         let mut module = Module { grammar: &grammar, reader, modules, parts: &mut parts };
         entries.iter().try_for_each(|(_, entry)| module.declaration(&entry.declaration, &entry.place))?;
     }
-    changes::name_sole_members(&grammar, &mut parts.rules);
-    hide_display_helpers(&mut parts.rules);
     let Parts { judgments, rules, subsets, display, small, big, remarks, truth } = parts;
     let (sorts, notation) = (sorts::tests(&grammar, &subsets), notation_of(ModuleId(0)));
     let about = modules.about.clone();
-    Ok(Language {
+    let mut language = Language {
         about,
         grammar,
         notation,
@@ -64,7 +65,16 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         remarks,
         truth,
         spelt_names: None,
-    })
+    };
+    let chosen = readings::choose(&mut language)?;
+    for index in chosen.into_iter().rev() {
+        if language.rules[index].terms().any(|term| mentions_dropped(&language.grammar, term)) {
+            language.rules.remove(index);
+        }
+    }
+    changes::name_sole_members(&language.grammar, &mut language.rules);
+    hide_display_helpers(&mut language.rules);
+    Ok(language)
 }
 
 /// A function that only serves `show`, `result` and the like is no part of the language's definition.
@@ -172,7 +182,7 @@ impl Module<'_> {
 
     fn add(&mut self, mut rule: Rule, premises: &[PremiseText]) -> Outcome<()> {
         rule.premises = premises.iter().map(|text| self.premise(text, &rule)).collect::<Outcome<_>>()?;
-        if !rule.terms().any(|term| self.mentions_dropped(term)) {
+        if !rule.terms().any(|term| mentions_dropped(self.grammar, term)) {
             self.parts.rules.push(rule);
         }
         Ok(())
@@ -275,44 +285,6 @@ impl Module<'_> {
         Ok((keyword.clone(), Term::of(OPERATION, [Term::text("="), call, result])))
     }
 
-    fn subset(&mut self, name: &Place, alternatives: &Place) -> Outcome<()> {
-        let sort = sorts::named(self.grammar, name)?;
-        let SortForm::Subset(parent) = self.grammar.form(sort) else { return Ok(()) };
-        let mut terms = Vec::new();
-        for text in alternatives.text().split(" | ").flat_map(|part| part.split("\n")) {
-            let text = text.trim().trim_start_matches("| ").trim_end_matches(" |");
-            if text.is_empty() {
-                continue;
-            }
-            if let Some(excluded) =
-                text.strip_prefix("not ").and_then(|name| self.grammar.constructor_named(name.trim()))
-            {
-                let whole = self.grammar.metavariable(parent);
-                terms.push(Term::of(OPERATION, [Term::text("≠"), whole, self.grammar.instance(excluded)]));
-                continue;
-            }
-            let term = match self.grammar.constructor_named(text) {
-                Some(known) => self.grammar.instance(known),
-                None => self.reader.term(self.grammar.base(parent), &alternatives.of(text))?,
-            };
-            if term.subterms().any(|part| part.is(CALL) || part.is(crate::term::shape::UPDATE)) {
-                return Err(alternatives
-                    .of(text)
-                    .problem("a subset's alternatives are patterns, with no calls or substitution"));
-            }
-            terms.extend(self.grammar.family_members(&term).into_iter().filter(|term| !self.mentions_dropped(term)));
-        }
-        match self.parts.subsets.iter_mut().find(|subset| subset.0 == sort) {
-            Some(subset) => subset.1.extend(terms),
-            None => self.parts.subsets.push((sort, terms)),
-        }
-        Ok(())
-    }
-
-    fn mentions_dropped(&self, term: &Term) -> bool {
-        term.subterms().filter_map(|part| self.grammar.constructor(part.con()?)).any(|known| known.dropped)
-    }
-
     fn judgment_of(&self, term: &Term) -> Option<JudgmentId> {
         let con = term.con()?;
         self.parts.judgments.iter().position(|known| known.con == Some(con)).map(JudgmentId)
@@ -320,6 +292,16 @@ impl Module<'_> {
 
     fn judgment(&self, name: &Place) -> Outcome<JudgmentId> {
         judgments::named(&self.parts.judgments, name)
+    }
+}
+
+/// However it is read.
+fn mentions_dropped(grammar: &Grammar, term: &Term) -> bool {
+    let mentions = |part: &Term| deep(|| mentions_dropped(grammar, part));
+    match term.con() {
+        Some(con) if con == READINGS => term.args()[1..].iter().all(mentions),
+        Some(con) => grammar.constructor(con).is_some_and(|known| known.dropped) || term.args().iter().any(mentions),
+        None => false,
     }
 }
 

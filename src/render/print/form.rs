@@ -181,7 +181,8 @@ impl Token {
     fn new(printer: &Printer<'_>, production: &Production, text: &str) -> Token {
         let is_word = text.chars().any(|c| c.is_alphabetic() && c != 'λ');
         let formula = production.latex.iter().find(|known| known.0 == text).map(|known| Formula::latex(&known.1));
-        let span = Span { formula, ..printer.span(text, if is_word { Style::Keyword } else { Style::Symbol }) };
+        let spelt = if printer.ascii { &printer.language.notation.ascii_token(production, text) } else { text };
+        let span = Span { formula, ..printer.span(spelt, if is_word { Style::Keyword } else { Style::Symbol }) };
         Token { text: Word::new(text).text(), width: printer.measure.width(&span), span }
     }
 }

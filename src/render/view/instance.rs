@@ -1,6 +1,7 @@
 //! A rule's side conditions and messages with the values of one inference put in.
 
 use crate::language::{Language, Position, Rule};
+use crate::parse::lexer::count_name;
 use crate::render::span::Phrase;
 use crate::term::Term;
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
@@ -27,9 +28,8 @@ impl Bindings {
             .chain(rule.premises[..premise].iter().map(|premise| &premise.term));
         let metavariables: Vec<_> = earlier.flat_map(Term::subterms).filter_map(Term::as_meta).collect();
         let is_bound = |name: &str| {
-            metavariables
-                .iter()
-                .any(|meta| meta.name == name || meta.index.is_some_and(|letter| name == letter.to_string()))
+            let counts = |letter: char| rule.slot_of(&count_name(letter)) == rule.slot_of(name);
+            metavariables.iter().any(|meta| meta.name == name || meta.index.is_some_and(counts))
         };
         let mut bindings = Bindings::all(rule, slots);
         bindings.0.retain(|pair| is_bound(&pair.0));
