@@ -4,7 +4,9 @@ pub mod code;
 pub mod grammar;
 mod names;
 pub mod notation;
+pub mod overlap;
 pub mod sorts;
+mod suppose;
 
 use code::{Hole, Resume, RuleCode, RuleTree, Slot};
 use grammar::Grammar;

@@ -85,7 +85,7 @@ impl SortTests {
         node.membership.get() & member != 0
     }
 
-    fn has_shape(&self, shape: &Shape, term: &Term) -> bool {
+    pub fn has_shape(&self, shape: &Shape, term: &Term) -> bool {
         let all = |shapes: &[Shape]| shapes.iter().zip(term.args()).all(|(shape, arg)| self.has_shape(shape, arg));
         match shape {
             Shape::Any => true,

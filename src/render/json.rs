@@ -106,7 +106,12 @@ pub fn sheet(printer: &Printer<'_>, sheet: &Sheet) -> Value {
         .iter()
         .map(|row| json!({"name": printer.text(&row.name), "alternatives": texts(&row.alternatives)}));
     let judgments = sheet.sections.iter().map(|section| {
-        json!({"title": section.title, "form": printer.text(&section.form), "rules": section.rules.iter().map(rule).collect::<Vec<_>>()})
+        json!({
+            "title": section.title,
+            "form": printer.text(&section.form),
+            "rules": section.rules.iter().map(rule).collect::<Vec<_>>(),
+            "notes": section.notes.iter().map(|note| printer.phrase_text(note)).collect::<Vec<_>>(),
+        })
     });
     json!({
         "language": about(&printer.language.about),

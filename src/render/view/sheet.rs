@@ -2,7 +2,7 @@
 
 use super::tree::{Inference, Label, Premise};
 use crate::language::grammar::{Constructor, Field, JUDGMENTS, Purpose, SortForm};
-use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId};
+use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, overlap};
 use crate::render::span::Phrase;
 use crate::term::{Blob, Metavariable, Pos, SortId, Term};
 
@@ -71,7 +71,7 @@ fn section(language: &Language, id: JudgmentId) -> Option<Section> {
     let rules: Vec<Inference> = language.rule_ids().filter(is_own).map(|rule| schema(language, rule)).collect();
     let mentions_store = rules.iter().any(|rule| !judgment.part(&rule.conclusion, Position::StoreIn).is_absent());
     let mut form = language.grammar.instance(language.grammar.constructor(judgment.con?)?);
-    let mut notes = Vec::new();
+    let mut notes = Vec::from_iter(order(language, id));
     if !mentions_store {
         let stores = judgment
             .positions
@@ -94,6 +94,22 @@ fn section(language: &Language, id: JudgmentId) -> Option<Section> {
     }
     let title = judgment.description.clone().unwrap_or_else(|| judgment.name.clone());
     (!rules.is_empty()).then_some(Section { title, form, rules, notes })
+}
+
+/// Which rules come before which, of those that may apply to one goal.
+fn order(language: &Language, id: JudgmentId) -> Option<Phrase> {
+    let mut groups: Vec<(Vec<RuleId>, Vec<RuleId>)> = Vec::new();
+    for (rule, later) in overlap::precedences(language, id) {
+        match groups.iter_mut().find(|group| group.1 == later) {
+            Some(group) => group.0.push(rule),
+            None => groups.push((vec![rule], later)),
+        }
+    }
+    let names =
+        |rules: Vec<RuleId>| Phrase::list(rules.into_iter().map(|rule| Phrase::default().rule(rule)).collect(), "and");
+    let clauses = groups.into_iter().map(|(earlier, later)| names(earlier).words(" before ").then(names(later)));
+    let clauses = clauses.reduce(|all, clause| all.words("; ").then(clause))?;
+    Some(Phrase::new("If more than one rule applies, a run takes the first: ").then(clauses).words("."))
 }
 
 fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
