@@ -83,15 +83,16 @@ fn errors_are_reported_by_lint_and_at_load_time() {
 #[test]
 fn warnings_have_a_place_a_cause_and_a_hint() {
     let big = "judgment eval = \"e ==> v\"  output v";
+    let sum = "n = n1 + n2\n---";
     let shown = transcripts(
         1,
         &[
             (with("syntax e\n  Neg = \"neg e\"  left 90"), "no rule of `step` handles Neg"),
+            (with(&format!("{big}\n\n--- Any\nv ==> v\n\n--- Zero\n0 ==> 1")), "Any always applies first"),
             (
-                with("--- Zero\n0 + v --> v").replace("n = n1 + n2\n", "").replace("n2 --> n\n", "n2 --> n1\n"),
-                "Add always applies first",
+                with(&format!("{big}\n\n{sum} Sum\nn1 + n2 ==> n\n\n{sum} Again\nn1 + n2 ==> n")),
+                "Sum always applies first",
             ),
-            (with("n = n1 + n2\n--- Again\nn1 + n2 --> n"), "Add always applies first"),
             (with("--- Value\nn --> n + 0"), "always a value"),
             (with("v --> e\n--- Inside\nv + e2 --> e + e2"), "a value takes no step"),
             (with(&format!("{big}\n\ne1 ==> v\n--- Jump\ne1 + e2 --> v")), "no rule of `eval` concludes"),
@@ -123,6 +124,27 @@ fn a_rule_that_only_some_options_need_is_no_fault() {
     let text =
         with("option mode = plain | odd\nsubset w of e =\n\nwhen mode = odd\n  subset w = 0\n\n--- Skip\nw + e --> e");
     assert_eq!(lint(&text, "lint").out, "mine.rules: no faults under 2 combinations of options\n");
+}
+
+#[test]
+fn a_small_step_that_graph_takes_is_not_dead() {
+    let text = with("--- Left\nn1 + n2 --> n1\n\n--- Right\nn1 + n2 --> n2");
+    assert_eq!(lint(&text, "lint").out, "mine.rules: no faults\n");
+    let graph = lint(&text, "graph -e 1+2");
+    assert!(graph.out.contains("Right"), "{}", graph.transcript());
+}
+
+#[test]
+fn a_relation_may_overlap_and_build_on_its_own_answers() {
+    let relation = "relation near = \"e ~> e'\"  output e'\n\n--- Same\ne ~> e\n\n--- Part\ne1 + e2 ~> e1";
+    let text = with(&format!("{relation}\n\ne1 ~> e2   e2 ~> e3\n--- Chain\ne1 ~> e3"));
+    assert_eq!(lint(&text, "lint").out, "mine.rules: no faults\n");
+    transcripts(1, &[(with(&format!("{relation}\n\ne1 ~> e2\n--- Idle\ne1 ~> e2")), "derives nothing new")]);
+}
+
+#[test]
+fn a_rule_may_ask_that_a_term_is_outside_an_empty_subset() {
+    assert_eq!(lint(&with("subset w of e =\n\ne1 != w\n--- Skip\ne1 + e2 --> e2"), "lint").code, 0);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Rules that can never fire.
+//! Rules that can never fire, or that no run reaches.
 
 use super::as_typed;
 use crate::language::code::RuleCode;
@@ -9,7 +9,7 @@ use crate::language::{Judgment, Language, Origin, Position, Premise, Rule};
 use crate::source::Problem;
 use crate::term::number::Numbers;
 use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION};
-use crate::term::{SortId, Term};
+use crate::term::{Metavariable, SortId, Term};
 
 /// Each problem's first place is its rule's.
 pub fn rules(language: &Language) -> Vec<Problem> {
@@ -23,8 +23,7 @@ pub fn rules(language: &Language) -> Vec<Problem> {
                 problem.hint("narrow the subset after `until` with a pattern, such as `(v1, v2)`, or remove the rule"),
             );
         }
-        let mut metavariables = rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta);
-        if let Some(meta) = metavariables.find(|meta| is_empty(language, meta.sort)) {
+        if let Some(meta) = rule.terms().find_map(|term| needs_nothing(language, term)) {
             let problem = never(format!("nothing is a `{}`", meta.base));
             let problem = problem.hint(format!("give the subset a member, with `subset {} = ...`", meta.base));
             // A language may well have no errors.
@@ -33,11 +32,19 @@ pub fn rules(language: &Language) -> Vec<Problem> {
         if let Some((premise, why, hint)) = rule.premises.iter().find_map(|premise| impossible(language, premise)) {
             return Some(never(why).at(premise.place.clone(), "this never holds").hint(hint));
         }
+        // A relation uses every rule that applies, and so do `graph` and `check` among small steps.
+        if judgment.is_relation || judgment.until.is_some() {
+            return None;
+        }
         let earlier = language.rules[..index].iter().find(|earlier| shadows(language, earlier, rule))?;
-        let problem = never(format!("{} always applies first", earlier.name)).at(earlier.place.clone(), "this one");
+        // `check` still accepts it in a derivation that is written out.
+        let problem = rule.place.problem(format!("no run uses {}: {} always applies first", rule.name, earlier.name));
+        let problem = problem.at(earlier.place.clone(), "this one");
         let hint =
             format!("rules are tried in order: put {} first, or write `drop {}` above it", rule.name, earlier.name);
-        Some(problem.hint(hint))
+        Some(
+            problem.hint(hint).hint(format!("if both are meant to apply, declare `{}` with `relation`", judgment.name)),
+        )
     };
     let written = |rule: &(usize, &Rule)| rule.1.origin == Origin::Inference && !rule.1.code.is_empty();
     language.rules.iter().enumerate().filter(written).filter_map(dead).collect()
@@ -45,6 +52,15 @@ pub fn rules(language: &Language) -> Vec<Problem> {
 
 fn is_finished(language: &Language, judgment: &Judgment, pattern: &Term) -> bool {
     judgment.until.is_some_and(|values| language.sorts.covers(values, &shape(&language.grammar, pattern, None)))
+}
+
+/// A metavariable of an empty subset that the term cannot do without. An ellipsis may have no items.
+fn needs_nothing<'t>(language: &Language, term: &'t Term) -> Option<&'t Metavariable> {
+    if term.is(ELLIPSIS) || term.is(OPERATION) && term.args()[0].as_text() == Some("≠") {
+        return None;
+    }
+    let own = term.as_meta().filter(|meta| is_empty(language, meta.sort));
+    own.or_else(|| term.args().iter().find_map(|arg| needs_nothing(language, arg)))
 }
 
 fn is_empty(language: &Language, sort: SortId) -> bool {
@@ -78,7 +94,12 @@ fn impossible<'p>(language: &Language, premise: &'p Premise) -> Option<(&'p Prem
         ))
     } else {
         let why = format!("no rule of `{}` concludes anything about `{text}`", judgment.name);
-        has_no_rules.then_some((premise, why, "write such a rule, or check which judgment the premise uses"))
+        let gives_an_error = judgment.errors.is_some_and(|errors| errors.stuck.is_some());
+        (has_no_rules && !gives_an_error).then_some((
+            premise,
+            why,
+            "write such a rule, or check which judgment the premise uses",
+        ))
     }
 }
 

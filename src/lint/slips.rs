@@ -44,9 +44,16 @@ fn circular(language: &Language, rule: &Rule, index: usize) -> Option<Problem> {
         && rule.premises[..index].iter().any(Premise::is_judgment);
     let is_circular = language.judgment_of(&premise.term) == Some(rule.judgment)
         && [Position::Subject, Position::Context, Position::StoreIn].into_iter().all(is_same);
-    (is_circular && !store_may_differ).then(|| {
+    // A relation may build on its own answers, as transitivity does.
+    let adds_answers = judgment.is_relation && premise.term != rule.conclusion;
+    (is_circular && !store_may_differ && !adds_answers).then(|| {
+        let why = if judgment.is_relation {
+            "so the rule derives nothing new"
+        } else {
+            "to derive this, the rule is tried again, without end"
+        };
         let problem = Problem::new(format!("a premise of {} is its own conclusion", rule.name));
-        let problem = problem.at(premise.place.clone(), "to derive this, the rule is tried again, without end");
+        let problem = problem.at(premise.place.clone(), why);
         problem.hint("a premise should be about a part of the conclusion's term, or about a term made from it")
     })
 }
