@@ -40,7 +40,7 @@ pub struct Marking<'a> {
 pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
     let script = Script::new(marking.language, source);
     let marked =
-        if outline::is_outline(&script) { outline::mark(marking, &script) } else { trace::mark(marking, &script) };
+        if outline::is_derivation(&script) { outline::mark(marking, &script) } else { trace::mark(marking, &script) };
     marked.unwrap_or_else(Report::of)
 }
 

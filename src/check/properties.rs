@@ -14,7 +14,7 @@ use crate::render::marks::ALIAS;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::render::text::trace::TraceWriter;
-use crate::render::text::{Row, tree::outline};
+use crate::render::text::{Row, tree::braces, tree::outline};
 use crate::render::view::trace::{Selection, TraceLine, Tracer};
 use crate::render::view::tree::{Inference, Premise, Tree, inference};
 use crate::source::Source;
@@ -71,6 +71,11 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
         };
         let printer = Printer::new(language, &Columns, rng.bool());
         assert_faults(language, &joined(outline(&printer, &tree, rng.usize(40..100))), &[]);
+        let mut whole = Legend::new(language, true, Namer::new(language, &limits)).for_judgment(judgment);
+        let spelt_out = Some(inference(language, &mut whole, &root, None));
+        let spelt_out =
+            Tree { root: spelt_out, definitions: Vec::new(), verdict: Verdict::default(), is_unfolded: true };
+        assert_faults(language, &joined(braces(&printer, &spelt_out, 100)), &[]);
         let index = rng.usize(..root.nodes().count());
         let node = tree.root.as_mut().and_then(|root| nth(root, &mut { index })).unwrap();
         let positions = &language.judgment(language.judgment_of(&node.conclusion).unwrap()).positions;

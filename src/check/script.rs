@@ -11,7 +11,7 @@ use crate::render::text::NOTE_MARK;
 use crate::source::{Place, Source, spelling};
 
 pub struct Script<'l> {
-    language: &'l Language,
+    pub language: &'l Language,
     pub source: Rc<Source>,
     /// The source with its notes blanked out, and with all else blanked out. Offsets are the same in all three.
     pub terms: Rc<Source>,

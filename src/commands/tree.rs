@@ -52,6 +52,8 @@ pub enum Layout {
     Tree,
     /// Premises indented under their conclusion
     Outline,
+    /// `JUDGMENT by Rule { PREMISE; PREMISE }`, with no short names
+    Braces,
 }
 
 /// The levels shown of a derivation that a limit cut short.
@@ -64,8 +66,9 @@ impl Tree {
     }
 
     pub(super) fn exercise(&self, format: Format) -> Outcome<Option<Exercise>> {
-        if self.layout == Layout::Outline && format != Format::Text {
-            return Err(Problem::new("--layout outline is for text").hint("leave out --layout, or --format"));
+        if self.layout != Layout::Tree && format != Format::Text {
+            let name = if self.layout == Layout::Braces { "braces" } else { "outline" };
+            return Err(Problem::new(format!("--layout {name} is for text")).hint("leave out --layout, or --format"));
         }
         self.blanks.exercise(format, self.layout == Layout::Tree)
     }
@@ -126,13 +129,14 @@ fn show(
         out.json(&With(head, "tree", root.as_ref().map(|root| json::tree(&printer, root, &room))))?;
     } else {
         let is_step_shown = *is_small_step && ending.value().is_some();
-        let extent = Extent { depth: shape.depth, unfold: shape.unfold };
+        let extent = Extent { depth: shape.depth, unfold: shape.unfold || shape.layout == Layout::Braces };
         let mut tree = view(program, root.as_deref(), (!is_step_shown).then_some(ending), &extent, (limits, bounds))?;
         if let Some(exercise) = shape.exercise(out.look.format)? {
             exercise.tree(&program.language, &mut tree, shape.layout == Layout::Tree);
         }
         match shape.layout {
             Layout::Outline => out.rows(&text::tree::outline(&printer, &tree, out.look.columns()))?,
+            Layout::Braces => out.rows(&text::tree::braces(&printer, &tree, out.look.columns()))?,
             Layout::Tree => out.view(&View::Tree(&program.language, tree))?,
         }
     }

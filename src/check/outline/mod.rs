@@ -1,5 +1,6 @@
-//! Marking a derivation in outline form. Each inference is judged on its own, with its premises taken on trust.
+//! Marking a derivation written as an outline or in braces. Each inference is judged on its own, with its premises taken on trust.
 
+mod braces;
 mod globals;
 mod nodes;
 mod reference;
@@ -15,7 +16,7 @@ use crate::render::view::tree::unknown_output;
 use crate::source::{Place, clipped};
 use crate::term::{Store, Term};
 use nodes::Node;
-pub use nodes::is_outline;
+pub use nodes::is_derivation;
 
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
     let nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;

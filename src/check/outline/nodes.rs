@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{globals, reference};
+use super::{braces, globals, reference};
 use crate::check::names::Names;
 use crate::check::script::{Script, is_blank, words};
 use crate::check::trace::arrow;
@@ -35,7 +35,19 @@ pub struct Node {
     pub definitions: Vec<Store>,
 }
 
-pub fn is_outline(script: &Script<'_>) -> bool {
+/// What a note says in place of premises that are left out.
+pub const CUT: &str = "premises not shown";
+
+pub fn is_derivation(script: &Script<'_>) -> bool {
+    is_outline(script) || is_braces(script)
+}
+
+fn is_braces(script: &Script<'_>) -> bool {
+    let has_arrows = (0..script.lines.len()).any(|line| arrow(script.code(line)).is_some());
+    braces::is_braces(script, has_arrows || is_outline(script))
+}
+
+fn is_outline(script: &Script<'_>) -> bool {
     let mut lines = 0..script.lines.len();
     lines.clone().all(|line| arrow(script.code(line)).is_none())
         && lines.find(|line| !script.is_comment(*line)).is_some_and(|line| bullet(script.code(line)).is_some())
@@ -50,9 +62,16 @@ fn bullet(line: &str) -> Option<(usize, usize)> {
     rest[mark.len_utf8()..].starts_with(char::is_whitespace).then_some((column, indent.len() + mark.len_utf8()))
 }
 
-/// The lines of one conclusion.
-#[derive(Clone)]
-struct Item {
+/// One conclusion, not yet parsed. Its premises are the deeper ones that follow it.
+pub struct Item {
+    pub body: Place,
+    pub rule: Option<Place>,
+    pub depth: usize,
+    pub is_cut: bool,
+}
+
+/// The lines of one conclusion of an outline.
+struct Bulleted {
     lines: Range<usize>,
     column: usize,
     marker: usize,
@@ -115,25 +134,31 @@ impl Outline<'_> {
     fn nodes(mut self, limits: &Limits) -> Result<Vec<Node>, Fault> {
         let (mut nodes, mut open): (Vec<Node>, Vec<(usize, usize)>) = Default::default();
         let mut made = None;
-        for item in self.items() {
+        let items = if is_braces(self.script) { braces::items(self.script)? } else { self.items() };
+        for item in items {
             let node = self.node(&item)?;
-            open.truncate(open.iter().take_while(|outer| outer.1 < item.column).count());
+            open.truncate(open.iter().take_while(|outer| outer.1 < item.depth).count());
             let index = nodes.len();
             match (open.last(), &node.claim) {
                 (Some((parent, _)), _) => nodes[*parent].premises.push(index),
                 (None, claim) if index == 0 => {
-                    let body = self.script.body(&item.lines, item.marker);
-                    let claim = claim.clone().ok().or_else(|| self.claim(&self.open_goal(&body)?));
+                    let claim = claim.clone().ok().or_else(|| self.claim(&self.open_goal(&item.body)?));
                     let claim = claim.filter(|claim| !claim.goal.subject.is_absent());
                     made = claim.and_then(|claim| reference::derivation(self.language, &claim.goal, limits));
                     made.iter().for_each(|made| reference::learn_folded(self.language, &mut self.names, made, limits));
                 }
                 (None, _) => {
                     let problem = node.place.problem("a derivation has one conclusion, and this is a second");
-                    return Err(problem.hint("indent each premise under its conclusion").into());
+                    return Err(problem
+                        .hint(if is_braces(self.script) {
+                            "put each premise between the braces of its conclusion"
+                        } else {
+                            "indent each premise under its conclusion"
+                        })
+                        .into());
                 }
             }
-            open.push((index, item.column));
+            open.push((index, item.depth));
             // The root's output may use the names that have just been learnt.
             nodes.push(if index == 0 { self.node(&item)? } else { node });
         }
@@ -148,11 +173,11 @@ impl Outline<'_> {
     fn items(&self) -> Vec<Item> {
         let count = self.script.lines.len();
         let bullets: Vec<_> = (0..count).filter_map(|line| Some((line, bullet(self.script.code(line))?))).collect();
-        let is_whole = |item: &Item| self.node(item).is_ok();
-        let mut items: Vec<Item> = Vec::new();
+        let is_whole = |item: &Bulleted| self.node(&self.item(item)).is_ok();
+        let mut items: Vec<Bulleted> = Vec::new();
         for (index, &(line, (column, marker))) in bullets.iter().enumerate() {
-            let item = Item { lines: line..bullets.get(index + 1).map_or(count, |next| next.0), column, marker };
-            let continues = |last: &&mut Item| {
+            let item = Bulleted { lines: line..bullets.get(index + 1).map_or(count, |next| next.0), column, marker };
+            let continues = |last: &&mut Bulleted| {
                 column >= last.column + 4
                     && last.lines.clone().all(|line| self.script.note(line).is_none())
                     && !(is_whole(&item) && is_whole(last))
@@ -162,30 +187,37 @@ impl Outline<'_> {
                 None => items.push(item),
             }
         }
-        items
+        items.iter().map(|item| self.item(item)).collect()
+    }
+
+    fn item(&self, Bulleted { lines, column, marker }: &Bulleted) -> Item {
+        let is_cut = |line: usize| self.script.note(line).is_some_and(|note| note.text().contains(CUT));
+        Item {
+            body: self.script.body(lines, *marker),
+            rule: self.script.rule_note(lines).map(|note| note.name),
+            depth: *column,
+            is_cut: lines.clone().any(is_cut),
+        }
     }
 
     fn node(&self, item: &Item) -> Result<Node, Fault> {
-        let body = self.script.body(&item.lines, item.marker);
-        let (instance, is_open) = match self.names.read(JUDGMENTS, &body) {
+        let (body, rule) = (&item.body, item.rule.clone());
+        let (instance, is_open) = match self.names.read(JUDGMENTS, body) {
             Err(fault) if fault.slip == Slip::Unanswered => (Err(fault.problem.places[0].0.clone()), false),
-            Err(fault) => (Ok(self.open_goal(&body).ok_or(fault)?), true),
+            Err(fault) => (Ok(self.open_goal(body).ok_or(fault)?), true),
             Ok(instance) => (Ok(instance), false),
         };
-        let rule = self.script.rule_note(&item.lines).map(|note| note.name);
-        let is_cut =
-            |line: usize| self.script.note(line).is_some_and(|note| note.text().contains("premises not shown"));
         let written = instance.clone().unwrap_or_default();
-        let claim = instance.and_then(|instance| self.claim(&instance).ok_or_else(|| self.script.original(&body)));
+        let claim = instance.and_then(|instance| self.claim(&instance).ok_or_else(|| self.script.original(body)));
         let is_open = is_open || body.text().ends_with(" ?") && rule.as_ref().is_some_and(|rule| rule.text() == "?");
         Ok(Node {
-            place: self.script.original(&body),
+            place: self.script.original(body),
             written,
             claim,
             rule,
             premises: Vec::new(),
             is_open,
-            is_cut: item.lines.clone().any(is_cut),
+            is_cut: item.is_cut,
             definitions: Vec::new(),
         })
     }

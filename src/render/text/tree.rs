@@ -1,4 +1,4 @@
-//! Derivations in the terminal: drawn with bars, or as an indented outline.
+//! Derivations in the terminal: drawn with bars, as an indented outline, or in braces.
 
 use unicode_width::UnicodeWidthStr;
 
@@ -6,7 +6,7 @@ use super::{Row, legend, note, phrase};
 use crate::render::layout::{self, Content, Figure, Frame, Node, abbreviate};
 use crate::render::print::Printer;
 use crate::render::span::{Phrase, Span, Style};
-use crate::render::view::tree::{Inference, Premise, Tree};
+use crate::render::view::tree::{Inference, Label, Premise, Tree};
 use crate::term::deep;
 
 pub fn tree(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
@@ -77,9 +77,41 @@ fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows:
 /// Each conclusion on a line that starts with `-`, its rule in a note, and its premises indented under it.
 pub fn outline(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
     let mut rows = Vec::new();
-    if let Some(root) = &tree.root {
-        outline_node(printer, root, 0, width, &mut rows);
+    tree.root.iter().for_each(|root| outline_node(printer, root, 0, width, &mut rows));
+    with_notes(printer, tree, width, rows)
+}
+
+/// `JUDGMENT by Rule { PREMISE; PREMISE }`, with a line for each inference however long, and no side conditions.
+pub fn braces(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
+    let mut rows = Vec::new();
+    tree.root.iter().for_each(|root| braces_node(printer, root, 0, "", &mut rows));
+    with_notes(printer, tree, width, rows)
+}
+
+fn braces_node(printer: &Printer<'_>, inference: &Inference, indent: usize, end: &str, rows: &mut Vec<Row>) {
+    let premises: Vec<&Inference> = inference
+        .premises
+        .iter()
+        .filter_map(|premise| if let Premise::Derived(inner) = premise { Some(inner) } else { None })
+        .collect();
+    let is_leaf = premises.is_empty() && !inference.is_cut;
+    let name =
+        if inference.label == Label::Failed { Span::prose("?") } else { layout::label(printer, inference.label) };
+    let opening = Span::prose(if is_leaf { format!(" {{}}{end}") } else { " {".into() });
+    rows.push(Row::at(indent, &printer.line(&inference.conclusion)).with(Span::prose(" by ")).with(name).with(opening));
+    for (index, premise) in premises.iter().enumerate() {
+        let end = if index + 1 < premises.len() { ";" } else { "" };
+        deep(|| braces_node(printer, premise, indent + 2, end, rows));
     }
+    if inference.is_cut {
+        rows.extend(note(printer, &Phrase::new(CUT), indent + 2, usize::MAX));
+    }
+    rows.extend((!is_leaf).then(|| Row::prose(format!("{:indent$}}}{end}", ""))));
+}
+
+const CUT: &str = "⋮ (premises not shown)";
+
+fn with_notes(printer: &Printer<'_>, tree: &Tree, width: usize, mut rows: Vec<Row>) -> Vec<Row> {
     let definitions = tree.definitions.iter().map(|definition| Phrase::new("where ").term(definition.equation()));
     for sentence in definitions.chain(tree.verdict.sentences.iter().cloned()) {
         rows.extend(note(printer, &sentence, 0, width));
@@ -114,6 +146,6 @@ fn outline_node(printer: &Printer<'_>, inference: &Inference, indent: usize, wid
         }
     }
     if inference.is_cut {
-        rows.extend(note(printer, &Phrase::new("⋮ (premises not shown)"), indent + 2, width));
+        rows.extend(note(printer, &Phrase::new(CUT), indent + 2, width));
     }
 }
