@@ -44,6 +44,8 @@ pub struct Sort {
     pub has_unknowns: bool,
     /// Of a sort of names, or of the keys of a sort of maps.
     pub namespace: Namespace,
+    /// What the names of this sort start with. If empty, anything that no other sort claims.
+    pub initials: Vec<char>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -352,6 +354,7 @@ impl Grammar {
             (SortForm::Any, _) => true,
             (_, SortForm::Subset(parent)) => self.includes(outer, parent),
             (SortForm::Syntax, _) => self.injections.iter().any(|pair| pair.0 == outer && self.includes(pair.1, inner)),
+            (SortForm::Names, SortForm::Names) => self.sort(outer).initials == self.sort(inner).initials,
             (outer, inner) => outer == inner,
         }
     }

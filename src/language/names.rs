@@ -1,6 +1,6 @@
 //! Which namespace a name is in, going by where it stands.
 
-use super::grammar::{ANY, Grammar, SortForm};
+use super::grammar::{ANY, Grammar, Sort, SortForm};
 use crate::term::shape::{BINDING, IN_KNOT, KNOT, SEQUENCE};
 use crate::term::symbol::Namespace;
 use crate::term::{Role, SortId, Store, Symbol, Term};
@@ -13,6 +13,29 @@ impl Grammar {
             return vec![sort];
         }
         self.injections.iter().filter(|pair| pair.0 == sort).flat_map(|pair| self.names_in(pair.1)).collect()
+    }
+
+    /// Whether a name starts as those of a sort of names do.
+    pub fn is_spelt_as(&self, sort: SortId, name: &str) -> bool {
+        let claims = |sort: &Sort| name.starts_with(&sort.initials[..]);
+        let own = self.sort(sort);
+        if own.initials.is_empty() { !self.sorts.iter().any(claims) } else { claims(own) }
+    }
+
+    /// Whether the name is spelt as some of a sort's names are.
+    pub fn admits_name(&self, sort: SortId, name: Symbol) -> bool {
+        self.names_in(sort).iter().any(|names| self.is_spelt_as(*names, name.text()))
+    }
+
+    /// The nearest name that a sort of names has: `x` may become `X` or `'x`.
+    pub fn name_like(&self, sort: SortId, name: &str) -> Symbol {
+        let own = self.sort(sort);
+        let stem = name.trim_start_matches(|c: char| !c.is_alphabetic());
+        let cases = [name.into(), stem.to_uppercase(), stem.to_lowercase()];
+        let initials = own.initials.iter().copied().chain('a'..='z').chain('A'..='Z');
+        let mut candidates = cases.into_iter().chain(initials.map(|initial| format!("{initial}{stem}")));
+        let spelt = candidates.find(|candidate| self.is_spelt_as(sort, candidate));
+        Symbol::new(spelt.as_deref().unwrap_or(name)).within(own.namespace)
     }
 
     /// The sorts of names that can be variables somewhere inside a term of a sort.
@@ -60,7 +83,10 @@ impl Grammar {
             return store.cells().fold(Store::default(), put).into_term();
         }
         let Some(con) = term.con() else {
-            let names = term.as_name().and_then(|_| self.names_in(sort).first().copied());
+            let names = term.as_name().and_then(|name| {
+                let is_spelt = |names: &SortId| self.is_spelt_as(*names, name.text());
+                self.names_in(sort).into_iter().find(is_spelt)
+            });
             return names.map_or(term.clone(), |names| within(term, names));
         };
         let (fields, mut index) = (self.constructor(con).map(|known| &known.fields), 0);

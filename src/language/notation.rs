@@ -22,6 +22,7 @@ pub struct Notation {
     /// The level of each infix operator by sort and token; `None` is juxtaposition.
     operators: FxHashMap<(SortId, Option<Word>), Level>,
     last_separators: Vec<Word>,
+    prefix_letters: Vec<&'static str>,
 }
 
 impl Notation {
@@ -44,7 +45,14 @@ impl Notation {
         let declared = grammar.brackets.iter().rfind(|(module, _)| sees(module));
         let brackets = declared.map_or_else(|| Some(("(".into(), ")".into())), |(_, pair)| pair.clone());
         let last_separators = productions.iter().flatten().filter_map(|known| known.last_separator()).collect();
-        Notation { productions, brackets, visible, operators, last_separators }
+        let pairs = productions.iter().flatten().flat_map(|known| known.items.windows(2));
+        let prefix_letters = pairs.filter_map(prefix_letter).collect();
+        Notation { productions, brackets, visible, operators, last_separators, prefix_letters }
+    }
+
+    /// Whether a token is a letter that its operand touches, as in `ΛX. t` and `μX. T`.
+    pub fn is_prefix_letter(&self, token: &str) -> bool {
+        self.prefix_letters.contains(&token)
     }
 
     pub fn of_sort(&self, sort: SortId) -> &[Rc<Production>] {
@@ -143,4 +151,10 @@ impl Notation {
         };
         self.following_level(field).map_or(own, |level| own.max(level + 1))
     }
+}
+
+fn prefix_letter(pair: &[Item]) -> Option<&'static str> {
+    let [Item::Token { text, word }, Item::Field(_) | Item::Repeat { .. }] = pair else { return None };
+    let is_letter = !text.is_ascii() && text.chars().count() == 1 && word.text().starts_with(char::is_alphabetic);
+    is_letter.then(|| word.text())
 }

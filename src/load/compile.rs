@@ -8,7 +8,7 @@ use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack
 use crate::parse::lexer::ONE_ITEM;
 use crate::source::Outcome;
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION, UPDATE};
-use crate::term::{Blob, Metavariable, Role, SortId, Symbol, Term};
+use crate::term::{Blob, Metavariable, Role, SortId, Term};
 
 /// Larger rules are mistakes, and the compiler recurses over them on the native stack.
 const LARGEST_RULE: u32 = 1000;
@@ -206,7 +206,7 @@ impl Compiler<'_> {
             SortForm::Locations(letter) => Expr::FreshLocation(letter),
             SortForm::Names => {
                 let grammar = &self.scope.language.grammar;
-                Expr::FreshName(Symbol::new(&meta.base).within(grammar.sort(grammar.base(meta.sort)).namespace))
+                Expr::FreshName(grammar.name_like(grammar.base(meta.sort), &meta.base))
             }
             _ if self.has_unknowns(name) => Expr::FreshUnknown,
             _ => return Err(wrong()),

@@ -32,6 +32,7 @@ pub enum Declaration {
         names: Vec<Place>,
         description: Option<Place>,
         kind: Option<Place>,
+        initials: Option<Place>,
     },
     Syntax {
         names: Vec<Place>,
@@ -309,11 +310,9 @@ impl<'a> Words<'a> {
             }
             _ => {
                 let kind = optional(self.keyword("as").with(self.word("a kind of number")));
-                boxed((names(), description(), kind).map(move |(names, description, kind)| D::Primitive {
-                    keyword: keyword.clone(),
-                    names,
-                    description,
-                    kind,
+                let initials = optional(self.keyword("starting").with(self.quoted()));
+                boxed((names(), description(), kind, initials).map(move |(names, description, kind, initials)| {
+                    D::Primitive { keyword: keyword.clone(), names, description, kind, initials }
                 }))
             }
         }

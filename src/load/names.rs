@@ -5,7 +5,7 @@
 use super::scope::metavariables;
 use crate::language::grammar::{ANY, Grammar, SortForm};
 use crate::language::{Language, Rule};
-use crate::source::{Outcome, Problem};
+use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
 use crate::term::symbol::{MOST_NAMESPACES, Namespace};
 use crate::term::{Role, SortId, Symbol, Term};
@@ -37,6 +37,26 @@ pub fn separate(language: &mut Language) -> Outcome<()> {
     language.grammar.sorts.iter_mut().zip(namespaces).for_each(|(sort, namespace)| sort.namespace = namespace);
     language.sorts = super::sorts::tests(&language.grammar, &language.subsets);
     Ok(())
+}
+
+/// The characters of `starting "A-Z"`.
+pub fn initials(place: &Place, form: SortForm) -> Outcome<Vec<char>> {
+    if form != SortForm::Names {
+        return Err(place.problem("only `names` has first characters"));
+    }
+    let (written, mut initials) = (spelling::normalised(place.text()).chars().collect::<Vec<_>>(), Vec::new());
+    let mut rest = &written[..];
+    while let [first, others @ ..] = rest {
+        let (last, others) = if let ['-', last, others @ ..] = others { (last, others) } else { (first, others) };
+        initials.extend((*first..=*last).filter(|c| *first == *last || c.is_alphabetic()));
+        rest = others;
+    }
+    let is_unfit = |c: &char| c.is_whitespace() || c.is_numeric() || spelling::is_control(*c) || "()[]{},".contains(*c);
+    if initials.is_empty() || initials.iter().any(is_unfit) {
+        let problem = place.problem("a name starts with a letter or a sign, and no digit, space, comma or bracket");
+        return Err(problem.hint("as in `starting \"A-Z\"` or `starting \"@\"`"));
+    }
+    Ok(initials)
 }
 
 /// The names in backquotes, if some rule makes a fresh name.
@@ -79,6 +99,9 @@ impl<'a> Uses<'a> {
     }
 
     fn join(&mut self, left: SortId, right: SortId) {
+        if self.grammar.sort(left).initials != self.grammar.sort(right).initials {
+            return;
+        }
         let (kept, gone) = (self.group(left), self.group(right));
         self.groups.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
     }
@@ -88,7 +111,7 @@ impl<'a> Uses<'a> {
     fn in_grammar(&mut self) {
         let grammar = self.grammar;
         for names in grammar.sort_ids().map(|sort| grammar.names_in(sort)) {
-            names.windows(2).for_each(|pair| self.join(pair[0], pair[1]));
+            names.iter().for_each(|one| names.iter().for_each(|other| self.join(*one, *other)));
         }
         let fields =
             || grammar.constructors.iter().flat_map(|known| (0..known.fields.len()).map(move |index| (known, index)));

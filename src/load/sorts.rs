@@ -21,6 +21,7 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
         form,
         has_unknowns: false,
         namespace: Namespace::default(),
+        initials: Vec::new(),
     };
     let mut grammar = Grammar {
         sorts: vec![built_in(SortForm::Any), built_in(SortForm::Judgments)],
@@ -29,12 +30,15 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
     };
     for (module, entry) in &modules.entries {
         match &entry.declaration {
-            Declaration::Primitive { keyword, names, description, kind } => {
+            Declaration::Primitive { keyword, names, description, kind, initials } => {
                 let form = primitive_form(keyword, &names[0])?;
                 if let Some(kind) = kind {
                     grammar.numbers = numbers(kind, form)?;
                 }
-                add(&mut grammar, *module, names, form, description)?;
+                let sort = add(&mut grammar, *module, names, form, description)?;
+                if let Some(initials) = initials {
+                    grammar.sorts[usize::from(sort.0)].initials = super::names::initials(initials, form)?;
+                }
             }
             Declaration::Syntax { names, description, has_unknowns, .. } => {
                 let sort = add(&mut grammar, *module, names, SortForm::Syntax, description)?;
@@ -117,6 +121,7 @@ fn add(
             form,
             has_unknowns: false,
             namespace: Namespace::default(),
+            initials: Vec::new(),
         });
     }
     for name in names {

@@ -218,7 +218,9 @@ impl Builder<'_> {
         let declared = self.grammar.metavariables_of(|module| self.sees(module));
         let at_least =
             |attribute: &Attribute| if let Attribute::AtLeast(count) = attribute { Some(*count) } else { None };
-        template::read(template, &declared, attributes.iter().find_map(at_least).unwrap_or(0), sort == JUDGMENTS)
+        let is_map = |sort: SortId| matches!(self.grammar.form(sort), SortForm::Environments | SortForm::Stores);
+        let at_least = attributes.iter().find_map(at_least).unwrap_or(0);
+        template::read(template, &declared, at_least, (sort == JUDGMENTS).then_some(&is_map))
     }
 
     fn add(

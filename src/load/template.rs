@@ -3,8 +3,8 @@
 use crate::language::grammar::{Field, Item, Level, MetavariableDecl, TIGHTEST};
 use crate::parse::lexer::{is_name_character, metavariable};
 use crate::source::{Outcome, Place, spelling};
-use crate::term::Metavariable;
 use crate::term::symbol::Word;
+use crate::term::{Metavariable, SortId};
 
 pub struct Shape {
     pub items: Vec<Item>,
@@ -14,18 +14,30 @@ pub struct Shape {
 #[derive(Clone, Debug)]
 enum Piece {
     Token(String),
+    /// A square bracket outside backquotes.
+    Bracket(char),
     Field(Metavariable, Option<Level>),
-    Space { preferred: bool },
+    Space {
+        preferred: bool,
+    },
     Dots,
-    Repeat { element: Vec<Piece>, separator: Vec<Piece> },
+    Repeat {
+        element: Vec<Piece>,
+        separator: Vec<Piece>,
+    },
     Optional(Vec<Piece>),
 }
 
 const MOST_FIELDS: usize = 32;
 const BRACKETS: &str = "()[]{}⟨⟩⟦⟧,;λ\\";
 
-/// In a judgment's notation, square brackets enclose what a rule may leave out.
-pub fn read(place: &Place, declared: &[&MetavariableDecl], at_least: usize, is_judgment: bool) -> Outcome<Shape> {
+/// `is_map` is given for a judgment's notation, where square brackets may enclose what a rule can leave out.
+pub fn read(
+    place: &Place,
+    declared: &[&MetavariableDecl],
+    at_least: usize,
+    is_map: Option<&dyn Fn(SortId) -> bool>,
+) -> Outcome<Shape> {
     let mut pieces = split(place, declared)?;
     while let Some(dots) = pieces.iter().position(|piece| matches!(piece, Piece::Dots)) {
         fold_repeat(&mut pieces, dots).ok_or_else(|| {
@@ -33,8 +45,8 @@ pub fn read(place: &Place, declared: &[&MetavariableDecl], at_least: usize, is_j
             problem.hint("write the first item with 1 and the last with n, as in `e1, ..., en`")
         })?;
     }
-    if is_judgment {
-        fold_optionals(&mut pieces);
+    if let Some(is_map) = is_map {
+        fold_optionals(&mut pieces, is_map);
     }
     let mut fields = Vec::new();
     let items = items(&pieces, &mut fields, false, at_least);
@@ -69,16 +81,22 @@ fn split(place: &Place, declared: &[&MetavariableDecl]) -> Outcome<Vec<Piece>> {
             let token = quoted.split_once('`').map(|pair| pair.0).filter(|token| !token.contains(' '));
             let token = token.ok_or_else(|| place.problem("a backquote is not closed around one token"))?;
             (Piece::Token(token.into()), token.len() + 2)
+        } else if matches!(first, '[' | ']') {
+            (Piece::Bracket(first), 1)
         } else if BRACKETS.contains(first) {
             (Piece::Token(first.into()), first.len_utf8())
         } else {
             let is_letter = |c: char| (is_name_character(c) || matches!(c, '’' | '′')) && !BRACKETS.contains(c);
             let length = run(&is_letter).max(first.len_utf8());
             let follows_hash = may_join && matches!(pieces.last(), Some(Piece::Token(token)) if token == "#");
-            match metavariable(&spelling::normalised(&rest[..length]), declared, indexed).filter(|_| !follows_hash) {
+            let field = |word: &str| metavariable(&spelling::normalised(word), declared, indexed);
+            match field(&rest[..length]).filter(|_| !follows_hash) {
                 Some(meta) => {
                     let (level, suffix) = level_suffix(&rest[length..]);
                     (Piece::Field(meta, level), length + suffix)
+                }
+                None if !first.is_ascii() && field(&rest[first.len_utf8()..length]).is_some() => {
+                    (Piece::Token(first.into()), first.len_utf8())
                 }
                 None => {
                     check_token(place, &rest[..length], declared, may_join)?;
@@ -127,6 +145,7 @@ fn fold_repeat(pieces: &mut Vec<Piece>, dots: usize) -> Option<()> {
     let correspond = |before: &[Piece], after: &[Piece]| {
         before.iter().zip(after).all(|pair| match pair {
             (Piece::Token(a), Piece::Token(b)) => a == b,
+            (Piece::Bracket(a), Piece::Bracket(b)) => a == b,
             (Piece::Space { .. }, Piece::Space { .. }) => true,
             (Piece::Field(first, _), Piece::Field(last, _)) => first.base == last.base && last.index.is_some(),
             _ => false,
@@ -145,19 +164,31 @@ fn fold_repeat(pieces: &mut Vec<Piece>, dots: usize) -> Option<()> {
     Some(())
 }
 
-fn fold_optionals(pieces: &mut Vec<Piece>) {
-    let find = |pieces: &[Piece], from: usize, wanted: &str| {
-        (from..pieces.len()).find(|&at| matches!(&pieces[at], Piece::Token(token) if token == wanted))
+/// Brackets around nothing, or around one field that is no map, are tokens, as in `[P] S [Q]`.
+fn fold_optionals(pieces: &mut Vec<Piece>, is_map: &dyn Fn(SortId) -> bool) {
+    let find = |pieces: &[Piece], from: usize, wanted: char| {
+        (from..pieces.len()).find(|&at| matches!(pieces[at], Piece::Bracket(bracket) if bracket == wanted))
     };
-    while let Some((open, close)) = find(pieces, 0, "[").and_then(|open| Some((open, find(pieces, open, "]")?))) {
+    let mut from = 0;
+    while let Some((open, close)) = find(pieces, from, '[').and_then(|open| Some((open, find(pieces, open, ']')?))) {
         let inside = pieces[open + 1..close].to_vec();
-        pieces.splice(open..=close, [Piece::Optional(inside)]);
+        let is_literal = match inside.iter().filter(|piece| !matches!(piece, Piece::Space { .. })).collect::<Vec<_>>()[..]
+        {
+            [] | [Piece::Repeat { .. }] => true,
+            [Piece::Field(meta, _)] => !is_map(meta.sort),
+            _ => false,
+        };
+        if !is_literal {
+            pieces.splice(open..=close, [Piece::Optional(inside)]);
+        }
+        from = open + 1;
     }
 }
 
 fn items(pieces: &[Piece], fields: &mut Vec<Field>, repeated: bool, at_least: usize) -> Vec<Item> {
     let item = |piece: &Piece| match piece {
         Piece::Token(text) => Item::Token { text: text.clone(), word: Word::new(&spelling::normalised(text)) },
+        Piece::Bracket(bracket) => Item::Token { text: bracket.to_string(), word: Word::new(&bracket.to_string()) },
         Piece::Space { preferred } => Item::Space { preferred: *preferred },
         Piece::Dots => Item::Space { preferred: false },
         Piece::Optional(inside) => Item::Optional(items(inside, fields, repeated, at_least)),

@@ -7,7 +7,7 @@ use super::mixfix::{Expected, Parsed, Parser};
 use super::{DEEPEST, Mode};
 use crate::language::grammar::{Item, LOOSEST, Production, Purpose, SortForm, TIGHTEST};
 use crate::source::{Outcome, Problem, clipped, expected};
-use crate::term::Term;
+use crate::term::{SortId, Term};
 
 impl Parser<'_> {
     pub fn finish(mut self, parsed: Parsed) -> Outcome<Term> {
@@ -60,6 +60,16 @@ impl Parser<'_> {
         Some(problem.hint(format!("`{text}({})` is {}", fields.join(", "), grammar.describe(known.sort))))
     }
 
+    /// A name stands where only those with other first characters may.
+    fn misspelt_name(&self, wanted: impl Iterator<Item = SortId>) -> Option<String> {
+        let TokenKind::Leaf(Term::Name(name, _)) = &self.tokens[self.furthest].kind else { return None };
+        let grammar = self.reader.grammar;
+        let names = wanted.flat_map(|sort| grammar.names_in(sort)).next()?;
+        let fitting = grammar.name_like(names, name.text()).text();
+        (fitting != name.text())
+            .then(|| format!("a name's first character tells its sort; here it could be `{fitting}`"))
+    }
+
     /// The likely cause of the furthest failure.
     fn advice(&self, found: &str) -> Option<String> {
         let (reader, is_rule) = (self.reader, self.reader.mode == Mode::Rule);
@@ -84,6 +94,8 @@ impl Parser<'_> {
             && wanted_sorts().any(|sort| reader.grammar.form(sort) == SortForm::Names)
         {
             Some(format!("{found} is a keyword here"))
+        } else if let Some(advice) = self.misspelt_name(wanted_sorts()) {
+            Some(advice)
         } else if wanted_sorts().any(|sort| reader.notation.of_sort(sort).iter().any(is_prefix)) {
             brackets.map(|(open, close)| {
                 format!("here, a term that starts with {found} needs brackets: `{open}{text} ...{close}`")

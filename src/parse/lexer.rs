@@ -130,6 +130,9 @@ impl<'a> Lexer<'a> {
             return Ok(location);
         }
         let (word, name) = (self.word(rest), self.name(rest));
+        if let Some(letter) = self.prefix_letter(name) {
+            return Ok((TokenKind::Word(Word::new(letter)), letter.len()));
+        }
         let sign = usize::from(self.reader.has_signed_numerals && rest.starts_with('-'));
         let numeral = self.numeral(&rest[sign..]).map(|digits| &rest[..sign + digits.len()]);
         let is_longest = |numeral: &&str| word.is_none_or(|word| word.1 < numeral.len()) && name.len() <= numeral.len();
@@ -141,6 +144,18 @@ impl<'a> Lexer<'a> {
             (_, "") => Err(self.stray_character(at)),
             _ => Ok((self.named(at, name)?, name.len())),
         }
+    }
+
+    /// The `Λ` of `ΛX`, unless the whole word has a meaning.
+    fn prefix_letter<'t>(&self, name: &'t str) -> Option<&'t str> {
+        let reader = self.reader;
+        let letter = &name[..name.chars().next()?.len_utf8()];
+        let has_meaning = || {
+            reader.is_keyword(name)
+                || reader.aliases.contains_key(name)
+                || metavariable(name, &reader.metavariables, true).is_some()
+        };
+        (reader.notation.is_prefix_letter(letter) && !has_meaning()).then_some(letter)
     }
 
     fn word(&self, rest: &str) -> Option<(Word, usize)> {
@@ -157,7 +172,12 @@ impl<'a> Lexer<'a> {
     fn name<'t>(&self, rest: &'t str) -> &'t str {
         let lexis = &self.reader.grammar.lexis;
         let declared = |extra: &str, character: char| self.reader.mode != Mode::Rule && extra.contains(character);
-        let start = satisfy(|c: char| c.is_alphabetic() || c == '_' || declared(&lexis.name_start, c));
+        let is_sigil = |c: char| {
+            self.reader.mode != Mode::Rule
+                && rest[c.len_utf8()..].starts_with(char::is_alphanumeric)
+                && self.reader.grammar.sorts.iter().any(|sort| sort.initials.contains(&c))
+        };
+        let start = satisfy(|c: char| c.is_alphabetic() || c == '_' || declared(&lexis.name_start, c) || is_sigil(c));
         let more = satisfy(|c: char| is_name_character(c) || declared(&lexis.name_rest, c));
         let negative = attempt((char('-'), digit()).map(|_| "a negative number"));
         recognize((not_followed_by(negative), start, skip_many(more))).parse(rest).map_or("", |(name, _)| name)

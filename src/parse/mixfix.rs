@@ -237,9 +237,10 @@ impl<'a> Parser<'a> {
     }
 
     fn leaf(&mut self, sort: SortId, at: usize) -> Parsed {
-        let form = self.reader.grammar.form(sort);
+        let grammar = self.reader.grammar;
+        let form = grammar.form(sort);
         let fits = |leaf: &Term| match form {
-            SortForm::Names => leaf.kind() == Kind::NAME,
+            SortForm::Names => leaf.as_name().is_some_and(|name| grammar.is_spelt_as(sort, name.text())),
             SortForm::Numbers => leaf.kind() == Kind::NUMBER,
             SortForm::Strings => leaf.kind() == Kind::TEXT,
             SortForm::Locations(letter) => matches!(leaf, Term::Loc(other, _) if *other == letter),

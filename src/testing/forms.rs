@@ -7,7 +7,7 @@ use crate::language::sorts::Membership;
 use crate::language::{Language, Origin};
 use crate::term::shape::SEQUENCE;
 use crate::term::subst::{bound_in, free_names};
-use crate::term::{Con, Kind, Role, SortId, Symbol, Term};
+use crate::term::{Con, Kind, Pos, Role, SortId, Symbol, Term};
 
 pub struct Forms<'l> {
     pub language: &'l Language,
@@ -137,6 +137,23 @@ impl<'l> Forms<'l> {
             }
         }
         sites
+    }
+
+    /// With each name starting as its place wants it to.
+    pub fn respelt(&self, program: Term) -> Term {
+        let grammar = &self.language.grammar;
+        if grammar.sorts.iter().all(|sort| sort.initials.is_empty()) {
+            return program;
+        }
+        self.sites(&program).iter().fold(program, |program, site| {
+            let misfit = site.term(&program).as_name().filter(|name| !grammar.admits_name(site.sort, *name));
+            match misfit.zip(grammar.names_in(site.sort).first()) {
+                Some((name, names)) => {
+                    site.filled(&program, Term::Name(grammar.name_like(*names, name.text()), Pos::NONE))
+                }
+                None => program,
+            }
+        })
     }
 
     /// Whether a user could have written it.

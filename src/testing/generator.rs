@@ -263,14 +263,17 @@ impl<'l> Generator<'l> {
     }
 
     /// Mends the variables that nothing binds, but for a rare one.
-    fn closed(&mut self, mut program: Term) -> Term {
+    fn closed(&mut self, program: Term) -> Term {
+        let grammar = &self.forms.language.grammar;
+        let mut program = self.forms.respelt(program);
         for _ in 0..4 {
             if self.forms.is_closed(&program) || self.random.usize(..60) == 0 {
                 break;
             }
             let globals = globals(&program);
             for site in self.forms.sites(&program).iter().filter(|site| site.is_operand()) {
-                let known = [&site.scope[..], &globals].concat();
+                let mut known = [&site.scope[..], &globals].concat();
+                known.retain(|name| grammar.admits_name(site.sort, *name));
                 if site.term(&program).as_name().is_some_and(|name| !known.contains(&name)) {
                     let name = self.random.choice(known).map(|name| Term::Name(name, Pos::NONE));
                     let mended = name.or_else(|| self.constant(site.sort)).or_else(|| self.term(site.sort, 1));
@@ -278,7 +281,7 @@ impl<'l> Generator<'l> {
                 }
             }
         }
-        self.forms.language.grammar.with_namespaces(&program, self.forms.root)
+        grammar.with_namespaces(&self.forms.respelt(program), self.forms.root)
     }
 }
 

@@ -192,7 +192,8 @@ impl Output<'_> {
 
     /// Adds a span, with a space before it if it would otherwise be read as part of the last one.
     fn push_measured(&mut self, span: Span, width: usize) {
-        if self.last_span().is_some_and(|last| merge(last, &span)) {
+        let is_prefix = |last: &Span| self.printer.language.notation.is_prefix_letter(&last.text);
+        if self.last_span().is_some_and(|last| merge(last, &span) && !is_prefix(last)) {
             self.space();
         }
         self.last = Some(self.events.len());
