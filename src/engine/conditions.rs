@@ -7,7 +7,6 @@ use super::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
 use super::recording::Recording;
 use super::waiting::Awaited;
 use crate::language::code::{Action, Condition, Expr, Primitive, Relation};
-use crate::term::shape::SEQUENCE;
 use crate::term::{Kind, Term, number, subst};
 
 impl Machine<'_> {
@@ -83,6 +82,12 @@ impl Machine<'_> {
             Condition::Compare(relation @ (Relation::In | Relation::NotIn), item, set) => {
                 Ok(self.contains(set, item, inputs)? == (*relation == Relation::In))
             }
+            Condition::Compare(
+                relation @ (Relation::Subset | Relation::NotSubset | Relation::SameItems | Relation::OtherItems),
+                left,
+                right,
+            ) => self.compare_sets(*relation, [left, right], inputs),
+            Condition::Not(reads, actions) => self.refutes(reads, actions, inputs),
             Condition::Compare(relation, left, right) => match (self.peek(left, inputs), self.peek(right, inputs)) {
                 (Some(Term::Int(left)), Some(Term::Int(right))) => Ok(admits(*relation, Some(left.cmp(right)))),
                 _ => self.compare(*relation, [left, right], inputs),
@@ -126,22 +131,10 @@ impl Machine<'_> {
             }
             _ => {
                 let set = self.evaluate(set, inputs)?;
-                let set = self.known_head(&set)?;
-                check(set.is(SEQUENCE)).and_then(|()| self.is_among(&item, set.args()))
+                let items = self.items(&set)?;
+                self.is_among(&item, &items)
             }
         }
-    }
-
-    pub fn is_among(&mut self, item: &Term, items: &[Term]) -> Tried<bool> {
-        let mut verdict = Ok(false);
-        for other in items {
-            match self.equal(item, other) {
-                Ok(false) => {}
-                Err(Miss::Undecided) => verdict = Err(Miss::Undecided),
-                decided => return decided,
-            }
-        }
-        verdict
     }
 }
 

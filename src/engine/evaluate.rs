@@ -264,6 +264,8 @@ impl Machine<'_> {
                     first.as_text().map(|text| text.chars().count()).or(first.as_store().map(|store| store.len()));
                 Term::Int(count.unwrap_or_else(entries) as i64)
             }
+            Primitive::Items => Term::sequence(self.items(first)?),
+            Primitive::Union | Primitive::Intersection | Primitive::Difference => self.combine(name, first.args())?,
             Primitive::Concat => {
                 let second = self.known_head(args.get(1).ok_or(Miss::Failed)?)?;
                 let (left, right) = first.as_text().zip(second.as_text()).ok_or(Miss::Failed)?;

@@ -35,6 +35,8 @@ pub enum Limit {
     Interrupted,
     /// The rule of this name needs to know more of an unknown than is solved.
     Undecided(crate::term::symbol::Word),
+    /// The search for a negated premise of this judgment goes round in a circle.
+    Negation(crate::term::symbol::Word),
 }
 
 /// Why a [`Monitor`] ends a run.

@@ -11,7 +11,7 @@ use super::state::State;
 use super::{Ending, Goal, Limit, Limits, Repeat};
 use crate::language::{JudgmentId, Language, Origin, RuleId};
 use crate::term::symbol::Word;
-use crate::term::{Term, deep};
+use crate::term::{Store, Term, deep};
 
 pub struct Machine<'l> {
     pub language: &'l Language,
@@ -49,6 +49,8 @@ pub struct Machine<'l> {
     pub inner_context: Option<Term>,
     /// The goals that the searches for every answer have handed to this one.
     pub open: Open,
+    /// The goals of the negated premises that are being decided.
+    pub negated: Vec<(Goal, Store)>,
     pub recent: Recent,
     pub goals: u64,
     /// What is left for the searches for every answer, whose tries outnumber the nodes of what they find.
@@ -153,6 +155,7 @@ impl<'l> Machine<'l> {
             tail: None,
             inner_context: None,
             open: Open::default(),
+            negated: Vec::new(),
             recent: Recent::default(),
             goals: 0,
             tries: limits.steps.saturating_mul(if recording == Recording::Tree { TRIES_TO_A_STEP } else { 1 }),

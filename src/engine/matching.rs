@@ -163,9 +163,30 @@ impl<'l> Machine<'l> {
                 let items = self.known_head(term)?;
                 check(items.is(SEQUENCE)).and_then(|()| self.split_items(segments, items.args(), inputs, rest))
             }
+            Pattern::Pick(parts) => self.pick(parts, term, inputs, rest),
             Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_) => Err(Miss::Failed),
             _ => self.matches(pattern, term, inputs).and_then(|()| rest(self)),
         }
+    }
+
+    #[inline(never)]
+    fn pick(&mut self, [one, others]: &[Pattern; 2], set: &Term, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
+        let (items, before) = (self.items(set)?, self.state.clone());
+        for (index, item) in items.iter().enumerate() {
+            self.look_at_the_clock()?;
+            let mut go_on = |machine: &mut Self| match others {
+                Pattern::Any => rest(machine),
+                _ => {
+                    let left = items[..index].iter().chain(&items[index + 1..]).cloned();
+                    machine.split(others, &Term::sequence(left), inputs, rest)
+                }
+            };
+            match self.split(one, item, inputs, &mut go_on) {
+                Err(Miss::Failed) => self.state = before.clone(),
+                outcome => return outcome,
+            }
+        }
+        Err(Miss::Failed)
     }
 
     /// What an unknown is, if that has this constructor. Where patterns narrow, an unsolved one gets it.
@@ -188,7 +209,7 @@ impl<'l> Machine<'l> {
         rest: Rest<'_, 'l>,
     ) -> Tried {
         while let Some((pattern, term)) = pairs.next() {
-            if matches!(pattern, Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_)) {
+            if matches!(pattern, Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_) | Pattern::Pick(_)) {
                 return self
                     .split(pattern, term, inputs, &mut |machine| machine.split_each(pairs.clone(), inputs, rest));
             }
@@ -218,9 +239,8 @@ impl<'l> Machine<'l> {
             self.lengths(repetition, pattern, items, later.is_empty())?.rev().filter(|length| *length <= items.len())
         {
             // There can be very many splits, with no goal between them to look at the limits.
-            if let Some(limit) = self.limits.watch.stopped() {
-                return self.halt(Ending::Limit(limit));
-            } else if !repetition.length_known {
+            self.look_at_the_clock()?;
+            if !repetition.length_known {
                 self.set(repetition.length, Term::Int(length as i64));
             }
             let taken =

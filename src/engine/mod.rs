@@ -11,6 +11,7 @@ mod limits;
 mod loops;
 mod machine;
 mod matching;
+mod negation;
 mod points;
 #[cfg(test)]
 mod properties;
@@ -18,6 +19,7 @@ mod recent;
 mod recording;
 mod results;
 mod runs;
+mod sets;
 mod state;
 mod steps;
 mod supply;
@@ -97,7 +99,7 @@ impl Ending {
 impl Limit {
     /// The others bound one term or one path, and leave the rest of a search free to go on.
     fn ends_all_paths(self) -> bool {
-        !matches!(self, Limit::Depth | Limit::Size | Limit::Digits | Limit::Undecided(_))
+        !matches!(self, Limit::Depth | Limit::Size | Limit::Digits | Limit::Undecided(_) | Limit::Negation(_))
     }
 }
 

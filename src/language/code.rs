@@ -169,6 +169,7 @@ impl Pattern {
         match self {
             Pattern::Node(_, args) => args.iter().any(|arg| arg.splits(is_futile)),
             Pattern::Ordered(_, args) => args.iter().any(|arg| arg.1.splits(is_futile)),
+            Pattern::Pick(_) => true,
             Pattern::Sequence(segments) => match &segments[..] {
                 [Segment::Many(_, Pattern::Member(sort, _)), Segment::One(Pattern::Bind(_)), _] if is_futile(*sort) => {
                     false
@@ -278,6 +279,8 @@ pub enum Pattern {
     /// A node whose arguments are matched in the given order, so that lengths are known when needed.
     Ordered(Con, Vec<(usize, Pattern)>),
     Sequence(Vec<Segment<Pattern>>),
+    /// Any one item of a set, and the sequence of the others.
+    Pick(Box<[Pattern; 2]>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -330,6 +333,8 @@ pub enum Condition {
     Compare(Relation, Expr, Expr),
     Mismatch(Pattern, Expr),
     Holds(Expr),
+    /// A negated premise: the values that it reads, and its actions.
+    Not(Vec<Expr>, Vec<Action>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -342,10 +347,15 @@ pub enum Relation {
     AtLeast,
     In,
     NotIn,
+    Subset,
+    NotSubset,
+    /// What `=` and `≠` mean between sets.
+    SameItems,
+    OtherItems,
 }
 
 impl Relation {
-    pub const SPELLINGS: [(&str, Relation); 8] = [
+    pub const SPELLINGS: [(&str, Relation); 10] = [
         ("=", Relation::Equal),
         ("≠", Relation::Unequal),
         ("<", Relation::Less),
@@ -354,6 +364,8 @@ impl Relation {
         ("≥", Relation::AtLeast),
         ("∈", Relation::In),
         ("∉", Relation::NotIn),
+        ("⊆", Relation::Subset),
+        ("⊈", Relation::NotSubset),
     ];
 
     pub fn spelt(text: &str) -> Option<Relation> {
@@ -370,6 +382,10 @@ impl Relation {
             Relation::AtMost => Relation::Greater,
             Relation::In => Relation::NotIn,
             Relation::NotIn => Relation::In,
+            Relation::Subset => Relation::NotSubset,
+            Relation::NotSubset => Relation::Subset,
+            Relation::SameItems => Relation::OtherItems,
+            Relation::OtherItems => Relation::SameItems,
         }
     }
 }
@@ -391,6 +407,12 @@ pub enum Primitive {
     Distinct,
     Length,
     Concat,
+    /// A collection as a sequence.
+    Items,
+    /// These take a sequence of sets.
+    Union,
+    Intersection,
+    Difference,
 }
 
 impl Primitive {

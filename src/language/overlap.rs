@@ -137,13 +137,15 @@ impl<'l> Reader<'_, 'l> {
             Relation::AtMost => self.facts.order(sides, &[Ordering::Less, Ordering::Equal]),
             Relation::Greater => self.facts.order(sides, &[Ordering::Greater]),
             Relation::AtLeast => self.facts.order(sides, &[Ordering::Greater, Ordering::Equal]),
-            Relation::In | Relation::NotIn => self.membership(sides, relation == Relation::In),
+            Relation::In | Relation::NotIn => self.truth("∈", sides, relation == Relation::In),
+            Relation::Subset | Relation::NotSubset => self.truth("⊆", sides, relation == Relation::Subset),
+            Relation::SameItems | Relation::OtherItems => {}
         }
     }
 
-    fn membership(&mut self, [item, set]: [Id; 2], holds: bool) {
-        let (operator, truth) = (self.facts.leaf(Term::text("∈")), self.facts.leaf(Term::Int(holds.into())));
-        self.facts.function(OPERATION, vec![operator, item, set], truth);
+    fn truth(&mut self, relation: &str, [left, right]: [Id; 2], holds: bool) {
+        let (operator, truth) = (self.facts.leaf(Term::text(relation)), self.facts.leaf(Term::Int(holds.into())));
+        self.facts.function(OPERATION, vec![operator, left, right], truth);
     }
 
     /// An unsolved unknown can be made to equal either of two different terms.
@@ -194,7 +196,7 @@ impl<'l> Reader<'_, 'l> {
         if con == LOOKUP {
             let (name, keys) = (self.facts.leaf(Term::text("dom")), self.facts.variable());
             self.facts.function(CALL, vec![name, args[0]], keys);
-            self.membership([args[1], keys], true);
+            self.truth("∈", [args[1], keys], true);
         }
         let result = self.facts.variable();
         self.facts.function(con, args, result);

@@ -1,13 +1,14 @@
 //! Compiling a rule to a list of actions: match the inputs, run the premises in order, build the output.
 
 use super::scope::{Scope, metavariables};
-use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, RuleCode, Segment, Slot};
+use super::sets::{is_listing, items_of};
+use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, Relation, RuleCode, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::sorts;
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
 use crate::parse::lexer::ONE_ITEM;
 use crate::source::Outcome;
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION, UPDATE};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, UPDATE};
 use crate::term::{Blob, Metavariable, Role, SortId, Term};
 
 /// Larger rules are mistakes, and the compiler recurses over them on the native stack.
@@ -95,6 +96,15 @@ impl Compiler<'_> {
             (_, [operator, left, right]) if term.is(OPERATION) && operator.as_text() == Some("=") => {
                 self.equation(left, right)
             }
+            (_, [operator, item, set])
+                if term.is(OPERATION) && operator.as_text() == Some("∈") && self.scope.has_unbound(item) =>
+            {
+                let set = self.scope.members(set)?;
+                let pattern = self.scope.item_pattern(item)?;
+                self.emit(Action::Bind(pattern, set));
+                Ok(())
+            }
+            (_, [_, premise]) if term.is(NOT) => self.negation(premise),
             _ => {
                 let condition =
                     if term.is(CALL) { Condition::Holds(self.expr(term)?) } else { self.scope.comparison(term)? };
@@ -102,6 +112,18 @@ impl Compiler<'_> {
                 Ok(())
             }
         }
+    }
+
+    /// What the premise would bind stands for anything, and stays unbound.
+    fn negation(&mut self, premise: &Term) -> Outcome<()> {
+        let (outer, store, bound) = (std::mem::take(&mut self.actions), self.store, self.scope.mark());
+        self.formula(premise)?;
+        let actions = std::mem::replace(&mut self.actions, outer).into_iter().map(|action| action.0).collect();
+        self.scope.forget_since(bound);
+        self.store = store;
+        let reads = metavariables(premise).into_iter().filter_map(|meta| self.scope.value_of(meta)).map(Expr::Slot);
+        self.emit(Action::Test(Condition::Not(reads.collect(), actions)));
+        Ok(())
     }
 
     fn for_each(&mut self, item: &Term, body: impl FnOnce(&mut Compiler<'_>) -> Outcome<()>) -> Outcome<()> {
@@ -162,20 +184,18 @@ impl Compiler<'_> {
             return Ok(());
         }
         let is_new = |term: &Term| term.as_meta().is_some_and(|meta| !scope.is_bound(meta));
-        let is_computed = |term: &Term| term.con().is_some_and(|con| !con.is_declared());
+        let is_computed = |term: &Term| term.con().is_some_and(|con| !con.is_declared()) && !is_listing(term);
         let binds_left = is_new(left) || (scope.has_unbound(left) && !is_computed(left) && !is_new(right));
         let (pattern, value) = if binds_left { (left, right) } else { (right, left) };
         let action = if !is_new(pattern) && [left, right].iter().any(|side| self.has_unknowns(side)) {
             Action::Unify(self.expr(left)?, self.expr(right)?)
         } else if self.scope.has_unbound(pattern) {
             let value = self.expr(value)?;
+            let value = if is_listing(pattern) { items_of(value) } else { value };
             Action::Bind(self.scope.pattern(pattern, ANY)?, value)
         } else {
-            Action::Test(Condition::Compare(
-                crate::language::code::Relation::Equal,
-                self.expr(left)?,
-                self.expr(right)?,
-            ))
+            self.give_unknowns(value)?;
+            Action::Test(self.scope.compare(Relation::Equal, left, right)?)
         };
         self.emit(action);
         Ok(())
@@ -218,6 +238,11 @@ impl Compiler<'_> {
 
     /// An expression, after giving a fresh unknown to each unbound metavariable of a sort that has them.
     fn expr(&mut self, term: &Term) -> Outcome<Expr> {
+        self.give_unknowns(term)?;
+        self.scope.expr(term)
+    }
+
+    fn give_unknowns(&mut self, term: &Term) -> Outcome<()> {
         for meta in metavariables(term) {
             let name = Term::blob(Blob::Meta(meta.clone()));
             if self.scope.is_bound(meta) || !self.has_unknowns(&name) {
@@ -229,7 +254,7 @@ impl Compiler<'_> {
                 self.fresh(&name)?;
             }
         }
-        self.scope.expr(term)
+        Ok(())
     }
 
     fn has_unknowns(&self, term: &Term) -> bool {

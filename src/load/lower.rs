@@ -17,7 +17,7 @@ pub fn lower(sorts: &SortTests, code: &RuleCode, kind: Kind) -> Lowered {
     let mut paths: Vec<(Slot, Path)> = Vec::new();
     // These read slots directly.
     let needs_slots = actions.iter_mut().any(|(action, _)| {
-        let mut found = matches!(action, Action::ForEach(..));
+        let mut found = matches!(action, Action::ForEach(..) | Action::Test(Condition::Not(..)));
         visit(action, &mut |expr| found |= matches!(expr, Expr::Sequence(_)));
         found
     });
@@ -107,7 +107,7 @@ impl Found {
                 self.checks.push(Check { path, test: Test::Con(*con) });
                 self.is_partial = true;
             }
-            Pattern::Equal(_) | Pattern::Sequence(_) => self.is_partial = true,
+            Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) => self.is_partial = true,
         }
     }
 }
@@ -158,6 +158,7 @@ fn in_pattern(pattern: &mut Pattern, change: &mut dyn FnMut(&mut Expr)) {
         Pattern::Sequence(segments) => {
             segments.iter_mut().for_each(|(Segment::One(item) | Segment::Many(_, item))| in_pattern(item, change));
         }
+        Pattern::Pick(parts) => parts.iter_mut().for_each(|part| in_pattern(part, change)),
         Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) => {}
     }
 }
@@ -170,6 +171,7 @@ fn in_condition(condition: &mut Condition, change: &mut dyn FnMut(&mut Expr)) {
             in_expr(expr, change);
         }
         Condition::Holds(expr) => in_expr(expr, change),
+        Condition::Not(_, actions) => actions.iter_mut().for_each(|action| visit(action, change)),
     }
 }
 

@@ -13,6 +13,7 @@ mod outline;
 mod readings;
 mod rules;
 mod scope;
+mod sets;
 mod share;
 mod sorts;
 mod syntax;

@@ -1,11 +1,12 @@
 //! Compiling a rule's terms to patterns and expressions, while tracking which metavariables are bound.
 
+use super::sets::{is_listing, is_set, items_of};
 use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Repetition, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Rule};
 use crate::parse::lexer::{ONE_ITEM, count_name};
 use crate::source::{Outcome, Place, Problem};
-use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
+use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, OPERATION, ROW, SEQUENCE, SET, SETS, UPDATE};
 use crate::term::{Metavariable, Role, SortId, Term};
 
 pub struct Scope<'a> {
@@ -36,6 +37,25 @@ impl<'a> Scope<'a> {
 
     pub fn is_bound(&self, meta: &Metavariable) -> bool {
         self.variables.iter().any(|known| known.0 == meta.name)
+    }
+
+    /// The slot of its current item, or else of its whole value.
+    pub fn value_of(&self, meta: &Metavariable) -> Option<Slot> {
+        let items = self.inside.iter().flat_map(|inside| &inside.items);
+        items.chain(&self.variables).find(|known| known.0 == meta.name).map(|known| known.1)
+    }
+
+    /// How much is bound so far.
+    pub fn mark(&self) -> usize {
+        self.variables.len()
+    }
+
+    pub fn forget_since(&mut self, mark: usize) {
+        let gone = self.variables.split_off(mark);
+        if let Some(inside) = &mut self.inside {
+            inside.items.retain(|item| gone.iter().all(|known| known.0 != item.0));
+            inside.repetition.writes.retain(|write| gone.iter().all(|known| known.1 != write.0));
+        }
     }
 
     pub fn has_unbound(&self, term: &Term) -> bool {
@@ -136,7 +156,9 @@ impl<'a> Scope<'a> {
                 Pattern::Member(meta.sort, slot)
             });
         }
-        if term.is(SEQUENCE) {
+        if term.is(SET) {
+            return self.set_pattern(term);
+        } else if is_listing(term) {
             let segment = |item: &Term| match item.args() {
                 [_, last] if item.is(ELLIPSIS) => self
                     .repeat(last, true, |scope| scope.pattern(last, within))
@@ -163,10 +185,12 @@ impl<'a> Scope<'a> {
     pub fn expr(&mut self, term: &Term) -> Outcome<Expr> {
         if let Some(meta) = term.as_meta() {
             return self.slot(meta).map(Expr::Slot);
+        } else if term.is(SET) || term.is(SETS) {
+            return self.set(term);
         }
         let (Term::Node(node), args) = (term, term.args()) else { return Ok(Expr::Constant(term.clone())) };
         Ok(match node.con {
-            con if con == SEQUENCE => self.sequence(args)?,
+            con if con == SEQUENCE || con == ROW => self.sequence(args)?,
             con if con == LOOKUP => Expr::Lookup(self.pair(&args[0], &args[1])?),
             con if con == UPDATE => self.update(term, None)?,
             con if con == CALL => self.call(term)?,
@@ -210,12 +234,34 @@ impl<'a> Scope<'a> {
             return Err(self.problem_at(term, "expected a comparison"));
         };
         if relation == Relation::Unequal && self.has_unbound(right) {
-            let (value, bound) = (self.expr(left)?, self.variables.len());
+            let (value, bound) = (self.expr(left)?, self.mark());
             let pattern = self.pattern(right, ANY)?;
-            self.variables.truncate(bound);
+            self.forget_since(bound);
             return Ok(Condition::Mismatch(pattern, value));
         }
-        Ok(Condition::Compare(relation, self.expr(left)?, self.expr(right)?))
+        if relation == Relation::NotIn && self.has_unbound(left) {
+            let (set, bound) = (self.members(right)?, self.mark());
+            let pattern = self.item_pattern(left)?;
+            self.forget_since(bound);
+            return Ok(Condition::Mismatch(pattern, set));
+        }
+        self.compare(relation, left, right)
+    }
+
+    pub fn compare(&mut self, relation: Relation, left: &Term, right: &Term) -> Outcome<Condition> {
+        let either = |test: fn(&Language, &Term) -> bool| test(self.language, left) || test(self.language, right);
+        let relation = match relation {
+            Relation::Equal if either(is_set) => Relation::SameItems,
+            Relation::Unequal if either(is_set) => Relation::OtherItems,
+            Relation::Equal | Relation::Unequal if is_listing(left) || is_listing(right) => {
+                let [left, right] = [self.expr(left)?, self.expr(right)?].map(items_of);
+                return Ok(Condition::Compare(relation, left, right));
+            }
+            other => other,
+        };
+        let left =
+            if matches!(relation, Relation::In | Relation::NotIn) { self.expr(left) } else { self.members(left) };
+        Ok(Condition::Compare(relation, left?, self.members(right)?))
     }
 
     fn call(&mut self, term: &Term) -> Outcome<Expr> {
@@ -244,7 +290,7 @@ impl<'a> Scope<'a> {
         Ok(Expr::Call(JudgmentId(function), self.pair(first, &crate::language::pack(others.to_vec()))?))
     }
 
-    fn sequence(&mut self, items: &[Term]) -> Outcome<Expr> {
+    pub fn sequence(&mut self, items: &[Term]) -> Outcome<Expr> {
         let segment = |item: &Term| match item.args() {
             [_, last] if item.is(ELLIPSIS) => {
                 self.repeat(last, false, |scope| scope.expr(last)).map(|(each, item)| Segment::Many(each, item))

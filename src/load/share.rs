@@ -160,6 +160,6 @@ fn admits(sorts: &SortTests, pattern: &Pattern, kind: Kind) -> bool {
         Pattern::Node(con, _) | Pattern::Ordered(con, _) => con.kind == kind,
         Pattern::Equal(Expr::Constant(constant)) => constant.kind() == kind,
         Pattern::Sequence(_) => kind == Kind::OTHER,
-        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) => true,
+        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) | Pattern::Pick(_) => true,
     }
 }

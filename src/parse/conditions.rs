@@ -2,11 +2,11 @@
 
 use super::Mode;
 use super::lexer::TokenKind;
-use super::mixfix::{Parsed, Parser};
+use super::mixfix::{Parsed, Parser, longer};
 use crate::language::code::{ARITHMETIC, Relation};
 use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TIGHTEST, TOP};
 use crate::source::spelling;
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, OPERATION};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION};
 use crate::term::{Kind, Term, deep};
 
 impl Parser<'_> {
@@ -18,9 +18,8 @@ impl Parser<'_> {
     }
 
     fn formula(&mut self, at: usize) -> Parsed {
-        let is_whole = |parser: &Self, end: usize| parser.is_end(end) || parser.dots(end).is_some();
         let judgment = self.term(JUDGMENTS, TOP, at);
-        if judgment.as_ref().is_some_and(|parsed| is_whole(self, parsed.1)) {
+        if judgment.as_ref().is_some_and(|parsed| self.ends_premise(parsed.1)) {
             return judgment;
         }
         if let (TokenKind::Leaf(leaf), false) = (&self.tokens[at].kind, self.is_end(at))
@@ -28,13 +27,46 @@ impl Parser<'_> {
         {
             return Some((Term::of(FRESH, [leaf.clone()]), end));
         }
-        let call = self.placeholder(ANY, at).filter(|(term, end)| term.is(CALL) && is_whole(self, *end));
-        call.or_else(|| self.relation(at)).or(judgment)
+        let call = self.placeholder(ANY, at).filter(|(term, end)| term.is(CALL) && self.ends_premise(*end));
+        let condition = call.or_else(|| self.relation(at));
+        if condition.as_ref().is_some_and(|parsed| self.ends_premise(parsed.1)) {
+            return condition;
+        }
+        self.negation(at).or(condition).or(judgment)
     }
 
-    /// `left = right` and its kin, split at the first relation outside brackets.
+    /// `not PREMISE` or `¬(PREMISE)`, where that is not a premise about the language's own `not`.
+    fn negation(&mut self, at: usize) -> Parsed {
+        let word = self.word_at(at).map(|word| word.text()).filter(|word| matches!(*word, "not" | "¬"))?;
+        // One is enough, and a row of them would be read many times.
+        if self.tokens[..at]
+            .iter()
+            .rev()
+            .take(2)
+            .any(|token| matches!(token.kind, TokenKind::Word(own) if own.text() == word))
+        {
+            return None;
+        }
+        let last = (at..self.tokens.len())
+            .find(|&end| self.is_end(end) || self.symbol(word, end + 1).and(self.dots(end)).is_some())?
+            - 1;
+        let bracketed = self.symbol("(", at + 1).zip(self.symbol(")", last)).and_then(|(start, end)| {
+            let (premise, _) =
+                self.stopping_at(last, |parser| parser.formula(start)).filter(|inner| inner.1 == last)?;
+            Some((premise, end))
+        });
+        let (premise, end) = bracketed.or_else(|| self.formula(at + 1))?;
+        Some((Term::node_at(NOT, [Term::text(word), premise].into_iter().collect(), self.pos(at)), end))
+    }
+
+    /// Whether a premise may end here.
+    fn ends_premise(&self, at: usize) -> bool {
+        matches!(self.tokens[at].kind, TokenKind::End) || self.dots(at).is_some()
+    }
+
+    /// `left = right` and its kin, split at the first relation outside brackets that leaves nothing over.
     fn relation(&mut self, at: usize) -> Parsed {
-        let mut depth = 0;
+        let (mut depth, mut best) = (0, None);
         for split in at..self.tokens.len() {
             let Some(word) = self.word_at(split).map(|word| word.text()) else { continue };
             let is_spelt = |known: &&str| word == *known || word == spelling::ascii(known);
@@ -43,21 +75,26 @@ impl Parser<'_> {
                 (")" | "]" | "}" | "|>", _) if depth == 0 => break,
                 (")" | "]" | "}" | "|>", _) => depth -= 1,
                 (_, Some(relation)) if depth == 0 => {
-                    let left = self.stopping_at(split, |parser| parser.operand(at));
+                    let is_about_sets = matches!(relation, "⊆" | "⊈");
+                    let left = self.stopping_at(split, |parser| parser.side(at, is_about_sets));
                     let Some((left, _)) = left.filter(|left| left.1 == split) else { continue };
                     let own = left.as_meta().map(|meta| meta.sort);
                     let store = own.filter(|sort| self.reader.grammar.form(*sort) == SortForm::Stores);
                     let store = store.and_then(|sort| self.term(sort, LOOSEST, split + 1));
-                    let (right, end) = super::mixfix::longer(store, self.operand(split + 1))?;
-                    return Some((self.operation(relation, left, right, at), end));
+                    let right = self.side(split + 1, is_about_sets || matches!(relation, "∈" | "∉"));
+                    let Some((right, end)) = longer(store, right) else { break };
+                    best = longer(best, Some((self.operation(relation, left, right, at), end)));
+                    if self.ends_premise(end) || self.symbol(")", end).is_some() {
+                        break;
+                    }
                 }
                 _ => {}
             }
         }
-        None
+        best
     }
 
-    /// Arithmetic or a term of the language.
+    /// Arithmetic, a set or a term of the language.
     pub fn operand(&mut self, at: usize) -> Parsed {
         let key = (ANY, TIGHTEST, at);
         if let Some(known) = self.memo.get(&key) {
@@ -67,6 +104,8 @@ impl Parser<'_> {
         let arithmetic = if self.reader.mode == Mode::Rule { self.arithmetic(0, at, 0) } else { None };
         let is_calculation = |parsed: &(Term, usize)| parsed.0.is(OPERATION) || term.is_none();
         let parsed = self.either(arithmetic.filter(is_calculation), term, at);
+        let set = if self.reader.mode == Mode::Rule { self.set(at) } else { None };
+        let parsed = self.either(parsed, set, at);
         self.memo.insert(key, parsed.clone());
         parsed
     }

@@ -110,7 +110,12 @@ impl Parser<'_> {
     }
 
     /// Items between commas up to `close`, where `first, ..., last` is one item.
-    fn list(&mut self, mut at: usize, close: &str, item: fn(&mut Self, usize) -> Parsed) -> Option<(Vec<Term>, usize)> {
+    pub fn list(
+        &mut self,
+        mut at: usize,
+        close: &str,
+        item: fn(&mut Self, usize) -> Parsed,
+    ) -> Option<(Vec<Term>, usize)> {
         let mut items: Vec<Term> = Vec::new();
         while self.symbol(close, at).is_none() {
             if !items.is_empty() {

@@ -6,6 +6,7 @@ pub mod lexer;
 mod maps;
 mod mixfix;
 mod readings;
+mod sets;
 mod template;
 
 use rustc_hash::FxHashMap;
@@ -63,6 +64,10 @@ const RULE_WORDS: [&str; 21] = [
     "%",
 ];
 
+/// A file's own function, constructor or metavariable of such a name comes first.
+const YIELDING_WORDS: [&str; 12] =
+    ["⊆", "⊈", "∪", "∩", "∖", "\\", "¬", "subseteq", "notsubseteq", "union", "inter", "not"];
+
 impl<'a> Reader<'a> {
     pub fn of(language: &'a Language, mode: Mode) -> Reader<'a> {
         Reader::new(&language.grammar, &language.notation, mode)
@@ -110,7 +115,15 @@ impl<'a> Reader<'a> {
         match mode {
             Mode::Program => {}
             Mode::Judgment => add(&["[", "]"]),
-            Mode::Rule => add(&RULE_WORDS),
+            Mode::Rule => {
+                let is_own = |word: &str| {
+                    grammar.functions.iter().any(|name| name == word)
+                        || grammar.constructor_named(word).is_some()
+                        || lexer::metavariable(word, &reader.metavariables, true).is_some()
+                };
+                add(&RULE_WORDS);
+                YIELDING_WORDS.iter().filter(|word| !is_own(word)).for_each(|word| add(&[word]));
+            }
         }
         reader.words = words.into_iter().map(|word| (word.text(), word)).collect();
         reader.words.sort_unstable();

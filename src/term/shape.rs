@@ -142,4 +142,12 @@ built_in! {
     READINGS = OTHER, true;
     /// `[metavariable]`.
     FRESH = OTHER, true;
+    /// A side of a side condition that is a sequence with no commas, as in `M1 ... Mk`.
+    ROW = OTHER, true;
+    /// The items between a set's braces.
+    SET = OTHER, true;
+    /// `[operator, operand...]`: a union, intersection or difference.
+    SETS = OTHER, true;
+    /// `[word, premise]`.
+    NOT = OTHER, true;
 }

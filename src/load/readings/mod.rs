@@ -20,8 +20,11 @@ type Chooser<'c> = dyn for<'t> Fn(&'t Term, Site<'_>) -> Option<&'t Term> + 'c;
 pub fn choose(language: &mut Language) -> Outcome<Vec<usize>> {
     let had_several: Vec<usize> =
         (0..language.rules.len()).filter(|at| language.rules[*at].terms().any(is_open)).collect();
-    for rule in had_several.iter().map(|at| &language.rules[*at]) {
+    for &at in &had_several {
+        let rule = &language.rules[at];
         super::compile::check_size(rule, &Term::sequence(rule.terms().map(first_reading)))?;
+        let terms = Term::sequence(rule.terms().map(|term| super::sets::settle(language, term, false)));
+        super::rules::set_terms(&mut language.rules[at], &terms);
     }
     had_several.iter().for_each(|at| rule_out_calculated_patterns(language, *at));
     let (mut open, mut stage) = (had_several.clone(), 0);

@@ -83,7 +83,7 @@ pub fn of_argument<'t>(language: &Language, term: &'t Term, site: Site<'t>, inde
         }
         _ if con == OPERATION => match args[0].as_text() {
             Some("=" | "≠") => Site::Beside(&args[3 - index]),
-            Some("∈" | "∉") => Site::Term,
+            Some("∈" | "∉" | "⊆" | "⊈") => Site::Term,
             _ => Site::Number,
         },
         _ if con == CALL => match (primitive(term), function(language, term)) {

@@ -16,7 +16,7 @@ use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position,
 use crate::parse::{Mode, Reader, lexer};
 use crate::source::{Outcome, Place, Problem, listed};
 use crate::term::env::EMPTY_ENV;
-use crate::term::shape::{CALL, ELLIPSIS, OPERATION, READINGS};
+use crate::term::shape::{CALL, ELLIPSIS, NOT, OPERATION, READINGS};
 use crate::term::{Blob, Con, SortId, Term, deep};
 
 /// The language with its rules read but not compiled.
@@ -210,7 +210,7 @@ impl Module<'_> {
 
     /// Puts in the environments that a judgment leaves out: a premise has its conclusion's.
     fn with_contexts(&self, term: &Term, conclusion: Option<&Term>) -> Term {
-        if term.is(ELLIPSIS) {
+        if term.is(ELLIPSIS) || term.is(NOT) {
             return term.map_args(|side| self.with_contexts(side, conclusion));
         }
         let fields_of = |term: &Term| Some(&self.grammar.constructor(term.con()?)?.fields);

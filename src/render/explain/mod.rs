@@ -82,6 +82,13 @@ pub fn limit_message(limit: Limit, limits: &Limits) -> String {
         Limit::Memory => ("the memory limit was reached".into(), "--max-memory"),
         Limit::Output => ("the output limit was reached".into(), "--max-output"),
         Limit::Interrupted => return "interrupted".into(),
+        Limit::Negation(judgment) => {
+            let advice = "negate only what can be settled without the rule's own conclusion";
+            return format!(
+                "a negated premise of `{}` cannot be decided, as its search comes back to itself; {advice}",
+                judgment.text()
+            );
+        }
         Limit::Undecided(rule) => {
             let advice = "solve it in an earlier premise, or let the rules of a `relation` try its cases";
             return format!("{} cannot be decided while an unknown is not solved; {advice}", rule.text());

@@ -10,7 +10,9 @@ use crate::render::reserved;
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, OPERATION, UPDATE};
+use crate::term::shape::{
+    CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, NOT, OPERATION, ROW, SEQUENCE, SET, SETS, UPDATE,
+};
 use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
 
 const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
@@ -42,6 +44,10 @@ impl Output<'_> {
                 self.space();
                 self.token("fresh", Style::Keyword);
             }
+            [word, premise] if con == NOT => self.negation(word.as_text().unwrap_or_default(), premise),
+            items if con == SET => self.map(items),
+            [operator, operands @ ..] if con == SETS => self.sets(operator.as_text().unwrap_or_default(), operands),
+            [only] if con == ROW && only.is(ELLIPSIS) => self.term(only, context),
             [first, last] if con == ELLIPSIS => self.relation(first, "…", last),
             [_, hidden] if con == ALIAS => self.blank(hidden, context),
             [label] if con == ALIAS => match label.as_name() {
@@ -147,17 +153,52 @@ impl Output<'_> {
         if level < least {
             self.symbol("(");
         }
+        // A sequence whose items are known is shown as a set where it is used as one.
+        let is_set = |side: &Term| side.is(SET) || side.is(SETS);
+        let wants_sets = matches!(operator, "∈" | "∉" | "⊆" | "⊈") || term.args().iter().any(is_set);
+        let side = |side: &Term| if wants_sets || side.args().is_empty() { in_braces(side) } else { side.clone() };
         self.within(Event::Open(0), |out| {
-            out.operation(left, level + u16::from(arithmetic.is_none()));
+            out.operation(&side(left), level + u16::from(arithmetic.is_none()));
             for right in &*spelt_out(others) {
                 out.space();
                 out.symbol(operator);
-                out.hanging(|out| out.operation(right, level + 1));
+                out.hanging(|out| out.operation(&side(right), level + 1));
             }
         });
         if level < least {
             self.symbol(")");
         }
+    }
+
+    fn sets(&mut self, operator: &str, operands: &[Term]) {
+        if operands.is_empty() {
+            self.symbol("∅");
+        }
+        let operand = |out: &mut Self, operand: &Term| match operand.args() {
+            [inner, ..] if operand.is(SETS) && (inner.as_text() != Some("∩") || operator == "∩") => {
+                out.list(["(", ")"], std::slice::from_ref(operand))
+            }
+            _ => out.term(&in_braces(operand), INSIDE),
+        };
+        for (index, each) in spelt_out(operands).iter().enumerate() {
+            if index == 0 {
+                operand(self, each);
+            } else {
+                self.space();
+                self.symbol(operator);
+                self.hanging(|out| operand(out, each));
+            }
+        }
+    }
+
+    fn negation(&mut self, word: &str, premise: &Term) {
+        if word == "¬" && !self.printer.ascii {
+            self.symbol(word);
+        } else {
+            self.token("not", Style::Keyword);
+            self.space();
+        }
+        self.list(["(", ")"], std::slice::from_ref(premise));
     }
 
     fn relation(&mut self, left: &Term, symbol: &str, right: &Term) {
@@ -183,6 +224,11 @@ impl Output<'_> {
             }
         }
     }
+}
+
+fn in_braces(term: &Term) -> Term {
+    let is_known = (term.is(SEQUENCE) || term.is(ROW)) && !term.args().iter().any(|item| item.is(ELLIPSIS));
+    if is_known { Term::of(SET, term.args().iter().cloned()) } else { term.clone() }
 }
 
 /// With each ellipsis as three items.
