@@ -44,6 +44,18 @@ pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
     marked.unwrap_or_else(Report::of)
 }
 
+/// Marks work that must be a derivation.
+pub fn derivation(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
+    let script = Script::new(marking.language, source);
+    if !outline::is_derivation(&script) {
+        let problem = source.whole().trim().problem("this is not a derivation");
+        let forms =
+            "start each judgment with `- ` and indent its premises, or write `JUDGMENT by Rule { PREMISE; PREMISE }`";
+        return Report::of(problem.hint(forms).into());
+    }
+    outline::mark(marking, &script).unwrap_or_else(Report::of)
+}
+
 #[derive(Default)]
 pub struct Report {
     /// In the order of their lines.
@@ -54,6 +66,10 @@ pub struct Report {
     pub reaches_value: Option<bool>,
     /// Of an Elsa file, each block's name and whether it is right.
     pub blocks: Vec<(String, bool)>,
+    /// The premises that were taken on trust, each with its line.
+    pub assumed: Vec<(usize, String)>,
+    /// What was written, if that is a derivation with no fault.
+    pub derivation: Option<Rc<Derivation>>,
 }
 
 impl Report {

@@ -12,7 +12,7 @@ use super::out::Out;
 use super::{Input, Request, blocks};
 use crate::check::{self, Fault, Marking, Report, Slip, elsa};
 use crate::conventions::STRATEGY;
-use crate::engine::Limits;
+use crate::engine::{Derivation, Limits};
 use crate::language::Language;
 use crate::load;
 use crate::source::{Outcome, Source, clipped, printable, spelling};
@@ -27,6 +27,33 @@ pub struct Check {
     pub program: Option<Input>,
     /// Another of the language's small-step judgments, for traces.
     pub judgment: Option<String>,
+}
+
+/// The derivation that a request's input writes out, unless it has a fault.
+pub(super) fn derivation(request: &Request, language: &Language) -> Result<Rc<Derivation>, Failure> {
+    let (limits, source) = (request.bounds.start(CLAIM_STEPS), &request.input.0);
+    let marking = Marking {
+        language,
+        judgment: None,
+        rivals: &Vec::new,
+        program: None,
+        requires_value: false,
+        ascii: false,
+        limits: &limits,
+    };
+    let report = check::derivation(&marking, source);
+    let Some(Fault { problem, .. }) = report.faults.first() else {
+        return report.derivation.ok_or_else(|| source.whole().problem("this is not a derivation").into());
+    };
+    let mut problem = problem.clone();
+    if report.faults.len() > 1 {
+        problem = problem.hint(format!("`steptree check` shows all {} faults", report.faults.len()));
+    }
+    Err(match exit(&report) {
+        Status::BadInput => Failure::Input(problem),
+        Status::NoResult => Failure::Limit(problem.to_string()),
+        _ => Failure::Refuted(problem),
+    })
 }
 
 /// The default bound on the steps behind one arrow of a trace.
@@ -149,7 +176,9 @@ fn summary(name: &str, report: &Report, with_message: bool) -> String {
 
 fn details(report: &Report) -> String {
     const MOST_SHOWN: usize = 50;
-    report.faults.iter().take(MOST_SHOWN).map(|fault| format!("error: {}\n", fault.problem)).collect()
+    let faults = report.faults.iter().take(MOST_SHOWN).map(|fault| format!("error: {}\n", fault.problem));
+    let assumed = report.assumed.iter().map(|(line, premise)| format!("assumed at line {line}: {premise}\n"));
+    faults.chain(assumed).collect()
 }
 
 fn as_json(name: &str, report: &Report) -> Value {
@@ -164,6 +193,7 @@ fn as_json(name: &str, report: &Report) -> Value {
         "message": first.map_or_else(|| report.summary.clone(), message),
         "status": status(report).0,
         "reaches_value": report.reaches_value,
+        "assumed": report.assumed.iter().map(|assumed| &assumed.1).collect::<Vec<_>>(),
         "faults": report.faults.iter().map(fault).collect::<Vec<_>>(),
     });
     if !report.blocks.is_empty() {

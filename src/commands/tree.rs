@@ -3,7 +3,9 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::answer::{Ended, Show};
+use serde_json::json;
+
+use super::answer::{Ended, Show, Status};
 use super::appearance::Format;
 use super::blocks::{self, Turn};
 use super::bounds::{Bounds, TREE_NODES, unstopped};
@@ -30,6 +32,8 @@ pub struct Tree {
     pub step: Option<u64>,
     /// Another of the language's judgments.
     pub judgment: Option<String>,
+    /// The input is no program but a derivation, as an outline or in braces, which is checked and then drawn.
+    pub is_written: bool,
     /// Where premises stand.
     pub layout: Layout,
     /// Show only this many levels.
@@ -77,12 +81,20 @@ impl Tree {
 struct Derived {
     root: Option<Rc<Derivation>>,
     ending: Ending,
-    is_small_step: bool,
+    /// It goes on to say how the run ended.
+    has_verdict: bool,
     limits: Limits,
 }
 
 pub fn run<'r>(request: &'r Request, args: &'r Tree) -> Result<Show<'r>, Failure> {
     require(args.step != Some(0) && args.depth != Some(0), "steps and levels are counted from 1")?;
+    if args.is_written {
+        require(
+            args.step.is_none() && args.block.is_none(),
+            "a written derivation has no steps or blocks to choose from",
+        )?;
+        return written(request, args);
+    }
     let judgment = |language: &Language| match (args.step, &args.judgment) {
         (Some(_), name) => super::trace::small_steps(language, name.as_deref()),
         (None, Some(name)) => language.judgment_named(name),
@@ -98,6 +110,19 @@ pub fn run<'r>(request: &'r Request, args: &'r Tree) -> Result<Show<'r>, Failure
     Ok(Box::new(move |out| Ok(Ended::of(&show(out)?))))
 }
 
+fn written<'r>(request: &'r Request, args: &'r Tree) -> Result<Show<'r>, Failure> {
+    let (source, limits) = (Rc::clone(&request.input.0), request.bounds.start(TREE_NODES));
+    let language = Rc::new(request.rules.language(&source.name)?);
+    let root = super::check::derivation(request, &language)?;
+    let ending = root.output().cloned().map_or_else(|| Ending::Stuck(Rc::clone(&root)), Ending::Value);
+    let program = Program { language, source, term: root.goal.subject.clone(), query: (&root.goal).into() };
+    let derived = Derived { root: Some(root), ending, has_verdict: false, limits };
+    Ok(Box::new(move |out| {
+        show(Turn { program: &program, out, fields: json!({}) }, &derived, args, &request.bounds)?;
+        Status::Success.finish(false)
+    }))
+}
+
 fn derive(program: &Program, step: Option<u64>, bounds: &Bounds) -> Result<Derived, Failure> {
     if step.is_some() {
         program.confirm_steps(bounds)?;
@@ -110,12 +135,12 @@ fn derive(program: &Program, step: Option<u64>, bounds: &Bounds) -> Result<Deriv
         program.confirm(run.refutation.as_ref())?;
         (run.derivation, run.ending)
     };
-    Ok(Derived { root, ending, is_small_step: program.takes_steps(), limits })
+    Ok(Derived { root, has_verdict: !(program.takes_steps() && ending.value().is_some()), ending, limits })
 }
 
 fn show(
     Turn { program, out, fields }: Turn<'_, '_>,
-    Derived { root, ending, is_small_step, limits }: &Derived,
+    Derived { root, ending, has_verdict, limits }: &Derived,
     shape: &Tree,
     bounds: &Bounds,
 ) -> Result<Ending, Failure> {
@@ -128,9 +153,11 @@ fn show(
         }
         out.json(&With(head, "tree", root.as_ref().map(|root| json::tree(&printer, root, &room))))?;
     } else {
-        let is_step_shown = *is_small_step && ending.value().is_some();
         let extent = Extent { depth: shape.depth, unfold: shape.unfold || shape.layout == Layout::Braces };
-        let mut tree = view(program, root.as_deref(), (!is_step_shown).then_some(ending), &extent, (limits, bounds))?;
+        let mut tree = view(program, root.as_deref(), has_verdict.then_some(ending), &extent, (limits, bounds))?;
+        if shape.layout == Layout::Tree {
+            tree.root.iter_mut().for_each(|root| root.state_assumptions(&program.language));
+        }
         if let Some(exercise) = shape.exercise(out.look.format)? {
             exercise.tree(&program.language, &mut tree, shape.layout == Layout::Tree);
         }
@@ -140,7 +167,9 @@ fn show(
             Layout::Tree => out.view(&View::Tree(&program.language, tree))?,
         }
     }
-    program.report(ending, limits, out, out.is_in_view());
+    if *has_verdict {
+        program.report(ending, limits, out, out.is_in_view());
+    }
     Ok(ending.clone())
 }
 

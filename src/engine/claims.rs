@@ -11,8 +11,10 @@ use super::state::State;
 use super::supply::Supply;
 use super::unknowns::{Numbering, Resolver};
 use super::{Derivation, Ending, Goal, Limit, Limits, Query};
+use crate::language::code::Written;
 use crate::language::{Language, Position, RuleId};
-use crate::term::{Store, Term};
+use crate::term::symbol::Word;
+use crate::term::{Pos, Store, Term, subst};
 
 /// A judgment that someone says holds. Its unknowns are constants, which nothing may solve.
 #[derive(Clone)]
@@ -38,6 +40,14 @@ pub struct Inferred {
     pub rule: RuleId,
     /// The names and locations that it takes to be fresh.
     pub fresh: Vec<Term>,
+    /// The values of its metavariables, by slot.
+    pub bindings: Vec<Term>,
+}
+
+impl From<RuleId> for Inferred {
+    fn from(rule: RuleId) -> Inferred {
+        Inferred { rule, fresh: Vec::new(), bindings: Vec::new() }
+    }
 }
 
 /// Why no rule gives a conclusion from its premises, going by the rules that got furthest.
@@ -49,6 +59,8 @@ pub struct Refusal {
     pub needs_fewer: Option<(RuleId, usize)>,
     /// A rule needs this goal, in this store, as the premise at this index, which is missing or different.
     pub needs_premise: Option<(usize, Goal, Store)>,
+    /// A rule reads the premise at this index, which is missing or of another form.
+    pub needs_form: Option<(usize, Attempt)>,
     /// The failed goal, with where each rule stopped, or the limit that ended the search.
     pub ending: Option<Ending>,
 }
@@ -179,6 +191,18 @@ fn candidates(language: &Language, conclusion: &Claim, claims: &[&Claim]) -> Vec
     found
 }
 
+/// What `result` has where `target` has the name. If there is no such place, any term will do, so it is a new name.
+fn replacement(target: &Term, name: &Term, result: &Term) -> Option<Term> {
+    let (name, both) = (name.as_name()?, Term::sequence([target.clone(), result.clone()]));
+    let new = subst::variant_of(name, |new| both.distinct_subterms().any(|part| part.as_name() == Some(new)));
+    let marked = subst::substitute(target, &[(name, Term::Name(new, Pos::NONE))]);
+    let places = std::iter::successors(Some((&marked, result)), |(marked, result)| {
+        marked.args().iter().zip(result.args()).find(|pair| subst::is_free(new, pair.0))
+    });
+    let found = places.last().filter(|place| place.0.as_name() == Some(new));
+    Some(found.map_or(Term::Name(new, Pos::NONE), |place| place.1.clone()))
+}
+
 struct Judge<'a, 'l> {
     machine: Machine<'l>,
     conclusion: &'a Claim,
@@ -206,12 +230,20 @@ impl<'l> Judge<'_, 'l> {
         while let Some(((partial, pause), used)) = pending.pop() {
             self.machine.state = partial.state.clone();
             let inferred = match pause {
-                Pause::Concludes(output) => {
-                    self.concluded(rule.0, &output, used).map(|_| (rule.0, partial.fresh().cloned().collect()))
+                Pause::Concludes(output) => self.concluded(rule.0, &output, used).map(|rule| {
+                    let bindings = self.shown(|show| partial.slots.iter().map(show).collect());
+                    Inferred { rule, fresh: partial.fresh().cloned().collect(), bindings }
+                }),
+                Pause::Propagates(error) => {
+                    errors.and_then(|errors| self.concluded(errors.propagate, &error, used)).map(Inferred::from)
                 }
-                Pause::Propagates(error) => errors
-                    .and_then(|errors| self.concluded(errors.propagate, &error, used))
-                    .map(|rule| (rule, Vec::new())),
+                Pause::Reads(written, given) => {
+                    if let Some(term) = self.written(written, &given, &partial, used) {
+                        let paused = self.machine.resume(partial, term, self.setting);
+                        pending.extend(paused.into_iter().rev().map(|paused| (paused, used)));
+                    }
+                    None
+                }
                 Pause::Needs(goal) => {
                     for (output, state) in self.answers(rule.0, goal, used).into_iter().rev() {
                         let paused = self.machine.resume(Partial { state, ..partial.clone() }, output, self.setting);
@@ -221,11 +253,44 @@ impl<'l> Judge<'_, 'l> {
                 }
                 Pause::Missed(miss) => self.missed(miss),
                 Pause::Blocked(error) => self.blocked_by.replace(error).and(None),
+                Pause::Fails(Clash::Got(got)) if self.machine.language.judgment_of(&got).is_some() => {
+                    self.misread(&partial, used)
+                }
                 Pause::Fails(clash) => self.failed(&partial, clash, used),
             };
-            if let Some((rule, fresh)) = inferred {
-                return Some(Inferred { rule, fresh });
+            if inferred.is_some() {
+                return inferred;
             }
+        }
+        None
+    }
+
+    /// What a rule that can only be checked takes from the derivation. `used` premises have been dealt with.
+    fn written(&mut self, written: Written, given: &Term, partial: &Partial<'l>, used: usize) -> Option<Term> {
+        let (language, rule) = (self.machine.language, partial.place.rule);
+        match (written, self.premises.get(used).map(Answer::claim)) {
+            (Written::Output, _) => Some(self.conclusion.output.clone()),
+            (Written::Replacement, _) => {
+                let [target, key, result] = given.args() else { return None };
+                let entry = self.machine.lookup(result, key).ok().flatten();
+                entry.or_else(|| replacement(target, key, result))
+            }
+            (Written::Premise, Some(Some(Claim { goal, .. }))) => {
+                Some(Derivation::open(goal.clone(), Store::default()).conclusion(language, false, &Term::Absent))
+            }
+            (Written::Premise, Some(None)) if self.is_allowed(rule) => {
+                self.refusal.ending = Some(Ending::Limit(Limit::Unrunnable(Word::new(&language.rule(rule).name))));
+                None
+            }
+            (Written::Premise, _) => self.misread(partial, used),
+        }
+    }
+
+    /// Such rules may have any conclusion, so one that nobody named counts only once it has taken a premise.
+    fn misread<T>(&mut self, partial: &Partial<'l>, index: usize) -> Option<T> {
+        let counts = self.is_allowed(partial.place.rule) && (index > 0 || self.allowed.is_some());
+        if counts && self.refusal.needs_form.as_ref().is_none_or(|earlier| earlier.0 < index) {
+            self.refusal.needs_form = Some((index, self.shown(|show| partial.attempt(Clash::None).map_terms(show))));
         }
         None
     }
@@ -298,7 +363,7 @@ impl<'l> Judge<'_, 'l> {
         let blocked = self.blocked_by.clone().map(|error| (errors.propagate, error));
         let (rule, error) = blocked.or_else(|| errors.stuck.zip(language.plain_member(errors.sort)))?;
         self.machine.state = state;
-        self.concluded(rule, &error, used).map(|rule| Inferred { rule, fresh: Vec::new() })
+        self.concluded(rule, &error, used).map(Inferred::from)
     }
 
     fn refusal(self, tried: &[(RuleId, usize)]) -> Box<Refusal> {

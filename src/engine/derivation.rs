@@ -17,6 +17,8 @@ pub struct Derivation {
     pub stores: [Store; 2],
     /// Of a failed goal, those of the rule that got furthest; the last may have failed too.
     pub premises: Vec<Rc<Derivation>>,
+    /// Its writer has left its premises out.
+    pub is_abridged: bool,
     /// The values of the rule's metavariables, by slot.
     pub bindings: Vec<Term>,
     /// Where each rule stopped, if none applied.
@@ -84,8 +86,18 @@ impl Attempt {
 impl Derivation {
     /// A goal that nothing has derived.
     pub fn open(goal: Goal, store: Store) -> Derivation {
-        let (by, premises, bindings, attempts, if_relations, supply) = Default::default();
-        Derivation { goal, by, stores: [store.clone(), store], premises, bindings, attempts, if_relations, supply }
+        let (by, premises, is_abridged, bindings, attempts, if_relations, supply) = Default::default();
+        Derivation {
+            goal,
+            by,
+            stores: [store.clone(), store],
+            premises,
+            is_abridged,
+            bindings,
+            attempts,
+            if_relations,
+            supply,
+        }
     }
 
     pub fn rule(&self) -> Option<RuleId> {
@@ -162,6 +174,7 @@ impl Derivation {
             by,
             stores,
             premises,
+            is_abridged: self.is_abridged,
             bindings: self.bindings.iter().map(&mut *change).collect(),
             attempts: deep(|| self.attempts.iter().map(|attempt| attempt.map_terms(change)).collect()),
             if_relations: self.if_relations.clone(),

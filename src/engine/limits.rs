@@ -33,6 +33,10 @@ pub enum Limit {
     Memory,
     Output,
     Interrupted,
+    /// The rule of this name can only be checked.
+    Unrunnable(crate::term::symbol::Word),
+    /// The judgment of this name is taken on trust.
+    Assumed(crate::term::symbol::Word),
     /// The rule of this name needs to know more of an unknown than is solved.
     Undecided(crate::term::symbol::Word),
     /// The search for a negated premise of this judgment goes round in a circle.

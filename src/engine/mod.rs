@@ -100,6 +100,12 @@ impl Limit {
     /// The others bound one term or one path, and leave the rest of a search free to go on.
     fn ends_all_paths(self) -> bool {
         !matches!(self, Limit::Depth | Limit::Size | Limit::Digits | Limit::Undecided(_) | Limit::Negation(_))
+            && !self.needs_writing()
+    }
+
+    /// Only a written derivation can get past it.
+    pub fn needs_writing(self) -> bool {
+        matches!(self, Limit::Unrunnable(_) | Limit::Assumed(_))
     }
 }
 

@@ -156,6 +156,18 @@ pub enum Action {
         output: Expr,
         rule: RuleId,
     },
+    /// Takes a term from the derivation that is being checked. A run can go no further.
+    Read(Written, Expr, Slot),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Written {
+    /// The next premise, as an instance of its judgment.
+    Premise,
+    /// What the conclusion claims.
+    Output,
+    /// Given `A`, `x` and what stands for `A[x ↦ t]`, the `t`.
+    Replacement,
 }
 
 impl Pattern {
@@ -195,6 +207,10 @@ impl Action {
             Action::Expect { pattern, .. } | Action::Bind(pattern, _) => pattern.splits(is_futile),
             _ => false,
         }
+    }
+
+    pub fn reads(&self) -> bool {
+        matches!(self, Action::Read(..)) || matches!(self, Action::ForEach(_, body) if body.iter().any(Action::reads))
     }
 
     pub fn handles_error(&self) -> bool {

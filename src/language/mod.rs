@@ -87,6 +87,10 @@ pub struct Judgment {
     pub con: Option<Con>,
     /// Whatever has a derivation holds. Otherwise the rules are tried in order, and the first answer is the only one.
     pub is_relation: bool,
+    /// Its rules may take metavariables from a written derivation.
+    pub is_checked: bool,
+    /// If a written derivation may take it on trust, the convention that says so.
+    pub assumed: Option<RuleId>,
     pub positions: Vec<Position>,
     /// For a small-step judgment, the sort of the terms that are finished.
     pub until: Option<SortId>,
@@ -144,7 +148,7 @@ pub enum Origin {
     Inference,
     /// An equation of a helper function.
     Equation,
-    /// Stands for a convention on errors, and has no code.
+    /// Stands for a convention on errors or assumptions, and has no code.
     Convention,
     Display,
 }
@@ -173,6 +177,11 @@ impl Rule {
 
     pub fn slot_of(&self, metavariable: &str) -> Option<Slot> {
         self.variables.iter().find(|known| known.0 == metavariable).map(|known| known.1)
+    }
+
+    /// It reads a written derivation, and so cannot be run.
+    pub fn is_only_checked(&self) -> bool {
+        self.code.iter().flat_map(|code| &code.actions).any(|action| action.0.reads())
     }
 
     /// An equation's left side.

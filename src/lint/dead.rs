@@ -95,7 +95,7 @@ fn impossible<'p>(language: &Language, premise: &'p Premise) -> Option<(&'p Prem
     } else {
         let why = format!("no rule of `{}` concludes anything about `{text}`", judgment.name);
         let gives_an_error = judgment.errors.is_some_and(|errors| errors.stuck.is_some());
-        (has_no_rules && !gives_an_error).then_some((
+        (has_no_rules && !gives_an_error && judgment.assumed.is_none()).then_some((
             premise,
             why,
             "write such a rule, or check which judgment the premise uses",

@@ -1,5 +1,6 @@
 //! Compiling a rule to a list of actions: match the inputs, run the premises in order, build the output.
 
+use super::checked;
 use super::scope::{Scope, metavariables};
 use super::sets::{is_listing, items_of};
 use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, Relation, RuleCode, Segment, Slot};
@@ -26,7 +27,8 @@ pub fn rule(language: &mut Language, id: RuleId) -> Outcome<()> {
         let mut compiler =
             Compiler { scope: Scope::new(language, rule), actions: Vec::new(), premise: None, store: None };
         terms.subterms().try_for_each(|part| compiler.check(part))?;
-        let subject = compiler.rule(rule, id, &terms.args()[0], &terms.args()[1..])?;
+        let terms = checked::in_order(language, rule, terms.args());
+        let subject = compiler.rule(rule, id, &terms[0], &terms[1..])?;
         code.push(RuleCode { subject, actions: compiler.actions, slots: compiler.scope.slots.into() });
         variables = compiler.scope.variables;
     }
@@ -81,7 +83,7 @@ impl Compiler<'_> {
             self.premise = Some(index);
             self.formula(premise)?;
         }
-        self.premise = Some(premises.len());
+        self.premise = Some(rule.premises.len());
         self.write_store(&part(Position::StoreOut))?;
         let output = self.expr(&part(Position::Output))?;
         self.emit(Action::Conclude { output, rule: id });
@@ -92,6 +94,14 @@ impl Compiler<'_> {
         match (self.scope.language.judgment_of(term), term.args()) {
             (Some(judgment), _) => self.derive(judgment, term),
             (_, [_, last]) if term.is(ELLIPSIS) => self.for_each(last, |compiler| compiler.formula(last)),
+            (_, steps) if term.is(checked::STEPS) => steps.iter().try_for_each(|step| self.formula(step)),
+            (_, [pattern, given @ ..]) if let Some(written) = checked::read_by(term) => {
+                let (given, slot) = (self.expr(&Term::sequence(given.to_vec()))?, self.scope.new_slot());
+                let pattern = self.scope.pattern(pattern, ANY)?;
+                self.emit(Action::Read(written, given, slot));
+                self.emit(Action::Bind(pattern, Expr::Slot(slot)));
+                Ok(())
+            }
             (_, [name]) if term.is(FRESH) => self.fresh(name),
             (_, [operator, left, right]) if term.is(OPERATION) && operator.as_text() == Some("=") => {
                 self.equation(left, right)
@@ -312,7 +322,12 @@ impl Compiler<'_> {
         }
         let substitutes =
             part.is(UPDATE) && part.args()[0].as_meta().is_some_and(|meta| self.scope.form(meta) == SortForm::Syntax);
-        if substitutes && !grammar.constructors.iter().any(|known| known.con.roles.contains(&Role::Binder)) {
+        // An assertion's variables are the program's, which nothing binds.
+        let has_assertions = self.scope.language.judgments.iter().any(|judgment| judgment.is_checked);
+        if substitutes
+            && !has_assertions
+            && !grammar.constructors.iter().any(|known| known.con.roles.contains(&Role::Binder))
+        {
             let problem = self.scope.problem_at(part, "this substitutes, but the language declares no binder");
             return Err(problem.hint("say where names are bound, as in `Lam = \"λx. e\" binds x in e`"));
         }

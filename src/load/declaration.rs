@@ -128,6 +128,8 @@ pub enum Attribute {
     Recursive(Option<Place>),
     Output(Vec<Place>),
     Until(Place),
+    Checked,
+    Assumed(Place),
     Errors {
         sort: Place,
         rule: Place,
@@ -289,7 +291,7 @@ impl<'a> Words<'a> {
             }
             "judgment" | "relation" => {
                 let is_relation = keyword.text() == "relation";
-                let parts = (judgment(), description(), sign('='), self.quoted(), many(self.attribute()));
+                let parts = (judgment(), description(), sign('='), self.quoted(), many(self.of_a_judgment()));
                 boxed(parts.map(move |(name, description, _, template, attributes)| D::Judgment {
                     is_relation,
                     name,
@@ -358,6 +360,13 @@ impl<'a> Words<'a> {
         });
         let keyword = attempt(keyword).silent().expected("an attribute such as `left` or `binds`").skip(spaces());
         boxed(keyword.then(move |keyword| self.attribute_after(keyword)))
+    }
+
+    /// Among productions, these words may name constructors.
+    fn of_a_judgment(self) -> Boxed<'a, Attribute> {
+        let assumed = combine::parser::range::recognize(self.keyword("assumed"));
+        let assumed = assumed.map(move |word: &str| Attribute::Assumed(self.0.of(word).trim()));
+        boxed(self.attribute().or(self.keyword("checked").map(|()| Attribute::Checked).or(assumed).silent()))
     }
 
     fn attribute_after(self, keyword: &str) -> Boxed<'a, Attribute> {

@@ -31,6 +31,8 @@ pub fn declare(
                 }
             }
             (Attribute::Until(sort), _) => judgment.until = Some(sorts::named(grammar, sort)?),
+            (Attribute::Checked, _) => judgment.is_checked = true,
+            (Attribute::Assumed(word), _) => judgment.assumed = Some(convention(word)),
             (Attribute::Errors { sort, rule }, errors) => {
                 *errors = Some(Errors { sort: sorts::named(grammar, sort)?, propagate: convention(rule), stuck: None });
             }
@@ -93,6 +95,8 @@ pub fn function(name: &Place) -> Judgment {
         description: None,
         con: None,
         is_relation: false,
+        is_checked: false,
+        assumed: None,
         positions: Vec::new(),
         until: None,
         errors: None,

@@ -144,7 +144,9 @@ fn visit(action: &mut Action, change: &mut dyn FnMut(&mut Expr)) {
             [left, right].into_iter().for_each(|expr| in_expr(expr, change));
         }
         Action::Test(condition) => in_condition(condition, change),
-        Action::WriteStore(expr) | Action::Conclude { output: expr, .. } => in_expr(expr, change),
+        Action::WriteStore(expr) | Action::Read(_, expr, _) | Action::Conclude { output: expr, .. } => {
+            in_expr(expr, change)
+        }
         Action::ForEach(_, actions) => actions.iter_mut().for_each(|action| visit(action, change)),
         Action::ReadStore(_) | Action::Check { .. } => {}
     }

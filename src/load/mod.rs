@@ -1,6 +1,7 @@
 //! From rule files to a `Language`. Nothing here touches the disk: a `Library` supplies the files.
 
 pub mod bundled;
+mod checked;
 mod compile;
 mod congruence;
 mod declaration;

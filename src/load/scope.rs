@@ -82,7 +82,11 @@ impl<'a> Scope<'a> {
         let Some(&(_, whole)) = self.variables.iter().find(|known| known.0 == meta.name) else {
             let problem = self.problem(meta, format!("`{}` is used before anything binds it", meta.name));
             let problem = problem.suggest(&meta.name, self.variables.iter().map(|known| known.0.as_str()));
-            return Err(problem.hint("the conclusion's inputs bind first, then each premise's outputs, in order"));
+            let problem = problem.hint("the conclusion's inputs bind first, then each premise's outputs, in order");
+            let may_opt_in =
+                self.rule.origin == Origin::Inference && !self.language.judgment(self.rule.judgment).is_checked;
+            let opt_in = "if the rule is only for checking written derivations, add `checked` to its judgment";
+            return Err(if may_opt_in { problem.hint(opt_in) } else { problem });
         };
         self.check_index(meta)?;
         let known = self.inside.iter().flat_map(|inside| &inside.items).find(|item| item.0 == meta.name);

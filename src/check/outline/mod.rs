@@ -1,6 +1,7 @@
 //! Marking a derivation written as an outline or in braces. Each inference is judged on its own, with its premises taken on trust.
 
 mod braces;
+mod drawn;
 mod globals;
 mod nodes;
 mod reference;
@@ -8,10 +9,11 @@ mod reference;
 use super::names::symbolic_notation;
 use super::script::{Script, is_blank};
 use super::{Fault, Marking, Report, Slip, rules_named};
-use crate::engine::{self, Answer, Claim, Derivation, Ending, Goal, Inferred, Refusal};
+use crate::engine::{self, Answer, Attempt, Claim, Derivation, Ending, Goal, Inferred, Refusal};
 use crate::language::{Position, RuleId};
 use crate::parse;
 use crate::render::explain::counted;
+use crate::render::view::instance::Bindings;
 use crate::render::view::tree::unknown_output;
 use crate::source::{Place, clipped};
 use crate::term::{Store, Term};
@@ -20,7 +22,13 @@ pub use nodes::is_derivation;
 
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
     let nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;
-    let mut marker = Marker { marking, nodes: &nodes, is_sound: vec![false; nodes.len()], fresh: Vec::new() };
+    let mut marker = Marker {
+        marking,
+        nodes: &nodes,
+        is_sound: vec![false; nodes.len()],
+        fresh: Vec::new(),
+        inferred: nodes.iter().map(|_| None).collect(),
+    };
     let mut faults = Vec::new();
     // Premises come first, so that a conclusion is not blamed for what is wrong above it.
     for (index, node) in nodes.iter().enumerate().rev() {
@@ -43,6 +51,7 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     };
     let cut = nodes.iter().find(|node| node.is_cut);
     let value = root.filter(|claim| !is_error(claim) && cut.is_none());
+    let assumed = marker.assumed();
     let end = match value {
         Some(claim) if claim.output.is_absent() => "the derivation is whole".into(),
         Some(claim) => format!("the result is {}", clipped(&marking.show(&claim.output), 60)),
@@ -53,12 +62,20 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     if marking.requires_value && reaches_value == Some(false) {
         faults.push(Slip::Unfinished.at(&cut.unwrap_or(&nodes[0]).place, end.clone()));
     }
+    let mut counts = counted((nodes.len() - assumed.len()) as u64, "inference");
+    counts.extend((!assumed.is_empty()).then(|| format!(" from {}", counted(assumed.len() as u64, "assumption"))));
     Ok(Report {
+        derivation: faults.is_empty().then(|| drawn::derivation(&nodes, marker.inferred)).flatten(),
         faults,
-        summary: format!("{}; {end}", counted(nodes.len() as u64, "inference")),
+        summary: format!("{counts}; {end}"),
+        assumed,
         reaches_value,
         ..Report::default()
     })
+}
+
+fn needs_writing(refusal: &Refusal) -> bool {
+    matches!(refusal.ending, Some(Ending::Limit(limit)) if limit.needs_writing())
 }
 
 struct Marker<'a> {
@@ -68,6 +85,8 @@ struct Marker<'a> {
     is_sound: Vec<bool>,
     /// What the inferences so far have taken to be fresh, and their lines.
     fresh: Vec<(Term, usize)>,
+    /// By node.
+    inferred: Vec<Option<Inferred>>,
 }
 
 impl Marker<'_> {
@@ -75,41 +94,96 @@ impl Marker<'_> {
         let node = &self.nodes[index];
         let blank = node.rule.as_ref().filter(|name| is_blank(name.text()));
         let name = node.rule.as_ref().filter(|name| !is_blank(name.text()) && name.text() != "?");
-        let fault =
-            if node.is_open || node.is_cut { self.rederived(node, claim) } else { self.inferred(node, claim, name) };
+        let inferred = match self.assumption(node, claim, name) {
+            Some(rule) => Ok(Some(rule.into())),
+            None if node.is_open || node.is_cut => {
+                self.rederived(node, claim).map_or_else(|| Ok(self.unshown(node, claim, name)), Err)
+            }
+            None => self.inferred(node, claim, name),
+        };
+        let fault = inferred.map(|inferred| self.inferred[index] = inferred).err();
         self.is_sound[index] = !node.is_open && fault.as_ref().is_none_or(|fault| fault.slip == Slip::RuleName);
         fault.into_iter().chain(blank.map(Fault::unanswered)).collect()
     }
 
-    fn inferred(&mut self, node: &Node, claim: &Claim, name: Option<&Place>) -> Option<Fault> {
+    /// The convention that lets a premise stand with no derivation, unless its writer names a rule.
+    fn assumption(&self, node: &Node, claim: &Claim, name: Option<&Place>) -> Option<RuleId> {
+        let language = self.marking.language;
+        let assumed =
+            language.judgment(claim.goal.judgment).assumed.filter(|_| node.premises.is_empty() && !node.is_open)?;
+        let is_own = |rule: &RuleId| *rule != assumed && language.rule(*rule).judgment == claim.goal.judgment;
+        name.is_none_or(|name| !rules_named(language, name.text()).iter().any(is_own)).then_some(assumed)
+    }
+
+    /// Each assumption with its line.
+    fn assumed(&self) -> Vec<(usize, String)> {
+        let language = self.marking.language;
+        let assumed = |(node, inferred): (&Node, &Option<Inferred>)| {
+            let claim = node.claim.as_ref().ok()?;
+            language
+                .judgment(claim.goal.judgment)
+                .assumed
+                .filter(|rule| inferred.as_ref().is_some_and(|own| own.rule == *rule))?;
+            let mut own = Derivation::open(claim.goal.clone(), Store::default());
+            own.by = inferred.as_ref().map(|inferred| (inferred.rule, claim.output.clone()));
+            own.stores = claim.stores.clone().unwrap_or_default();
+            Some((
+                node.place.line(),
+                self.marking.printer().text(&own.conclusion(language, claim.stores.is_some(), &Term::Absent)),
+            ))
+        };
+        self.nodes.iter().zip(&self.inferred).filter_map(assumed).collect()
+    }
+
+    /// The rule of a conclusion whose premises are left out.
+    fn unshown(&self, node: &Node, claim: &Claim, name: Option<&Place>) -> Option<Inferred> {
+        let language = self.marking.language;
+        let named = name.map(|name| rules_named(language, name.text())).filter(|named| !named.is_empty());
+        let most = language
+            .rules
+            .iter()
+            .map(|rule| rule.premises.len())
+            .max()
+            .unwrap_or(0)
+            .max(claim.goal.subject.size().min(50) as usize);
+        let attempt = |allowed: Option<&[RuleId]>| {
+            (0..=most).find_map(|count| self.infer_from(node, claim, &vec![Answer::Derived; count], allowed).ok())
+        };
+        (!node.is_open).then(|| named.and_then(|named| attempt(Some(&named))).or_else(|| attempt(None))).flatten()
+    }
+
+    /// There is no rule where a blank keeps one that can only be checked from being judged.
+    fn inferred(&mut self, node: &Node, claim: &Claim, name: Option<&Place>) -> Result<Option<Inferred>, Fault> {
         let allowed = name.map(|name| rules_named(self.marking.language, name.text()));
         let named =
             allowed.filter(|allowed| !allowed.is_empty()).map(|allowed| self.infer(node, claim, Some(&allowed)));
         let named = match named {
-            Some(Ok(inferred)) => return self.stale(node, inferred.fresh),
+            Some(Ok(inferred)) => return self.stale(node, &inferred.fresh).map_or(Ok(Some(inferred)), Err),
             named => named.and_then(Result::err),
         };
+        let has_blank = node.premises.iter().any(|premise| self.nodes[*premise].claim.is_err());
         match (self.infer(node, claim, None), name) {
-            (Ok(inferred), None) => self.stale(node, inferred.fresh),
+            (Ok(inferred), None) => self.stale(node, &inferred.fresh).map_or(Ok(Some(inferred)), Err),
             (Ok(inferred), Some(name)) => {
                 let fault =
                     Slip::RuleName.at(name, format!("the inference is right, but it is not by {}", name.text()));
-                Some(fault.expecting("the rule is", self.marking.rule_name(inferred.rule)))
+                Err(fault.expecting("the rule is", self.marking.rule_name(inferred.rule)))
             }
+            (Err(refusal), _) if has_blank && needs_writing(&refusal) => Ok(None),
             (Err(refusal), _) if named.is_none() || matches!(refusal.ending, Some(Ending::Limit(_))) => {
-                Some(self.refused(node, *refusal, None))
+                Err(self.refused(node, *refusal, None))
             }
-            (Err(refusal), _) => Some(self.refused(node, *named.unwrap_or(refusal), name)),
+            (Err(refusal), _) => Err(self.refused(node, *named.unwrap_or(refusal), name)),
         }
     }
 
     /// An inference knows only its own terms, but what it takes to be fresh must be new to the whole derivation.
-    fn stale(&mut self, node: &Node, fresh: Vec<Term>) -> Option<Fault> {
+    fn stale(&mut self, node: &Node, fresh: &[Term]) -> Option<Fault> {
         let shows_store = node
             .claim
             .as_ref()
             .is_ok_and(|claim| self.marking.language.judgment(claim.goal.judgment).has_position(Position::StoreIn));
-        for term in fresh.into_iter().filter(|term| term.as_name().is_some() || !shows_store) {
+        for term in fresh.iter().filter(|term| term.as_name().is_some() || !shows_store).cloned() {
             let in_goal = |root: &Claim| {
                 [&root.goal.subject, &root.goal.context]
                     .into_iter()
@@ -143,9 +217,10 @@ impl Marker<'_> {
         if node.premises.iter().all(|index| self.is_sound[*index]) {
             return as_written;
         }
-        as_written
-            .or_else(|_| attempt(&|claim| Answer::OutputOf(claim.clone())))
-            .or_else(|_| attempt(&|_| Answer::Derived))
+        as_written.or_else(|as_written| {
+            let repaired = attempt(&|claim| Answer::OutputOf(claim.clone())).or_else(|_| attempt(&|_| Answer::Derived));
+            repaired.map_err(|refusal| if needs_writing(&refusal) { as_written } else { refusal })
+        })
     }
 
     /// A claim that shows no store starts with the definitions in force, and may leave any.
@@ -218,16 +293,23 @@ impl Marker<'_> {
             );
             return Slip::Premise.at(place, message);
         }
+        let unfit = |index: usize| match node.premises.get(index).map(|premise| &self.nodes[*premise].place) {
+            Some(premise) => {
+                Slip::Premise.at(place, format!("this does not follow from the premise on line {}", premise.line()))
+            }
+            None => Slip::Premise.at(place, format!("premise {} is missing", index + 1)),
+        };
+        let is_furthest = |form: &(usize, Attempt)| refusal.needs_premise.as_ref().is_none_or(|other| other.0 < form.0);
+        if let Some((index, attempt)) = refusal.needs_form.filter(is_furthest) {
+            let (rule, at) = (marking.language.rule(attempt.rule), attempt.premise.unwrap_or(0));
+            let form = Bindings::before(marking.language, rule, at, &attempt.bindings).fill(&rule.premises[at].term);
+            return unfit(index)
+                .expecting(&format!("{} needs the form", marking.rule_name(attempt.rule)), marking.show(&form));
+        }
         if let Some((index, goal, store)) = refusal.needs_premise {
-            let fault = match node.premises.get(index).map(|premise| &self.nodes[*premise].place) {
-                Some(premise) => {
-                    Slip::Premise.at(place, format!("this does not follow from the premise on line {}", premise.line()))
-                }
-                None => Slip::Premise.at(place, format!("premise {} is missing", index + 1)),
-            };
             let store =
                 if node.claim.as_ref().is_ok_and(|claim| claim.stores.is_some()) { store } else { Store::default() };
-            return fault.expecting("the rule needs", self.open_goal(goal, store));
+            return unfit(index).expecting("the rule needs", self.open_goal(goal, store));
         }
         let who = name.map_or("no rule concludes".into(), |name| format!("{} does not conclude", name.text()));
         let mut fault = Slip::Wrong.at(place, format!("{who} this from its premises"));

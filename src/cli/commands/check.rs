@@ -10,7 +10,7 @@ use crate::options::Check;
 use crate::source::{Outcome, Problem};
 use crate::{Command, Input};
 
-/// Check hand-written traces, derivations in outline form, and Elsa files
+/// Check hand-written traces, derivations (outlines, or in braces), and Elsa files
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  steptree check --strategy name --require-value answers/",

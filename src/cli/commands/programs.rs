@@ -1,6 +1,7 @@
 //! The flags of the commands that run a program.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use crate::Command;
 use crate::cli::Exit;
@@ -60,13 +61,18 @@ pub struct TreeArgs {
     /// Another of the language's judgments
     #[arg(long, value_name = "NAME")]
     judgment: Option<String>,
+    /// Check the derivation that this file writes out, as an outline or in braces, and draw that
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["file", "expression", "step", "judgment", "block"])]
+    from: Option<PathBuf>,
     #[command(flatten)]
     shape: TypeArgs,
 }
 
 impl TreeArgs {
-    pub fn run(self) -> Exit {
-        self.shape.show(Tree { step: self.step, judgment: self.judgment, ..Tree::default() })
+    pub fn run(mut self) -> Exit {
+        let is_written = self.from.is_some();
+        self.shape.run.program.file = self.from.or(self.shape.run.program.file);
+        self.shape.show(Tree { step: self.step, judgment: self.judgment, is_written, ..Tree::default() })
     }
 }
 

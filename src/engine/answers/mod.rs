@@ -27,6 +27,7 @@ use super::{Ending, Goal, Limit, Repeat};
 use crate::language::{JudgmentId, Language, RuleId};
 use crate::term::Term;
 use crate::term::hash::{Index, mix};
+use crate::term::symbol::Word;
 
 /// The judgments whose every answer counts, besides the relations. The others give their first.
 #[derive(Clone, Copy)]
@@ -247,6 +248,10 @@ impl<'l, 'b> Search<'l, 'b> {
 
     fn start(&mut self, machine: &mut Machine<'l>, table: usize) -> Tried {
         let question = Rc::clone(&self.tables[table].question);
+        let judgment = machine.language.judgment(question.goal.judgment);
+        if judgment.assumed.is_some() {
+            self.cut = Some(Cut::Ended(Ending::Limit(Limit::Assumed(Word::new(&judgment.name)))));
+        }
         if self.tables[table].depth > machine.limits.depth {
             self.cut = Some(Cut::Ended(Ending::Limit(Limit::Depth)));
             Ok(())
@@ -318,6 +323,9 @@ impl<'l, 'b> Search<'l, 'b> {
             let errors = language.judgment(self.tables[table].question.goal.judgment).errors;
             match pause {
                 Pause::Needs(goal) => self.ask(inference, goal),
+                Pause::Reads(..) => {
+                    self.cut = Some(Cut::Ended(Ending::Limit(Limit::Unrunnable(Word::new(&language.rule(rule).name)))))
+                }
                 Pause::Concludes(output) => self.conclude(language, inference, rule, output),
                 Pause::Propagates(error) => {
                     self.conclude(language, inference, errors.map_or(rule, |errors| errors.propagate), error)

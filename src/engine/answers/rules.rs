@@ -8,7 +8,7 @@ use crate::engine::derivation::{Attempt, Clash};
 use crate::engine::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
 use crate::engine::matching::Made;
 use crate::engine::state::State;
-use crate::language::code::{Action, Expr, RuleCode, Slot};
+use crate::language::code::{Action, Expr, RuleCode, Slot, Written};
 use crate::language::{Language, RuleId};
 use crate::term::{Pos, Term};
 
@@ -43,6 +43,8 @@ struct Each {
 pub enum Pause {
     /// Give it an answer with `Machine::resume`.
     Needs(Goal),
+    /// The same, for a part of a written derivation.
+    Reads(Written, Term),
     Concludes(Term),
     /// A premise gave this error, which no rule handles.
     Propagates(Term),
@@ -115,10 +117,15 @@ impl<'l> Machine<'l> {
 
     /// Goes on with the output of the premise that the rule needed.
     pub fn resume(&mut self, mut partial: Partial<'l>, output: Term, setting: Setting<'_>) -> Paused<'l> {
-        let Some(Action::Derive { result, .. }) = partial.place.current() else { return Paused::new() };
+        let Some(Action::Derive { result, .. } | Action::Read(_, _, result)) = partial.place.current() else {
+            return Paused::new();
+        };
         partial.slots[usize::from(result.0)] = output.clone();
         let judgment = self.language.judgment(setting.inputs.judgment);
-        if judgment.until.is_none() && self.is_error(judgment, &output) {
+        if judgment.until.is_none()
+            && self.is_error(judgment, &output)
+            && !partial.place.current().is_some_and(Action::reads)
+        {
             let handlers = self.handlers(&partial, setting);
             if !handlers.contains(&partial.place.rule) {
                 let pause =
@@ -190,6 +197,9 @@ impl<'l> Machine<'l> {
                     let is_blocked = premise.until.is_some() && self.is_error(premise, &subject);
                     let goal = Goal { judgment: *judgment, subject, context };
                     return Ok(Ran::Paused(if is_blocked { Pause::Blocked(goal.subject) } else { Pause::Needs(goal) }));
+                }
+                Some(Action::Read(written, given, _)) => {
+                    return self.evaluate(given, inputs).map(|given| Ran::Paused(Pause::Reads(*written, given)));
                 }
                 Some(Action::ForEach(..)) | None => self.next_item(place)?,
                 Some(action) => match self.ways(action, setting)? {

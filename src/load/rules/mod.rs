@@ -33,7 +33,8 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
             let judgment =
                 judgments::declare(&grammar, JudgmentId(parts.judgments.len()), name, attributes, &mut parts.rules)?;
             let description = description.as_ref().map(|text| text.text().into());
-            parts.judgments.push(Judgment { is_relation: *is_relation, description, ..judgment });
+            let is_relation = *is_relation || judgment.is_checked || judgment.assumed.is_some();
+            parts.judgments.push(Judgment { is_relation, description, ..judgment });
         }
     }
     for (_, entry) in &modules.entries {

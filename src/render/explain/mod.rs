@@ -72,6 +72,8 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+const WRITE_IT: &str = "write a derivation, and give it to `steptree check` or `steptree tree --from`";
+
 pub fn limit_message(limit: Limit, limits: &Limits) -> String {
     let (what, flag) = match limit {
         Limit::Steps => (format!("the limit of {} was reached", counted(limits.steps, "step")), "--max-steps"),
@@ -89,6 +91,8 @@ pub fn limit_message(limit: Limit, limits: &Limits) -> String {
                 judgment.text()
             );
         }
+        Limit::Unrunnable(rule) => return format!("{} can be checked but not run; {WRITE_IT}", rule.text()),
+        Limit::Assumed(name) => return format!("`{}` can be assumed but not decided; {WRITE_IT}", name.text()),
         Limit::Undecided(rule) => {
             let advice = "solve it in an earlier premise, or let the rules of a `relation` try its cases";
             return format!("{} cannot be decided while an unknown is not solved; {advice}", rule.text());

@@ -143,6 +143,9 @@ impl Explainer<'_, '_> {
                 }
                 vec![sentence.words(", but got ").term(self.brief(got)).words(why_not_equal(got, wanted))]
             }
+            (Clash::Unequal([got, wanted]), None) if self.language.judgment(rule.judgment).is_checked => {
+                vec![needs.term(self.brief(wanted)).words(" in place of ").term(self.brief(got))]
+            }
             (Clash::Earlier(earlier), _) => {
                 earlier.attempts.iter().flat_map(|attempt| self.unmet(earlier, attempt)).collect()
             }

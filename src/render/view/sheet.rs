@@ -92,8 +92,14 @@ fn section(language: &Language, id: JudgmentId) -> Option<Section> {
                 .map(|rule| Phrase::default().rule(rule).words(": a term to which no rule applies gives an error.")),
         );
     }
+    let only_checked = language.rule_ids().filter(is_own).filter(|rule| language.rule(*rule).is_only_checked());
+    let only_checked: Vec<Phrase> = only_checked.map(|rule| Phrase::default().rule(rule)).collect();
+    notes.extend(
+        (!only_checked.is_empty()).then(|| Phrase::list(only_checked, "and").words(" can be checked but not run.")),
+    );
+    notes.extend(judgment.assumed.map(|_| Phrase::new("A derivation may assume a premise of this form.")));
     let title = judgment.description.clone().unwrap_or_else(|| judgment.name.clone());
-    (!rules.is_empty()).then_some(Section { title, form, rules, notes })
+    (!rules.is_empty() || judgment.assumed.is_some()).then_some(Section { title, form, rules, notes })
 }
 
 /// Which rules come before which, of those that may apply to one goal.

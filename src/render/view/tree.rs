@@ -43,6 +43,23 @@ pub enum Premise {
     Stated(Term),
 }
 
+impl Inference {
+    /// Over a bar, what is assumed stands bare, as a side condition does.
+    pub fn state_assumptions(&mut self, language: &Language) {
+        for premise in &mut self.premises {
+            match premise {
+                Premise::Derived(Inference { label: Label::Rule(rule) | Label::Blank(rule), conclusion, .. })
+                    if language.judgment(language.rule(*rule).judgment).assumed == Some(*rule) =>
+                {
+                    *premise = Premise::Stated(conclusion.clone());
+                }
+                Premise::Derived(inner) => deep(|| inner.state_assumptions(language)),
+                Premise::Stated(_) => {}
+            }
+        }
+    }
+}
+
 impl Drop for Inference {
     fn drop(&mut self) {
         deep(|| self.premises.clear());
@@ -81,7 +98,9 @@ pub fn shows_store(language: &Language, node: &Derivation, is_used: bool) -> boo
 
 /// An inference's side conditions with their values, each with whether it comes before every judgment premise.
 pub fn conditions(language: &Language, node: &Derivation) -> Vec<(Term, bool)> {
-    let Some(rule) = node.rule().map(|id| language.rule(id)).filter(|rule| rule.origin != Origin::Convention) else {
+    let Some(rule) =
+        node.rule().map(|id| language.rule(id)).filter(|rule| rule.origin != Origin::Convention && !node.is_abridged)
+    else {
         return Vec::new();
     };
     let bindings = Bindings::all(rule, &node.bindings);
@@ -121,7 +140,7 @@ impl Builder<'_, '_> {
             self.legend.shorten(field);
         }
         let conditions = conditions(self.language, node);
-        let is_cut = depth <= 1 && !(node.premises.is_empty() && conditions.is_empty());
+        let is_cut = node.is_abridged || depth <= 1 && !(node.premises.is_empty() && conditions.is_empty());
         let mut premises = Vec::new();
         if !is_cut {
             let (leading, others): (Vec<_>, Vec<_>) = conditions.into_iter().partition(|condition| condition.1);
