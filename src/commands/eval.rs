@@ -67,7 +67,7 @@ fn show(Turn { program, out, mut fields }: Turn<'_, '_>, (run, limits): &(Run, L
     fields["steps"] = run.steps.into();
     let result = match format {
         Format::Json => Some(json::ended(&printer, &run.ending, fields).to_string()),
-        _ => run.ending.value().map(|value| printer.text(value)),
+        _ => program.answer(&printer, &run.ending),
     };
     if printer.has_overflowed() {
         return Err(too_much_output());

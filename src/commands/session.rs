@@ -51,6 +51,15 @@ impl Program {
         self.language.judgment(self.query.goal.judgment).until.is_some()
     }
 
+    /// What a run has found, as a line of text. A judgment with no outputs answers in words.
+    pub fn answer(&self, printer: &Printer<'_>, ending: &Ending) -> Option<String> {
+        match (self.language.judgment(self.query.goal.judgment).is_predicate(), ending) {
+            (true, Ending::Value(_)) => Some("yes".into()),
+            (true, Ending::Stuck(_)) => Some("no".into()),
+            _ => ending.value().map(|value| printer.text(value)),
+        }
+    }
+
     /// For a command that follows small steps: fails unless they start here, with any step that the user has typed.
     pub fn confirm_steps(&self, bounds: &Bounds) -> Result<(), Failure> {
         if !self.takes_steps() {

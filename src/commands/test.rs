@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::answer::{Show, Status};
 use super::message::Failure;
 use super::rules::{Rules, combinations};
-use super::{Request, require};
+use super::{Input, Request, require};
 use crate::conventions::SEMANTICS;
 use crate::engine::Limits;
 use crate::language::Language;
@@ -27,6 +27,8 @@ pub struct Test {
     pub programs: Option<u32>,
     /// Properties that the language is not meant to have.
     pub skip: Vec<Property>,
+    /// Programs to try first, and then to change at random. They reach rules that programs from nothing do not.
+    pub from: Vec<Input>,
     /// Only list the programs.
     pub list: bool,
 }
@@ -37,7 +39,7 @@ pub fn run<'r>(Request { rules, input, bounds, .. }: &'r Request, args: &'r Test
     let (steps, has_list) = (bounds.steps.unwrap_or(testing::DEFAULT_STEPS), rules.has_list());
     require((1..=MOST_STEPS).contains(&steps), "a random program may take from 1 to 100000 steps")?;
     require(args.programs != Some(0), "a test needs at least one program")?;
-    let rule_file = rules.file_for(&input.0.name)?;
+    let rule_file = rules.file_for(&args.from.first().unwrap_or(input).0.name)?;
     let languages = if args.list {
         vec![rules.load(&rule_file, &rules.settings()?)?]
     } else if has_list {
@@ -46,13 +48,21 @@ pub fn run<'r>(Request { rules, input, bounds, .. }: &'r Request, args: &'r Test
     } else {
         each_semantics(rules, &rule_file, &rules.settings()?)?
     };
+    let own = args.from.iter().map(|program| testing::read(&languages[0], &program.0)).collect::<Outcome<Vec<_>>>()?;
     Ok(Box::new(move |out| {
         let (given, usual) = (bounds.start(steps), testing::limits(steps));
         let watch = Rc::clone(&given.watch);
-        let (depth, size) = (usual.depth.min(given.depth), usual.size.min(given.size));
+        let room = own.iter().map(|program| program.size().saturating_mul(10)).max().unwrap_or(0);
+        let (depth, size) = (usual.depth.min(given.depth), usual.size.max(room).min(given.size));
         let limits = Limits { depth, size, digits: usual.digits.min(given.digits), ..given };
         let programs = args.programs.map_or(if has_list { 5000 } else { 1000 }, |count| count as usize);
-        let plan = Plan { seed: args.seed, programs, limits, on_program: &|| watch.restart() };
+        let plan = Plan {
+            seed: args.seed,
+            programs: programs.max(own.len()),
+            own: &own,
+            limits,
+            on_program: &|| watch.restart(),
+        };
         let mut tester = Tester { out, plan: &plan, rules, bounds, rule_file: &rule_file };
         let status = if args.list {
             tester.list(&languages[0])?

@@ -204,7 +204,8 @@ impl<'l> Machine<'l> {
         let outcome = self.any_answer(&query.goal, Breadth::Steps, &mut |machine, output| {
             machine.bears_out(query, output)?;
             results.add(None, machine.ending(query.goal.judgment, output));
-            Err(Miss::Failed)
+            // With no outputs, there is no other result.
+            check(machine.language.judgment(query.goal.judgment).is_predicate())
         });
         match outcome.err().and_then(|miss| self.ending_of(miss)) {
             Some(ending) => results.add(None, ending),

@@ -297,6 +297,11 @@ impl Judgment {
         self.con.map_or(Term::Absent, |con| Term::of(con, self.positions.iter().enumerate().map(field)))
     }
 
+    /// It has no outputs, so it just holds or does not.
+    pub fn is_predicate(&self) -> bool {
+        !self.has_position(Position::Output) && !self.has_position(Position::StoreOut)
+    }
+
     pub fn has_position(&self, position: Position) -> bool {
         self.positions.contains(&position)
     }

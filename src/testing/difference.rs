@@ -56,13 +56,13 @@ pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Optio
     // Recursion is brought in for the last quarter, in case nothing else tells the settings apart.
     let mut plain = Forms::new(first.language, first.forms.root);
     plain.all.retain(|form| !recurses(first.language, form.con));
-    let mut generator = Generator::of(plain, first.judgment, plan.seed).within(&plan.limits);
+    let mut generator = Generator::of(plain, first.judgment, plan.seed).following(plan);
     let (mut bests, mut waiting) = (BTreeMap::<Vec<Contrast>, Best>::new(), Vec::new());
     let mut programs_left = plan.programs;
     while let Some(program) = waiting.pop().or_else(|| {
         programs_left = programs_left.checked_sub(1)?;
         if programs_left == plan.programs / 4 {
-            generator = Generator::new(first.language, first.judgment, plan.seed).within(&plan.limits);
+            generator = Generator::new(first.language, first.judgment, plan.seed).following(plan);
         }
         generator.next()
     }) {

@@ -8,6 +8,7 @@ mod draw;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
+use super::Plan;
 use super::forms::{Form, Forms, Site, binds, globals};
 use super::soundness::typing;
 use super::variant::{is_stuck, takes_a_program};
@@ -15,9 +16,10 @@ use crate::engine::{self, Ending, Goal, Limits};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
 use crate::render::print::Printer;
+use crate::term::subst::free_names;
 use crate::term::{Kind, Pos, Role, SortId, Symbol, Term};
 
-/// A stream of distinct programs, which depends only on the language and the seed.
+/// A stream of distinct programs, which depends only on the language, the seed and the user's programs.
 pub struct Generator<'l> {
     forms: Forms<'l>,
     judgment: JudgmentId,
@@ -34,6 +36,10 @@ pub struct Generator<'l> {
     weights: Vec<usize>,
     /// By form: small instances that have been seen to run.
     examples: Vec<Vec<Term>>,
+    /// The user's programs, and how many of them have been given out as they are.
+    own: (Vec<Term>, usize),
+    /// The names that those leave free, such as a built-in class.
+    constants: Vec<Symbol>,
     growing: Option<Growing>,
     given: FxHashSet<String>,
 }
@@ -42,6 +48,7 @@ pub struct Generator<'l> {
 struct Growing {
     program: Term,
     steps: u64,
+    largest: u32,
     changes_left: usize,
     stays_typed: bool,
     /// Its result has a binder, and so code that has not run.
@@ -97,14 +104,25 @@ impl<'l> Generator<'l> {
             about_names: forms.all.iter().map(|form| is_about_names(language, form)).collect(),
             weights: vec![1; forms.all.len()],
             examples: vec![Vec::new(); forms.all.len()],
+            own: (Vec::new(), 0),
+            constants: Vec::new(),
             growing: None,
             given: FxHashSet::default(),
             forms,
         }
     }
 
-    pub fn within(self, limits: &Limits) -> Self {
-        Generator { limits: limits.clone(), ..self }
+    /// Within a plan's limits, and with the names and the parts of its programs to draw on.
+    pub fn following(mut self, plan: &Plan<'_>) -> Self {
+        (self.limits, self.own.0) = (plan.limits.clone(), plan.own.to_vec());
+        self.constants = plan.own.iter().flat_map(free_names).filter_map(|name| name.as_name()).collect();
+        for part in plan.own.iter().flat_map(Term::subterms) {
+            self.names.extend(part.as_name().filter(|name| !self.names.contains(name)));
+            if let Some(form) = self.forms.all.iter().position(|form| part.is(form.con)) {
+                self.remember(form, part);
+            }
+        }
+        self
     }
 
     /// The program in the scope of one more name.
@@ -142,7 +160,7 @@ impl<'l> Generator<'l> {
         for _ in 0..if is_unknown { TRIES_OF_A_NEW_FORM } else { TRIES_OF_A_CHANGE } {
             let changed = self.changed(&parent.program, site, change, form)?;
             let program = self.closed(changed);
-            if program.size() > LARGEST_PROGRAM || program == parent.program || !self.forms.is_program(&program) {
+            if program.size() > parent.largest || program == parent.program || !self.forms.is_program(&program) {
                 continue;
             }
             let run = self.run(self.judgment, &program);
@@ -189,9 +207,12 @@ impl<'l> Generator<'l> {
                 if is_about_names { share < 8 && self.random.usize(..3) > 0 } else { self.random.usize(..8) < share };
             *weight = if is_chosen { 60 } else { 1 };
         }
+        let starts_from_own = !self.own.0.is_empty() && self.random.usize(..4) > 0;
+        let own = starts_from_own.then(|| self.random.choice(&self.own.0).cloned()).flatten();
         Growing {
-            program: Term::Absent,
-            steps: 0,
+            steps: own.as_ref().map_or(0, |own| self.run(self.judgment, own).steps),
+            largest: own.as_ref().map_or(0, Term::size).saturating_add(LARGEST_PROGRAM),
+            program: own.unwrap_or_default(),
             changes_left: self.random.usize(4..20),
             stays_typed: self.random.bool(),
             gives_a_function: false,
@@ -270,7 +291,7 @@ impl<'l> Generator<'l> {
             if self.forms.is_closed(&program) || self.random.usize(..60) == 0 {
                 break;
             }
-            let globals = globals(&program);
+            let globals = [globals(&program), self.constants.clone()].concat();
             for site in self.forms.sites(&program).iter().filter(|site| site.is_operand()) {
                 let mut known = [&site.scope[..], &globals].concat();
                 known.retain(|name| grammar.admits_name(site.sort, *name));
@@ -290,6 +311,12 @@ impl Iterator for Generator<'_> {
 
     fn next(&mut self) -> Option<Term> {
         let printer = Printer::plain(self.forms.language);
+        while let Some(own) = self.own.0.get(self.own.1) {
+            self.own.1 += 1;
+            if self.given.insert(printer.text(own)) {
+                return Some(own.clone());
+            }
+        }
         (0..1_000).find_map(|_| self.grow().filter(|program| self.given.insert(printer.text(program))))
     }
 }

@@ -19,9 +19,11 @@ pub use generator::Generator;
 pub use soundness::typing;
 pub use variant::NODES_TO_A_STEP;
 
+use std::rc::Rc;
+
 use crate::engine::Limits;
 use crate::language::Language;
-use crate::source::Outcome;
+use crate::source::{Outcome, Source};
 use crate::term::Term;
 use variant::Variant;
 
@@ -29,6 +31,8 @@ use variant::Variant;
 pub struct Plan<'a> {
     pub seed: u64,
     pub programs: usize,
+    /// The user's programs, to start from.
+    pub own: &'a [Term],
     pub limits: Limits,
     /// Called before each program, so that a limit on time applies to one at a time.
     pub on_program: &'a dyn Fn(),
@@ -37,7 +41,13 @@ pub struct Plan<'a> {
 /// The programs that a plan tries.
 pub fn programs<'a>(language: &'a Language, plan: &'a Plan<'_>) -> Outcome<impl Iterator<Item = Term> + 'a> {
     let generator = Generator::new(language, Variant::new(language, &plan.limits)?.judgment, plan.seed);
-    Ok(generator.within(&plan.limits).take(plan.programs).inspect(|_| (plan.on_program)()))
+    Ok(generator.following(plan).take(plan.programs).inspect(|_| (plan.on_program)()))
+}
+
+/// A program of the user's, for the judgment that is tested.
+pub fn read(language: &Language, source: &Rc<Source>) -> Outcome<Term> {
+    let limits = Limits::default();
+    crate::parse::program(language, Variant::new(language, &limits)?.judgment, &source.whole())
 }
 
 pub const DEFAULT_STEPS: u64 = 200;

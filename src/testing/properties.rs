@@ -26,7 +26,7 @@ fn the_properties_of_the_test_command_hold() {
         properties.extend([Property::Progress, Property::Preservation].into_iter().filter(|_| is_sound));
         // Full β-reduction may contract any redex.
         properties.extend((!is_set(&languages[0], STRATEGY, "full")).then_some(Property::Determinism));
-        let plan = Plan { seed, programs: PROGRAMS, limits: limits(DEFAULT_STEPS), on_program: &|| () };
+        let plan = Plan { seed, programs: PROGRAMS, own: &[], limits: limits(DEFAULT_STEPS), on_program: &|| () };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
         let faults: Vec<_> =
             verdicts.iter().filter_map(|verdict| Some((verdict.property, verdict.fault.as_ref()?))).collect();

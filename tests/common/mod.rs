@@ -62,6 +62,11 @@ impl Rules {
         steptree_in(self.0.path(), &args, program.as_bytes())
     }
 
+    /// With the arguments as they are. The rule file is `own.rules`.
+    pub fn run_with(&self, args: &[&str], input: &str) -> Ran {
+        steptree_in(self.0.path(), args, input.as_bytes())
+    }
+
     /// A command that reads no program.
     pub fn about(&self, flags: &str) -> Ran {
         let args: Vec<&str> = flags.split_whitespace().chain(["--lang", "own.rules"]).collect();

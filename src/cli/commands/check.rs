@@ -59,7 +59,7 @@ pub fn run(args: &Args) -> Exit {
 }
 
 /// A folder stands for the files in and under it, but for hidden ones and the output.
-fn files(given: &[&Path], output: Option<&Path>) -> Outcome<Vec<PathBuf>> {
+pub fn files(given: &[&Path], output: Option<&Path>) -> Outcome<Vec<PathBuf>> {
     let is_output = |path: &Path| output.is_some_and(|output| destination::is_same_file(path, output));
     let (mut files, mut pending): (_, Vec<PathBuf>) = (Vec::new(), given.iter().rev().map(PathBuf::from).collect());
     while let Some(path) = pending.pop() {

@@ -1,15 +1,17 @@
 //! The flags of the commands that are about languages, and read no program.
 
+use std::path::{Path, PathBuf};
+
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::cli::Exit;
 use crate::cli::args::{LanguageArgs, RunArgs};
 use crate::cli::limits::LimitArgs;
 use crate::cli::output::OutputArgs;
+use crate::cli::{Exit, input};
 use crate::commands::test::MOST_STEPS;
 use crate::options::{Property, Sheet, Test};
-use crate::{Command, testing};
+use crate::{Command, Input, testing};
 
 /// Show the grammar and the rules in force under the given options
 #[derive(clap::Args)]
@@ -81,6 +83,9 @@ pub struct TestArgs {
     /// Properties that the language is not meant to have
     #[arg(long, value_name = "PROPERTY,...", value_delimiter = ',')]
     skip: Vec<Property>,
+    /// Start from the program in this file, or those in this folder, and change them at random
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    from: Vec<PathBuf>,
     /// Only print the programs
     #[arg(long, conflicts_with_all = ["skip", "format"])]
     list: bool,
@@ -96,9 +101,14 @@ pub struct TestArgs {
 
 impl TestArgs {
     pub fn run(self) -> Exit {
-        let TestArgs { rules, seed, programs, skip, list, max_steps, language, output } = self;
+        let TestArgs { rules, seed, programs, skip, from, list, max_steps, language, output } = self;
+        let given: Vec<&Path> = from.iter().map(PathBuf::as_path).collect();
+        let files = if given.is_empty() { Vec::new() } else { super::check::files(&given, output.output.as_deref())? };
+        let from = files.iter().map(|path| input::file(path).map(Input)).collect::<Result<_, _>>()?;
         let language = LanguageArgs { lang: rules.or(language.lang), ..language };
-        answer(Command::Test(Test { seed, programs, skip, list }), language, output, LimitArgs::with_steps(max_steps))
+        let args = RunArgs { program: Default::default(), language, output, limits: LimitArgs::with_steps(max_steps) };
+        let test = Command::Test(Test { seed, programs, skip, from, list });
+        args.serve(test, &given, |request, look, sink| request.answer()?.write(look, sink))
     }
 }
 

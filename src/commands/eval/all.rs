@@ -54,6 +54,8 @@ fn show(
         fields["complete"] = cut.is_none().into();
         fields["other_ends"] = wrong_ends.iter().map(|end| json!({"outcome": end.0, "term": end.1})).collect();
         out.json(&fields)?;
+    } else if program.language.judgment(program.query.goal.judgment).is_predicate() {
+        program.answer(&printer, &ending).iter().try_for_each(|answer| out.text(&format!("{answer}\n")))?;
     } else {
         values.iter().try_for_each(|value| out.text(&(printer.text(value) + "\n")))?;
         wrong_ends.iter().try_for_each(|(outcome, term)| out.text(&format!("{outcome}: {term}\n")))?;

@@ -70,6 +70,8 @@ impl Tester<'_, '_> {
         let names = unfired_names(report);
         let coverage =
             if names.is_empty() { "Every rule fired.".into() } else { format!("Never fired: {}.", names.join(", ")) };
+        let may_reach_more = !names.is_empty() && self.plan.own.is_empty();
+        let coverage = coverage + if may_reach_more { " `--from FILE` starts from a program of your own." } else { "" };
         self.line("")?;
         let printer = self.out.printer(&languages[0]);
         self.out.rows(&text::phrase(&printer, &Phrase::new(coverage), 0, self.out.look.columns()))

@@ -48,7 +48,14 @@ pub fn verdict(
             let is_typing = language.judgment(root.goal.judgment).name == TYPING
                 || language.sorts_at(root.goal.judgment, Position::Output).iter().any(has_unknowns);
             let word = if is_typing { "ill-typed" } else { "stuck" };
-            let head = Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject));
+            let head = if language.judgment(root.goal.judgment).is_predicate() && !is_typing {
+                let mut goal =
+                    |node: &Derivation| explainer.brief(&node.conclusion(language, false, &super::legend::alias("?")));
+                let head = Phrase::new("there is no derivation of ").term(goal(root));
+                if std::ptr::eq(&**root, culprit) { head } else { head.words(", which fails at ").term(goal(culprit)) }
+            } else {
+                Phrase::new(format!("{word}{after} at ")).term(explainer.brief(&culprit.goal.subject))
+            };
             let reasons = explainer.reasons(culprit, Around { root: Some(root), is_named: false });
             let advice = first_answers(language, &root.if_relations).map(Phrase::new);
             (None, [head].into_iter().chain(reasons).chain(advice).collect(), Some(culprit))

@@ -82,7 +82,8 @@ impl Explainer<'_, '_> {
     /// Names the whole goal where more than its subject chooses the rule.
     fn underivable(&mut self, node: &Derivation) -> Phrase {
         let is_term = |sort: &SortId| self.language.grammar.form(*sort) != SortForm::Environments;
-        if self.language.sorts_at(node.goal.judgment, Position::Context).iter().any(is_term) {
+        let is_predicate = self.language.judgment(node.goal.judgment).is_predicate();
+        if is_predicate || self.language.sorts_at(node.goal.judgment, Position::Context).iter().any(is_term) {
             let goal = node.conclusion(self.language, false, &alias("?"));
             Phrase::new("no rule derives ").term(self.brief(&goal))
         } else if node.by.is_some() {

@@ -95,7 +95,9 @@ impl<'a> Writer<'a> {
         let (language, rule) = (self.printer.language, self.printer.language.rule(id));
         let body = if rule.origin == Origin::Convention {
             let is_stuck_rule = language.judgment(rule.judgment).errors.is_some_and(|errors| errors.stuck == Some(id));
-            let meaning = if is_stuck_rule {
+            let meaning = if language.judgment(rule.judgment).assumed == Some(id) {
+                ": taken on trust, with no derivation."
+            } else if is_stuck_rule {
                 ": a term to which no rule applies is an error."
             } else {
                 ": an error inside is the result of the whole, unless a rule handles it."
