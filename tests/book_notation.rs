@@ -101,7 +101,7 @@ e1 ⇓ n1   e2 ⇓ n2   n = n1 + n2
 fn random_programs_have_names_that_read_back() {
     let rules =
         Rules::new(&SYSTEM_F.replace("(λx:T. t) v ⟶ t[x ↦ v]", "(λx:T. t) v ⟶ t[x ↦ v]\n\n--- Odd\n(λx:X. t) v ⟶ v v"));
-    let report = rules.about("test");
+    let report = rules.about("test --programs 60");
     assert!(
         report.out.contains("λx:X") || report.out.contains("λy:") || report.out.contains("λf:"),
         "{}",
@@ -116,4 +116,119 @@ fn a_judgment_may_have_square_brackets() {
     assert!(sheet.contains("ΛX. t ~> [X'] ΛX'. t[X ↦ X']"), "{sheet}");
     let rules = "numbers n\njudgment sum = \"`[`n1 + n2`]` = n\"  output n\n\nn = n1 + n2\n--- Sum\n[n1 + n2] = n\n";
     assert_eq!(Rules::new(rules).eval("--judgment sum", "[1 + 2] = ?"), "3");
+}
+
+#[test]
+fn substitution_is_written_and_printed_as_declared() {
+    let forms = [("[x ↦ v]t", "[x ↦ v]t"), ("e[v/x]", "t[v/x]"), ("[v/x]e", "[v/x]t"), ("t{x := v}", "t{x := v}")];
+    for (form, written) in forms {
+        let declared = format!("substitution \"{form}\"\nsyntax t\n  Div = \"t1 / t2\"  left 50\n{SYSTEM_F}");
+        for body in [written, "t[x ↦ v]"] {
+            let rules = Rules::new(&declared.replace("⟶ t[x ↦ v]", &format!("⟶ {body}")));
+            assert_eq!(rules.eval("--via small", "(λx:A. λy:A. x) (λz:A. z)"), "λy:A. λz:A. z", "{form}");
+            assert!(rules.about("rules").out.contains(&format!("(λx:T. t) v ⟶ {written}")), "{form}");
+        }
+    }
+}
+
+#[test]
+fn checked_work_may_leave_a_substitution_undone() {
+    let rules = Rules::new(&format!("substitution \"[x ↦ v]t\"\n{SYSTEM_F}"));
+    let work = |value: &str| rules.run("check", &format!("(λx:A. x x) (λz:A. z)\n-> [x ↦ {value}](x x)\n"));
+    assert_eq!((work("λz:A. z").code, work("λz:B. z").code), (0, 1), "{}", work("λz:A. z").transcript());
+}
+
+const MACHINE: &str = r#"
+numbers n
+syntax e
+  n
+  Add = "e1 + e2"  left 60
+  Mul = "e1 * e2"  left 70
+subset v of e = n
+syntax s
+  Nil = "ε"
+  Push = "n : s"
+judgment eval = "e ⇓ v"  output v
+judgment add = "s ▷ s'"  output s'
+judgment next = "n ↑ n'"  output n'
+tree with eval
+
+--- Num
+n ⇓ n
+
+e1 ⇓ n1   e2 ⇓ n2
+--- Add
+e1 + e2 ⇓ n1 + n2
+
+--- Top
+n1 : n2 : s ▷ (n1 + n2) : s
+
+--- Next
+n ↑ 2 * (n + 1)
+"#;
+
+#[test]
+fn a_conclusion_may_calculate() {
+    let rules = Rules::new(MACHINE);
+    assert_eq!(rules.eval("", "1 + 2 + 4"), "7");
+    assert_eq!(rules.eval("--judgment add", "1 : 2 : 4 : ε"), "3 : 4 : ε");
+    assert_eq!(rules.eval("--judgment next", "4"), "10");
+    let sheet = rules.about("rules").out;
+    for conclusion in ["e₁ + e₂ ⇓ n₁ + n₂", "▷ (n₁ + n₂) : s", "n ↑ 2 * (n + 1)"] {
+        assert!(sheet.contains(conclusion), "{sheet}");
+    }
+    // Where the language's own sum can be a result, it is meant.
+    assert_eq!(Rules::new(&MACHINE.replace("of e = n", "of e = n | Add")).eval("", "1 + 2"), "1 + 2");
+}
+
+const DENOTATIONS: &str = r#"
+names x
+numbers n
+environments s
+maps "[x ↦ n]", "s[n/x]", "[]"
+syntax a
+  n
+  x
+  Add = "a1 + a2"  left 60
+  Let = "let x = a1 in a2"  binds x in a2
+function value = "𝒜⟦a⟧s"
+function larger = "n1 ⊔ n2"
+function twice = "twice(a, s)"
+
+define 𝒜⟦n⟧s = n
+define 𝒜⟦x⟧s = s(x)
+define 𝒜⟦a1 + a2⟧s = 𝒜⟦a1⟧s + 𝒜⟦a2⟧s
+define 𝒜⟦let x = a1 in a2⟧s = 𝒜⟦a2⟧(s[𝒜⟦a1⟧s/x])
+define n1 ⊔ n2 = n1  where n1 > n2
+define n1 ⊔ n2 = n2
+define twice(a, s) = 2 * $A[|a|]s
+
+judgment eval = "⟨a, s⟩ → n"  output n
+judgment most = "⟨a, s⟩ ⇑ s'"  output s'
+tree with eval
+
+--- Value
+⟨a, s⟩ → 𝒜⟦a⟧s
+
+n = twice(a, s)
+--- Most
+⟨a, s⟩ ⇑ s[(n ⊔ 5)/`most`]
+"#;
+
+#[test]
+fn functions_and_maps_have_notations() {
+    let rules = Rules::new(DENOTATIONS);
+    assert_eq!(rules.eval("", "⟨let y = x + 1 in x + y, [x ↦ 3]⟩ → ?"), "7");
+    assert_eq!(rules.eval("--judgment most", "⟨x, [x ↦ 3]⟩ ⇑ ?"), "[x ↦ 3, most ↦ 6]");
+    assert_eq!(rules.eval("--judgment most", "⟨1, []⟩ ⇑ ?"), "[most ↦ 5]");
+    let sheet = rules.about("rules").out;
+    for line in ["𝒜⟦a₁ + a₂⟧s = 𝒜⟦a₁⟧s + 𝒜⟦a₂⟧s", "⟨a, s⟩ → 𝒜⟦a⟧s", "n₁ ⊔ n₂ = n₂", "twice(a, s) = 2 * 𝒜⟦a⟧s"]
+    {
+        assert!(sheet.contains(line), "{sheet}");
+    }
+    assert!(rules.about("rules --ascii").out.contains("-> $A[|a|]s"));
+    assert!(rules.about("rules --format latex").out.contains(r"\mathcal{A}[\![a]\!]s"));
+    let outline = rules.run("tree --layout outline", "⟨x + 1, [x ↦ 3]⟩ → ?").out;
+    assert_eq!(rules.run("check", &outline).code, 0, "{outline}");
+    assert_eq!(rules.about("lint").code, 0);
 }

@@ -177,9 +177,9 @@ impl<'a> Names<'a> {
             return Ok(());
         };
         let text = spelling::normalised(place.text());
-        let extends = text.split_once('[').is_some_and(|(base, _)| definitions.contains_key(base));
-        let map =
-            self.map_sort(name).filter(|_| text == "{}" || text.contains("|->") && (extends || text.starts_with('{')));
+        let mappings = &self.language.notation.mappings;
+        let base = mappings.extended(&text, words(&text)).filter(|base| definitions.contains_key(*base));
+        let map = self.map_sort(name).filter(|_| base.is_some() || mappings.looks_like_a_map(&text));
         // A closure is read again inside the environment that it is tied to.
         let mut inside = Vec::new();
         let open = if map.is_some() { &mut inside } else { open };
@@ -198,7 +198,7 @@ impl<'a> Names<'a> {
                     self.set_alias(word, None);
                 }
             }
-            let base = text.split_once('[').and_then(|(base, _)| self.readers[0].aliases.get(base));
+            let base = base.and_then(|base| self.readers[0].aliases.get(base));
             let meaning = as_one_group(&meaning, base);
             self.set_alias(name, Some(meaning));
         } else if self.namer.borrow_mut().labelled(&meaning).is_some() {

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::mappings::Mappings;
 use crate::source::Place;
 use crate::term::number::Numbers;
 use crate::term::shape::ELLIPSIS;
@@ -20,6 +21,7 @@ pub struct Grammar {
     pub injections: Vec<(SortId, SortId)>,
     /// Each `brackets` declaration; the last visible one counts.
     pub brackets: Vec<(ModuleId, Option<Brackets>)>,
+    pub mappings: Vec<(ModuleId, Mappings)>,
     pub lexis: Lexis,
     pub numbers: Numbers,
     pub functions: Vec<String>,
@@ -224,6 +226,8 @@ impl Field {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Template {
     Field(usize),
+    /// The name of a function that has a notation.
+    Function(Word),
     Build(Con, Vec<Template>),
     /// `Con(x, ...base)`: one `Con` for each item of the repeated fields, nested at `hole`, which holds the base.
     Nest {
@@ -236,14 +240,14 @@ pub enum Template {
 impl Template {
     pub fn con(&self) -> Option<Con> {
         match self {
-            Template::Field(_) => None,
+            Template::Field(_) | Template::Function(_) => None,
             Template::Build(con, _) | Template::Nest { con, .. } => Some(*con),
         }
     }
 
     pub fn mentions(&self, wanted: Con) -> bool {
         match self {
-            Template::Field(_) => false,
+            Template::Field(_) | Template::Function(_) => false,
             Template::Build(con, args) | Template::Nest { con, args, .. } => {
                 *con == wanted || args.iter().any(|arg| arg.mentions(wanted))
             }

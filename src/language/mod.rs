@@ -2,6 +2,7 @@
 
 pub mod code;
 pub mod grammar;
+pub mod mappings;
 mod names;
 pub mod notation;
 pub mod overlap;
@@ -70,8 +71,6 @@ pub struct Display {
     pub label: Option<JudgmentId>,
     /// `(declared, shown)` spellings of metavariables.
     pub metavariables: Vec<(String, String)>,
-    /// How substitution is written, over the words `e`, `x` and `v`.
-    pub substitution: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

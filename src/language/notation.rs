@@ -8,6 +8,7 @@ use super::grammar::{
     Brackets, Field, Fixity, Grammar, Item, JUDGMENTS, LOOSEST, Level, MetavariableDecl, ModuleId, Production, Purpose,
     TOP,
 };
+use super::mappings::Mappings;
 use crate::source::spelling;
 use crate::term::symbol::Word;
 use crate::term::{Con, SortId};
@@ -18,6 +19,7 @@ pub struct Notation {
     /// By sort.
     pub productions: Vec<Vec<Rc<Production>>>,
     pub brackets: Option<Brackets>,
+    pub mappings: Mappings,
     visible: Vec<bool>,
     /// The level of each infix operator by sort and token; `None` is juxtaposition.
     operators: FxHashMap<(SortId, Option<Word>), Level>,
@@ -47,7 +49,9 @@ impl Notation {
         let last_separators = productions.iter().flatten().filter_map(|known| known.last_separator()).collect();
         let pairs = productions.iter().flatten().flat_map(|known| known.items.windows(2));
         let prefix_letters = pairs.filter_map(prefix_letter).collect();
-        Notation { productions, brackets, visible, operators, last_separators, prefix_letters }
+        let declared = grammar.mappings.iter().filter(|(module, _)| sees(module));
+        let mappings = declared.fold(Mappings::default(), |earlier, (_, later)| earlier.under(later));
+        Notation { productions, brackets, mappings, visible, operators, last_separators, prefix_letters }
     }
 
     /// Whether a token is a letter that its operand touches, as in `ΛX. t` and `μX. T`.

@@ -10,11 +10,11 @@ use crate::language::grammar::{Fixity, Level, TIGHTEST};
 use crate::source::{Outcome, Place};
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 38] = [
+pub const KEYWORDS: [&str; 40] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
-    "label", "result", "amend", "stuck", "unreserved", "split", "relation",
+    "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function",
 ];
 
 pub enum Declaration {
@@ -75,6 +75,12 @@ pub enum Declaration {
         rest: Option<Place>,
     },
     Substitution(Place),
+    Maps(Vec<Place>),
+    Function {
+        name: Place,
+        template: Place,
+        attributes: Vec<Attribute>,
+    },
     Truth(Place, Place),
     /// `judgment` or `relation`.
     Judgment {
@@ -285,6 +291,11 @@ impl<'a> Words<'a> {
                 boxed((part("start"), part("continue")).map(|(start, rest)| D::Identifiers { start, rest }))
             }
             "substitution" => boxed(self.quoted().map(D::Substitution)),
+            "maps" => boxed(sep_by1(self.quoted(), sign(',')).map(D::Maps)),
+            "function" => {
+                let parts = (self.word("a function's name"), sign('='), self.quoted(), many(self.attribute()));
+                boxed(parts.map(|(name, _, template, attributes)| D::Function { name, template, attributes }))
+            }
             "truth" => {
                 let parts = (self.word("a constructor"), sign(','), self.word("a constructor"));
                 boxed(parts.map(|(yes, _, no)| D::Truth(yes, no)))

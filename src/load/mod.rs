@@ -8,6 +8,7 @@ mod declaration;
 mod index;
 mod judgments;
 mod lower;
+mod mappings;
 mod modules;
 mod names;
 mod outline;

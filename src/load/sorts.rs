@@ -5,6 +5,7 @@ use super::modules::Modules;
 use crate::language::code::Primitive;
 use crate::language::grammar::{Grammar, MetavariableDecl, ModuleId, Sort, SortForm};
 use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests, shape};
+use crate::parse::lexer::is_name_character;
 use crate::source::{Outcome, Place};
 use crate::term::number::Numbers;
 use crate::term::shape::OPERATION;
@@ -59,15 +60,20 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
                 add(&mut grammar, *module, names, form, description)?;
             }
             Declaration::Equation { keyword, body } if keyword.text() == "define" => {
-                let name = body.text().split('(').next().unwrap_or_default().trim().to_string();
-                if !grammar.functions.contains(&name) {
-                    grammar.functions.push(name);
-                }
+                add_function(&mut grammar, body.text().split('(').next().unwrap_or_default().trim());
             }
+            Declaration::Function { name, .. } => add_function(&mut grammar, name.text()),
             _ => {}
         }
     }
     Ok(grammar)
+}
+
+/// An equation in a function's own notation does not start with a name.
+fn add_function(grammar: &mut Grammar, name: &str) {
+    if name.chars().all(is_name_character) && grammar.functions.iter().all(|known| known != name) {
+        grammar.functions.push(name.into());
+    }
 }
 
 fn primitive_form(keyword: &Place, name: &Place) -> Outcome<SortForm> {

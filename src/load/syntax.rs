@@ -4,14 +4,17 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::declaration::{Attribute, Declaration, Meaning, ProductionText};
+use super::mappings;
 use super::modules::Modules;
 use super::template::{self, Shape};
 use crate::language::grammar::{
-    Constructor, Field, Fixity, Grammar, Item, JUDGMENTS, ModuleId, Production, Purpose, Recursive, SortForm, Template,
-    fields_in,
+    ANY, Constructor, Field, Fixity, Grammar, Item, JUDGMENTS, ModuleId, Production, Purpose, Recursive, SortForm,
+    TIGHTEST, Template, fields_in,
 };
+use crate::parse::lexer::is_name_character;
 use crate::source::{Outcome, Place, Problem, spelling};
-use crate::term::shape::SEQUENCE;
+use crate::term::shape::{CALL, SEQUENCE};
+use crate::term::symbol::Word;
 use crate::term::{Con, Kind, Role, SortId};
 
 pub fn grammar(modules: &Modules) -> Outcome<Grammar> {
@@ -29,6 +32,11 @@ pub fn grammar(modules: &Modules) -> Outcome<Grammar> {
             Declaration::Judgment { name, template, attributes, .. } => {
                 builder.constructor(JUDGMENTS, name, template, attributes)?;
             }
+            Declaration::Function { name, template, attributes } => builder.function(name, template, attributes)?,
+            Declaration::Substitution(form) => {
+                grammar.mappings.push((*module, mappings::substitution(&grammar, form)?))
+            }
+            Declaration::Maps(forms) => grammar.mappings.push((*module, mappings::maps(&grammar, forms)?)),
             Declaration::Family { name, members } => builder.family(name, members)?,
             Declaration::Drop(names) => names.iter().for_each(|name| builder.drop(name.text())),
             other => builder.lexis(other)?,
@@ -161,6 +169,31 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// A function's notation, whose fields are its arguments.
+    fn function(&mut self, name: &Place, template: &Place, attributes: &[Attribute]) -> Outcome<()> {
+        let wanted = self.shape(template, attributes, ANY)?.fields;
+        if wanted.is_empty() || !name.text().chars().all(is_name_character) {
+            let problem = name.problem("a function has a name of letters and digits, and a notation with a field");
+            return Err(problem.hint("as in `function value = \"𝒜⟦a⟧s\"`, where `a` and `s` are metavariables"));
+        }
+        for (template, purpose) in [(template, Purpose::Hidden)].into_iter().chain(alternatives(attributes)) {
+            let mut shape = self.shape(template, attributes, ANY)?;
+            let position = |known: &Field| shape.fields.iter().position(|field| field.name == known.name);
+            let args: Option<Vec<usize>> = wanted.iter().map(position).collect();
+            let Some(args) = args.filter(|args| args.len() == shape.fields.len() && shape.items.len() > 1) else {
+                return Err(template.problem("a function's notation needs a token, and each of its fields once"));
+            };
+            for field in shape.fields.iter_mut().filter(|field| field.is_first || field.is_last) {
+                field.level.get_or_insert(TIGHTEST);
+            }
+            let function = Template::Function(Word::new(name.text()));
+            let builds =
+                Template::Build(CALL, [function].into_iter().chain(args.into_iter().map(Template::Field)).collect());
+            self.add(ANY, shape, builds, purpose, attributes, template)?;
+        }
+        Ok(())
+    }
+
     fn sugar(
         &mut self,
         sort: Option<SortId>,
@@ -173,7 +206,7 @@ impl Builder<'_> {
         let printed = if is_hidden { Purpose::HiddenSugar } else { Purpose::PrintedSugar };
         let own = (template, if is_printed || is_hidden { printed } else { Purpose::Sugar });
         for (template, purpose) in [own].into_iter().chain(alternatives(attributes)) {
-            let shape = self.shape(template, attributes, crate::language::grammar::ANY)?;
+            let shape = self.shape(template, attributes, ANY)?;
             let builds = self.meaning(meaning, &shape.fields)?;
             let built_sort = match &builds {
                 Template::Field(index) => Some(shape.fields[*index].sort),

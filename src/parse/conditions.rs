@@ -71,9 +71,9 @@ impl Parser<'_> {
             let Some(word) = self.word_at(split).map(|word| word.text()) else { continue };
             let is_spelt = |known: &&str| word == *known || word == spelling::ascii(known);
             match (word, Relation::SPELLINGS.iter().map(|pair| pair.0).find(is_spelt)) {
-                ("(" | "[" | "{" | "<|", _) => depth += 1,
-                (")" | "]" | "}" | "|>", _) if depth == 0 => break,
-                (")" | "]" | "}" | "|>", _) => depth -= 1,
+                ("(" | "[" | "{" | "<|" | "⟦", _) => depth += 1,
+                (")" | "]" | "}" | "|>" | "⟧", _) if depth == 0 => break,
+                (")" | "]" | "}" | "|>" | "⟧", _) => depth -= 1,
                 (_, Some(relation)) if depth == 0 => {
                     let is_about_sets = matches!(relation, "⊆" | "⊈");
                     let left = self.stopping_at(split, |parser| parser.side(at, is_about_sets));
@@ -100,7 +100,7 @@ impl Parser<'_> {
         if let Some(known) = self.memo.get(&key) {
             return known.clone();
         }
-        let term = self.term(ANY, LOOSEST, at);
+        let term = longer(self.term(ANY, LOOSEST, at), self.infix_call(at));
         let arithmetic = if self.reader.mode == Mode::Rule { self.arithmetic(0, at, 0) } else { None };
         let is_calculation = |parsed: &(Term, usize)| parsed.0.is(OPERATION) || term.is_none();
         let parsed = self.either(arithmetic.filter(is_calculation), term, at);
@@ -110,7 +110,7 @@ impl Parser<'_> {
         parsed
     }
 
-    fn arithmetic(&mut self, level: u16, at: usize, nesting: usize) -> Parsed {
+    pub fn arithmetic(&mut self, level: u16, at: usize, nesting: usize) -> Parsed {
         let (mut left, mut end) = deep(|| self.factor(at, nesting))?;
         while let Some(&(text, _, own)) =
             ARITHMETIC.iter().find(|(text, _, own)| *own >= level && self.symbol(text, end).is_some())
@@ -128,7 +128,7 @@ impl Parser<'_> {
         Some((left, end))
     }
 
-    fn factor(&mut self, at: usize, nesting: usize) -> Parsed {
+    pub fn factor(&mut self, at: usize, nesting: usize) -> Parsed {
         const MOST_BRACKETS: usize = 8;
         if let Some(start) = self.symbol("(", at).filter(|_| nesting < MOST_BRACKETS) {
             let closed = |parser: &Self, (term, end): (Term, usize)| Some((term, parser.symbol(")", end)?));

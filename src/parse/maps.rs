@@ -7,14 +7,16 @@ use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm};
 use crate::term::env::{self, EMPTY_ENV};
 use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, UPDATE};
 use crate::term::symbol::Word;
-use crate::term::{Kind, SortId, Store, Term};
+use crate::term::{Kind, SortId, Store, Term, subst};
 
 impl Parser<'_> {
     /// Something that stands for a term of the sort: a metavariable, an alias, a lookup or a call.
     pub fn placeholder(&mut self, sort: SortId, at: usize) -> Parsed {
         let grammar = self.reader.grammar;
-        if sort == JUDGMENTS || matches!(self.tokens[at].kind, TokenKind::Word(_)) {
+        if sort == JUDGMENTS {
             return None;
+        } else if let TokenKind::Word(_) = self.tokens[at].kind {
+            return self.prefix_call(at);
         }
         match self.tokens[at].kind.clone() {
             TokenKind::Alias(term) => {
@@ -54,9 +56,11 @@ impl Parser<'_> {
 
     /// Any `[x ↦ v]` that follow a term.
     pub fn updates(&mut self, (mut target, mut at): (Term, usize)) -> (Term, usize) {
-        while self.reader.mode != Mode::Program && self.symbol("[", at).is_some() && self.touches_next(at - 1) {
-            let updated = self.list(at + 1, "]", Self::entry).filter(|(entries, _)| !entries.is_empty());
-            match updated.and_then(|(entries, end)| Some((self.updated(&target, entries)?, end))) {
+        while self.reader.mode != Mode::Program && self.word_at(at).is_some() {
+            let start = self.symbol("[", at).filter(|_| self.touches_next(at - 1));
+            let entries = start.and_then(|start| self.list(start, "]", Self::entry)).filter(|list| !list.0.is_empty());
+            let updated = entries.and_then(|(entries, end)| Some((self.updated(&target, entries)?, end)));
+            match updated.or_else(|| self.update_after(&target, at)) {
                 Some(updated) => (target, at) = updated,
                 None => break,
             }
@@ -70,8 +74,8 @@ impl Parser<'_> {
             return Some((Term::Atom(ITSELF), end));
         }
         // A language with an `∅` of its own has it as one token.
-        let (entries, end) = match self.symbol("{}", at) {
-            Some(end) => (Vec::new(), end),
+        let (entries, end) = match self.declared_map(at).or(self.symbol("{}", at).map(|end| (Vec::new(), end))) {
+            Some(read) => read,
             None => self.list(self.symbol("{", at)?, "}", Self::entry)?,
         };
         let empty = if form == SortForm::Stores { Store::default().into_term() } else { EMPTY_ENV };
@@ -79,15 +83,17 @@ impl Parser<'_> {
     }
 
     /// In a rule an update waits for the engine; elsewhere it is done at once.
-    fn updated(&self, target: &Term, entries: Vec<Term>) -> Option<Term> {
+    pub fn updated(&self, target: &Term, entries: Vec<Term>) -> Option<Term> {
         if self.reader.mode == Mode::Rule {
             return Some(Term::node_at(UPDATE, [target.clone()].into_iter().chain(entries).collect(), target.pos()));
+        }
+        if !target.is_map() {
+            return substituted(target, &entries);
         }
         entries.iter().try_fold(target.clone(), |map, entry| {
             let [key, value] = entry.args() else { return None };
             match map.as_store() {
                 Some(store) => Some(store.with(key, value.clone())?.into_term()),
-                None if map.kind() != Kind::ENVIRONMENT => None,
                 None if value.args().iter().any(|arg| arg.is(ITSELF)) => {
                     Some(env::extend_recursively(map, vec![(key.clone(), value.clone())]))
                 }
@@ -114,7 +120,7 @@ impl Parser<'_> {
         &mut self,
         mut at: usize,
         close: &str,
-        item: fn(&mut Self, usize) -> Parsed,
+        item: impl Fn(&mut Self, usize) -> Parsed,
     ) -> Option<(Vec<Term>, usize)> {
         let mut items: Vec<Term> = Vec::new();
         while self.symbol(close, at).is_none() {
@@ -130,4 +136,12 @@ impl Parser<'_> {
         }
         Some((items, at + 1))
     }
+}
+
+/// A lone name that is not replaced is more likely a map that nothing has defined.
+fn substituted(target: &Term, entries: &[Term]) -> Option<Term> {
+    let pair = |entry: &Term| Some((entry.at(&[0])?.as_name()?, entry.at(&[1])?.clone()));
+    let pairs: Vec<_> = entries.iter().rev().map(pair).collect::<Option<_>>()?;
+    let is_replaced = |name| pairs.iter().any(|pair| pair.0 == name);
+    (!target.is_absent() && target.as_name().is_none_or(is_replaced)).then(|| subst::substitute(target, &pairs))
 }

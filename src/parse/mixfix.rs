@@ -30,6 +30,8 @@ pub struct Parser<'a> {
     pub too_ambiguous_at: Option<usize>,
     /// A judgment's field may hold the operator that also follows it.
     pub is_loose: bool,
+    /// A field may be arithmetic.
+    pub is_computing: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +57,7 @@ impl<'a> Parser<'a> {
             too_deep_at: None,
             too_ambiguous_at: None,
             is_loose: false,
+            is_computing: false,
         }
     }
 
@@ -108,6 +111,9 @@ impl<'a> Parser<'a> {
             productions.filter(|known| known.fixity.level() >= level.min(TIGHTEST) && reader.reads(sort, known.purpose))
         };
         let mut best = longer(self.placeholder(sort, at), self.bracketed(sort, at));
+        if sort != JUDGMENTS {
+            best = longer(best, self.update_before(sort, at));
+        }
         let mut left_level = TIGHTEST;
         for production in allowed().filter(|production| !production.is_infix()) {
             if matches!(production.items[0], Item::Token { word, .. } if self.word_at(at) != Some(word)) {
@@ -162,7 +168,7 @@ impl<'a> Parser<'a> {
         Some((inner, self.word(close, end)?))
     }
 
-    fn production(&mut self, production: &Production, left: Option<&Term>, start: usize, at: usize) -> Parsed {
+    pub fn production(&mut self, production: &Production, left: Option<&Term>, start: usize, at: usize) -> Parsed {
         let mut fields = vec![Term::Absent; production.fields.len()];
         if let Some(left) = left {
             fields[0] = left.clone();
@@ -191,7 +197,7 @@ impl<'a> Parser<'a> {
                 Item::Field(index) => {
                     let field = &production.fields[*index];
                     let level = self.reader.notation.operand_level(production, field);
-                    (fields[*index], at) = self.term(field.sort, level, at)?;
+                    (fields[*index], at) = self.field(production, field, level, at)?;
                 }
                 Item::Optional(items) => match self.items(production, items, fields, at) {
                     Some(end) => at = end,
@@ -252,7 +258,9 @@ impl<'a> Parser<'a> {
                 let is_unreserved = self.reader.grammar.lexis.unreserved.iter().any(|known| known == word.text());
                 is_unreserved.then(|| (Term::Name(Symbol::new(word.text()), self.pos(at)), at + 1))
             }
-            (TokenKind::Word(_), SortForm::Environments | SortForm::Stores) => self.map(form, at),
+            (TokenKind::Word(_), SortForm::Environments | SortForm::Stores) => {
+                longer(self.map(form, at), self.update_before(sort, at))
+            }
             (TokenKind::Word(word), SortForm::Numbers) if *word == self.minus && self.touches_next(at) => {
                 let numbers = self.reader.grammar.numbers;
                 let TokenKind::Leaf(magnitude) = &self.tokens[at + 1].kind else { return None };

@@ -1,8 +1,10 @@
 //! Reading programs, judgments and rules with the notation that a rule file declares.
 
+mod computed;
 mod conditions;
 mod errors;
 pub mod lexer;
+mod mappings;
 mod maps;
 mod mixfix;
 mod readings;
@@ -11,7 +13,7 @@ mod template;
 
 use rustc_hash::FxHashMap;
 
-use crate::language::grammar::{Grammar, JUDGMENTS, MetavariableDecl, Purpose, SortForm, TOP};
+use crate::language::grammar::{ANY, Grammar, JUDGMENTS, MetavariableDecl, Purpose, SortForm, TOP};
 use crate::language::notation::Notation;
 use crate::language::{JudgmentId, Language};
 use crate::source::{Outcome, Place, Problem, spelling};
@@ -111,6 +113,10 @@ impl<'a> Reader<'a> {
         }
         if has(SortForm::Environments) || mode != Mode::Program {
             add(&MAP_WORDS);
+            notation.mappings.words_of_maps().for_each(|word| add(&[word.text()]));
+        }
+        if mode != Mode::Program {
+            notation.mappings.updates().flat_map(|form| form.words()).for_each(|word| add(&[word.text()]));
         }
         match mode {
             Mode::Program => {}
@@ -147,6 +153,7 @@ impl<'a> Reader<'a> {
     fn reads(&self, sort: SortId, purpose: Purpose) -> bool {
         match self.mode {
             _ if purpose == Purpose::HiddenSugar => false,
+            _ if sort == ANY => self.mode == Mode::Rule,
             Mode::Program => sort != JUDGMENTS && purpose != Purpose::Hidden,
             Mode::Judgment => purpose != Purpose::Hidden,
             Mode::Rule => true,
@@ -156,14 +163,14 @@ impl<'a> Reader<'a> {
     /// Reads the whole place as one term of the sort.
     pub fn term(&self, sort: SortId, place: &Place) -> Outcome<Term> {
         let mut parser = self.parser(place)?;
-        let parsed = parser.tight_or_loose(sort, |parser| parser.term(sort, TOP, 0));
+        let parsed = parser.plain_or_computed(|parser| parser.tight_or_loose(sort, |parser| parser.term(sort, TOP, 0)));
         parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
     }
 
     /// Reads a judgment, a side condition, or `first ... last` of either.
     pub fn premise(&self, place: &Place) -> Outcome<Term> {
         let mut parser = self.parser(place)?;
-        let parsed = parser.tight_or_loose(JUDGMENTS, Parser::premise);
+        let parsed = parser.plain_or_computed(|parser| parser.tight_or_loose(JUDGMENTS, Parser::premise));
         parser.finish(parsed)
     }
 

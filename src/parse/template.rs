@@ -8,6 +8,7 @@ use crate::term::{Pos, Term};
 pub fn build(template: &Template, production: &Production, fields: &[Term], pos: Pos) -> Option<Term> {
     match template {
         Template::Field(index) => Some(fields[*index].clone()),
+        Template::Function(name) => Some(Term::text(name.text())),
         Template::Build(con, args) => {
             let args = args.iter().map(|arg| build(arg, production, fields, pos)).collect::<Option<_>>()?;
             Some(Term::node_at(*con, args, pos))

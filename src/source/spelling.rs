@@ -112,8 +112,20 @@ fn transliterated(character: char) -> Option<&'static str> {
         '⋮' => ":",
         '│' => "%%",
         '─' => "-",
-        _ => return None,
+        '⟦' => "[|",
+        '⟧' => "|]",
+        _ => return plain_letter(character),
     })
+}
+
+/// The Latin letter that a script, blackboard or other mathematical letter is a form of.
+pub fn plain_letter(character: char) -> Option<&'static str> {
+    const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+    matches!(character, '\u{1d400}'..='\u{1d6a3}' | 'ℂ' | 'ℊ'..='ℒ' | 'ℕ' | 'ℙ'..='ℝ' | 'ℤ' | 'ℨ' | 'ℬ'..='ℴ')
+        .then_some(())?;
+    let mut plain = character;
+    unicode_normalization::char::decompose_compatible(character, |part| plain = part);
+    LETTERS.find(plain).map(|at| &LETTERS[at..=at])
 }
 
 /// Digits and index letters, lowered.

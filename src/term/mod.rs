@@ -259,6 +259,10 @@ impl Term {
         }
     }
 
+    pub fn is_map(&self) -> bool {
+        matches!(self.kind(), Kind::ENVIRONMENT | Kind::STORE)
+    }
+
     pub fn is_absent(&self) -> bool {
         matches!(self, Term::Absent)
     }

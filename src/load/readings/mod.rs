@@ -2,6 +2,7 @@
 //! `{}` as the empty map or as its record.
 
 mod flow;
+mod results;
 mod sites;
 
 use flow::{Flow, Kinds, is_comparison};
@@ -59,6 +60,7 @@ pub fn choose(language: &mut Language) -> Outcome<Vec<usize>> {
         open.retain(|at| language.rules[*at].terms().any(is_open));
     }
     check_stores(language)?;
+    results::calculate(language);
     Ok(had_several)
 }
 

@@ -12,7 +12,7 @@ use super::{judgments, readings, sorts, syntax};
 use crate::language::code::Primitive;
 use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId};
 use crate::language::notation::Notation;
-use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position, Premise, Rule};
+use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position, Premise, Rule, call_of};
 use crate::parse::{Mode, Reader, lexer};
 use crate::source::{Outcome, Place, Problem, listed};
 use crate::term::env::EMPTY_ENV;
@@ -143,7 +143,6 @@ impl Module<'_> {
             }
             Declaration::Tree(name) => self.parts.big = Some(self.judgment(name)?),
             Declaration::Remark(name) => self.parts.remarks.push(self.judgment(name)?),
-            Declaration::Substitution(form) => self.parts.display.substitution = Some(form.text().into()),
             Declaration::Truth(yes, no) => {
                 let constant = |name: &Place| match syntax::constructor_named(self.grammar, name)? {
                     known if known.fields.is_empty() => Ok(known.con),
@@ -240,11 +239,12 @@ impl Module<'_> {
         let conditions = body.source.place((split + "where".len()).min(body.range.end)..body.range.end);
         let (name, conclusion) =
             if keyword.text() == "define" { self.definition(&head)? } else { self.rewrite(keyword, &head)? };
-        let parts = &mut *self.parts;
-        let is_same = |known: &Judgment| known.con.is_none() && known.name == name.text() && keyword.text() != "start";
+        let (parts, function) =
+            (&mut *self.parts, call_of(&conclusion).args()[0].as_text().unwrap_or_default().to_string());
+        let is_same = |known: &Judgment| known.con.is_none() && known.name == function && keyword.text() != "start";
         let id = JudgmentId(parts.judgments.iter().position(is_same).unwrap_or(parts.judgments.len()));
         if id.0 == parts.judgments.len() {
-            parts.judgments.push(judgments::function(&name));
+            parts.judgments.push(Judgment { name: function.clone(), ..judgments::function(&name) });
         }
         match keyword.text() {
             "show" => parts.display.show = Some(id),
@@ -254,15 +254,25 @@ impl Module<'_> {
             _ => {}
         }
         let origin = if keyword.text() == "define" { Origin::Equation } else { Origin::Display };
-        self.add(Rule { origin, ..judgments::rule(&name, id, conclusion) }, &outline::premises(&conditions)?)?;
+        self.add(
+            Rule { origin, name: function, ..judgments::rule(&name, id, conclusion) },
+            &outline::premises(&conditions)?,
+        )?;
         Ok(id)
     }
 
     fn definition(&self, head: &Place) -> Outcome<(Place, Term)> {
         let name = head.of(head.text().split('(').next().unwrap_or(head.text()).trim());
+        let has_notation = || {
+            self.reader
+                .notation()
+                .of_sort(ANY)
+                .iter()
+                .any(|known| known.tokens().iter().any(|token| token.0 == name.text()))
+        };
         let is_taken = Primitive::ALL.iter().any(|primitive| primitive.0 == name.text())
             || ["show", "result", "fold", "label", "start"].contains(&name.text())
-            || self.reader.is_keyword(name.text());
+            || self.reader.is_keyword(name.text()) && !has_notation();
         if is_taken {
             return Err(name.problem("this name is a keyword or a built-in function").hint("choose another"));
         }

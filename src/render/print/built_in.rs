@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
-use crate::language::grammar::{LOOSEST, SortForm, TIGHTEST};
+use crate::language::grammar::{LOOSEST, TIGHTEST};
 use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
 use crate::render::reserved;
 use crate::render::span::{Span, Style};
@@ -15,8 +15,8 @@ use crate::term::shape::{
 };
 use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
 
-const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
-const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), ..Context::FREE };
+pub(super) const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
+pub(super) const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), ..Context::FREE };
 
 impl Output<'_> {
     pub(super) fn built_in(&mut self, term: &Term, con: Con, context: Context) {
@@ -34,6 +34,7 @@ impl Output<'_> {
                 self.term(map, TARGET);
                 self.list(["(", ")"], std::slice::from_ref(key));
             }
+            _ if con == CALL && self.call(term, context) => {}
             [name, args @ ..] if con == CALL => {
                 self.token(name.as_text().unwrap_or_default(), Style::Keyword);
                 self.list(["(", ")"], args);
@@ -104,42 +105,6 @@ impl Output<'_> {
         let renamed = self.printer.language.display.metavariables.iter().rfind(|pair| pair.0 == meta.base);
         let suffix = subscript(meta.name.strip_prefix(&meta.base).unwrap_or_default());
         self.token(&format!("{}{suffix}", renamed.map_or(&meta.base, |pair| &pair.1)), Style::Metavariable);
-    }
-
-    fn map(&mut self, entries: &[Term]) {
-        if entries.is_empty() { self.symbol("∅") } else { self.list(["{", "}"], entries) }
-    }
-
-    /// Substitution is written as the language says; a map is always extended with `[x ↦ v]`.
-    fn update(&mut self, target: &Term, entries: &[Term], context: Context) {
-        let language = self.printer.language;
-        let mut root = target;
-        while root.is(UPDATE) {
-            root = &root.args()[0];
-        }
-        let is_map = match root.as_meta() {
-            Some(meta) => matches!(language.grammar.form(meta.sort), SortForm::Environments | SortForm::Stores),
-            None => matches!(root.kind(), Kind::ENVIRONMENT | Kind::STORE) || root.is(ALIAS) || root.is(ENTRIES),
-        };
-        let (Some(form), false, [entry]) = (&language.display.substitution, is_map, entries) else {
-            self.term(target, TARGET);
-            return self.list(["[", "]"], entries);
-        };
-        if !entry.is(MAPS) {
-            self.term(target, TARGET);
-            return self.list(["[", "]"], entries);
-        }
-        self.bracketed(context.after_operand && !form.starts_with('e'), context, |out, _| {
-            for character in form.chars() {
-                match character {
-                    'e' => out.term(target, TARGET),
-                    'x' => out.term(&entry.args()[0], INSIDE),
-                    'v' => out.term(&entry.args()[1], if form.contains('/') { TARGET } else { INSIDE }),
-                    ' ' => out.space(),
-                    other => out.symbol(&other.to_string()),
-                }
-            }
-        });
     }
 
     /// Arithmetic has its levels; a relation has level 1, so one inside another is bracketed.
@@ -232,7 +197,7 @@ fn in_braces(term: &Term) -> Term {
 }
 
 /// With each ellipsis as three items.
-fn spelt_out(items: &[Term]) -> Cow<'_, [Term]> {
+pub(super) fn spelt_out(items: &[Term]) -> Cow<'_, [Term]> {
     if !items.iter().any(|item| item.is(ELLIPSIS)) {
         return Cow::Borrowed(items);
     }

@@ -2,11 +2,11 @@
 
 use super::form::{Form, Piece, Pieces};
 use super::{Context, Output};
-use crate::language::grammar::{Fixity, JUDGMENTS};
+use crate::language::grammar::{Fixity, JUDGMENTS, LOOSEST, TIGHTEST};
 use crate::render::marks::{ALIAS, PRODUCED, REDEX};
 use crate::render::span::Style;
 use crate::render::wrap::Event;
-use crate::term::shape::EMPTY;
+use crate::term::shape::{EMPTY, OPERATION};
 use crate::term::{Con, Term};
 
 impl Output<'_> {
@@ -21,6 +21,21 @@ impl Output<'_> {
         self.bracketed(needs_brackets(form, context), context, |out, context| {
             out.within(Event::Open(0), |out| out.pieces(form, context, &pieces));
         });
+    }
+
+    /// Prints a call in its function's notation, if that has one.
+    pub(super) fn call(&mut self, term: &Term, context: Context) -> bool {
+        let mut forms = self.printer.functions.get_or_init(|| Form::of_functions(self.printer)).iter();
+        let Some((form, fields)) = forms.find_map(|form| Some((form, form.fields_of(term)?))) else { return false };
+        let mut pieces = Pieces::new();
+        form.spell_out(&fields, &mut pieces);
+        let is_open = |piece: Option<&Piece<'_>>| matches!(piece, Some(Piece::Operand(..)));
+        let is_misread = is_open(pieces.first()) && (context.level > LOOSEST || context.following.is_some())
+            || is_open(pieces.last()) && context.level >= TIGHTEST;
+        self.bracketed(is_misread, context, |out, _| {
+            out.within(Event::Open(0), |out| out.pieces(form, Context::FREE, &pieces));
+        });
+        true
     }
 
     fn pieces(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
@@ -105,7 +120,8 @@ impl Output<'_> {
                         separator: operand.separator.or(context.separator.filter(|_| field.is_last)),
                         after_operand: operand.is_argument || field.is_first && context.after_operand,
                     };
-                    self.term(term, inner);
+                    let is_exposed = production.sort != JUDGMENTS && (field.is_first || field.is_last);
+                    self.bracketed(is_exposed && term.is(OPERATION), inner, |out, inner| out.term(term, inner));
                 }
             }
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Printer;
-use crate::language::grammar::{Field, Item, Level, Production, Purpose, TIGHTEST, Template, fields_in};
+use crate::language::grammar::{ANY, Field, Item, Level, Production, Purpose, TIGHTEST, Template, fields_in};
 use crate::language::notation::Notation;
 use crate::render::span::{Formula, Span, Style};
 use crate::term::shape::ELLIPSIS;
@@ -65,6 +65,12 @@ impl Form {
         let (notation, grammar) = (&printer.language.notation, &printer.language.grammar);
         let sugars = notation.all().filter(|known| is_printed_sugar(known) && known.builds.con() == Some(con));
         sugars.chain(notation.of_constructor(grammar, con)).map(|production| Form::new(printer, production)).collect()
+    }
+
+    /// The notations of functions.
+    pub fn of_functions(printer: &Printer<'_>) -> Vec<Form> {
+        let own = printer.language.notation.of_sort(ANY).iter().filter(|known| known.purpose == Purpose::Hidden);
+        own.map(|production| Form::new(printer, production)).collect()
     }
 
     fn new(printer: &Printer<'_>, production: &Rc<Production>) -> Form {
@@ -211,6 +217,7 @@ fn is_printed_sugar(production: &Production) -> bool {
 fn unbuild(template: &Template, production: &Production, term: &Term, fields: &mut [Term]) -> Option<()> {
     match template {
         Template::Field(index) => fields[*index] = term.clone(),
+        Template::Function(name) => (term.as_text() == Some(name.text())).then_some(())?,
         Template::Build(con, args) => {
             (term.is(*con) && term.args().len() == args.len()).then_some(())?;
             args.iter().zip(term.args()).try_for_each(|(template, arg)| unbuild(template, production, arg, fields))?;

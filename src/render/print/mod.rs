@@ -3,6 +3,7 @@
 mod built_in;
 mod declared;
 mod form;
+mod mappings;
 
 use std::cell::{Cell, OnceCell};
 
@@ -26,6 +27,7 @@ pub struct Printer<'a> {
     overflowed: Cell<bool>,
     /// By constructor.
     forms: Vec<OnceCell<Vec<Form>>>,
+    functions: OnceCell<Vec<Form>>,
     space_width: usize,
 }
 
@@ -33,7 +35,15 @@ impl<'a> Printer<'a> {
     pub fn new(language: &'a Language, measure: &'a dyn Measure, ascii: bool) -> Self {
         let forms = language.grammar.constructors.iter().map(|_| OnceCell::new()).collect();
         let space_width = measure.width(&Span::new(" ", Style::Space));
-        Printer { language, measure, ascii, overflowed: Cell::new(false), forms, space_width }
+        Printer {
+            language,
+            measure,
+            ascii,
+            overflowed: Cell::new(false),
+            forms,
+            functions: OnceCell::new(),
+            space_width,
+        }
     }
 
     /// Unicode, measured in terminal columns.

@@ -4,6 +4,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+use crate::source::spelling::plain_letter;
+use crate::term::symbol::Word;
+
 #[derive(Clone, Copy)]
 pub struct Symbol {
     pub character: char,
@@ -25,7 +28,7 @@ pub enum Class {
 
 pub fn symbol(character: char) -> Option<Symbol> {
     static TABLE: LazyLock<FxHashMap<char, Symbol>> =
-        LazyLock::new(|| all().map(|symbol| (symbol.character, symbol)).collect());
+        LazyLock::new(|| alphabets().chain(all()).map(|symbol| (symbol.character, symbol)).collect());
     TABLE.get(&character).copied()
 }
 
@@ -69,6 +72,24 @@ fn all() -> impl Iterator<Item = Symbol> {
     ];
     tables.into_iter().flat_map(|(entries, class)| {
         entries.iter().map(move |&(character, tex, width)| Symbol { character, tex, class, width })
+    })
+}
+
+/// Script, blackboard and Fraktur capitals, and bold letters.
+fn alphabets() -> impl Iterator<Item = Symbol> {
+    // Unicode keeps some capitals of each alphabet apart from the others.
+    let alphabets = [
+        ("mathcal", '𝒜'..='𝒵', "ℬℰℱℋℐℒℳℛ"),
+        ("mathcal", '𝓐'..='𝓩', ""),
+        ("mathbb", '𝔸'..='𝕐', "ℂℍℕℙℚℝℤ"),
+        ("mathfrak", '𝔄'..='𝔷', "ℭℌℑℜℨ"),
+        ("mathbf", '𝐀'..='𝐳', ""),
+    ];
+    alphabets.into_iter().flat_map(|(command, letters, apart)| {
+        letters.chain(apart.chars()).filter_map(move |character| {
+            let tex = Word::new(&format!("\\{command}{{{}}}", plain_letter(character)?)).text();
+            Some(Symbol { character, tex, class: Class::Ordinary, width: 900 })
+        })
     })
 }
 
