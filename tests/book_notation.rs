@@ -232,3 +232,61 @@ fn functions_and_maps_have_notations() {
     assert_eq!(rules.run("check", &outline).code, 0, "{outline}");
     assert_eq!(rules.about("lint").code, 0);
 }
+
+const SEWELL: &str = r#"
+numbers n
+syntax e
+  n
+  Add = "e1 + e2"  left 60
+  If = "if e1 then e2 else e3"
+  Div = "e1 / e2"  left 70
+subset v of e = n
+judgment step = "e ⟶ e'"  output e'  until v
+judgment eval = "e ⇓ n"  output n
+trace with step
+tree with eval
+
+axiom (op +)  n1 + n2 ⟶ n  if n = n1 + n2
+axiom 28.5c: if n then e2 else e3 ⟶ if 0 then e3 else e2 if n ≠ 0 and n < 9
+axiom [if_sos^ff]  if 0 then e2 else e3 ⟶ e3
+
+e1 ⟶ e1'
+--- (op 1)
+e1 + e2 ⟶ e1' + e2
+
+axiom Num  n ⇓ n
+
+e1 ⇓ n1   e2 ⇓ n2
+--- Div  if n2 ≠ 0, n = n1 / n2
+e1 / e2 ⇓ n
+"#;
+
+#[test]
+fn axioms_fit_on_a_line_and_names_may_have_brackets() {
+    let rules = Rules::new(SEWELL);
+    assert_eq!(rules.eval("--via small", "(if 1 then 2 else 3) + 4 + 5"), "11");
+    for flags in ["trace", "trace --ascii"] {
+        let trace = rules.run(flags, "(if 1 then 2 else 3) + 4 + 5").out;
+        assert!(["(op +), in (op 1)", "28.5c", "[if_sos^ff]"].iter().all(|name| trace.contains(name)), "{trace}");
+        assert_eq!(rules.run("check", &trace).code, 0, "{trace}");
+        assert_eq!(rules.run("check", &trace.replace("(op +)", "(op 1)")).code, 1, "{trace}");
+    }
+    assert_eq!(rules.run("check", "1 + 2\n-> 3  (op +)").code, 0);
+    assert_eq!(rules.run("check", "1 + 2\n-> 3  (op 1)").code, 1);
+    assert!(!rules.run("trace --skip 28.5c,[if_sos^ff]", "if 1 then 2 else 3").out.contains("if 0"));
+    assert_eq!(Rules::new(&format!("{SEWELL}\ndrop (op +), 28.5c")).run("eval --via small", "1 + 2").code, 1);
+    assert!(rules.about("rules --format latex").out.contains(r"[{\mathrm{if}}_{\mathrm{sos}}^{\mathrm{ff}}]"));
+}
+
+#[test]
+fn conditions_stand_beside_the_bar() {
+    let rules = Rules::new(SEWELL);
+    let sheet = rules.about("rules").out;
+    assert!(sheet.contains("─ (op +) if n = n₁ + n₂") && sheet.contains("─ Div if n₂ ≠ 0 and n = n₁ / n₂"), "{sheet}");
+    let tree = rules.run("tree", "8 / 2").out;
+    assert!(tree.contains("─ Div if 2 ≠ 0 and 4 = 8 / 2"), "{tree}");
+    let narrow = rules.run("tree --width 40", "8 / 2").out;
+    assert!(narrow.contains("─ Div\n") && narrow.contains("2 ≠ 0"), "{narrow}");
+    assert_eq!(rules.run("eval", "8 / 0").code, 1);
+    assert_eq!(rules.run("check", &rules.run("tree --layout outline", "8 / 2").out).code, 0);
+}

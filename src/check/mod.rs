@@ -18,7 +18,7 @@ use crate::render::explain::{self, limit_message};
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
-use crate::source::{Place, Problem, Source, clipped, spelling};
+use crate::source::{Place, Problem, Source, clipped};
 use crate::term::{Kind, Store, Term};
 use script::Script;
 
@@ -193,7 +193,5 @@ impl Marking<'_> {
 
 /// The rules with a name, in any case and spelling.
 pub fn rules_named(language: &Language, name: &str) -> Vec<RuleId> {
-    let name = spelling::ascii(name);
-    let is_named = |id: &RuleId| spelling::ascii(&language.rule(*id).name).eq_ignore_ascii_case(&name);
-    language.rule_ids().filter(is_named).filter(|_| !name.is_empty()).collect()
+    language.rule_ids().filter(|id| language.rule(*id).is_called(name)).collect()
 }

@@ -82,17 +82,25 @@ impl<'l> Script<'l> {
         let text = note.text().trim();
         let text = text.strip_prefix("by ").unwrap_or(text).trim_start();
         let (text, has_reason) = (without_reason(text), without_reason(text).len() < text.len());
-        let name = text.split([' ', ',']).next().filter(|name| !name.is_empty() && *name != "where")?;
+        let name = Some(self.first_name(text)).filter(|name| !name.is_empty() && *name != "where")?;
         let rest = text[name.len()..].trim_start();
-        let outer = rest.rsplit_once(", in ").and_then(|(_, rest)| rest.split([' ', ',']).next());
+        let outer = rest.rsplit_once(", in ").map(|(_, rest)| self.first_name(rest));
         let is_name = rest.is_empty() && !has_reason
             || rest.starts_with([',', '['])
             || is_blank(name)
-            || name.starts_with(char::is_uppercase) && !rules_named(self.language, name).is_empty();
+            || !name.starts_with(char::is_lowercase) && !rules_named(self.language, name).is_empty();
         is_name.then(|| RuleNote {
             name: note.of(name),
             outer: outer.filter(|name| !name.is_empty()).map(|name| note.of(name)),
         })
+    }
+
+    /// A word, or a rule's name of several words, such as `(op +)`.
+    fn first_name<'t>(&self, text: &'t str) -> &'t str {
+        let enclosed = text.starts_with(['(', '[']).then(|| text.split_inclusive([')', ']']).next()).flatten();
+        let word = text.split([' ', ',']).next().unwrap_or(text);
+        let is_named = |name: &&str| name.len() > word.len() && !rules_named(self.language, name).is_empty();
+        enclosed.or(text.split(',').next()).filter(is_named).unwrap_or(word)
     }
 
     /// Each `where NAME = MEANING`, which goes on over the notes that are indented under it.
@@ -154,7 +162,12 @@ fn trailing_rule(language: &Language, line: &str) -> Option<(usize, Range<usize>
     [("  [", "]"), ("  (", ")")].into_iter().chain(comments).find_map(|(open, close)| {
         let (before, name) = line.trim_end().strip_suffix(close)?.rsplit_once(open)?;
         let start = before.len() + open.len();
-        let is_rule = || language.rules.iter().any(|rule| rule.name == name.trim() && !rule.name.is_empty());
+        let is_rule = || {
+            language
+                .rules
+                .iter()
+                .any(|rule| !rule.name.is_empty() && [name.trim(), line[before.len()..].trim()].contains(&&*rule.name))
+        };
         (before.contains(char::is_alphanumeric) && is_rule()).then(|| (before.len(), start..start + name.len()))
     })
 }

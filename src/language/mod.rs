@@ -160,10 +160,19 @@ pub struct Premise {
     pub otherwise: Option<String>,
     /// Its failure shows that the program does not end.
     pub means_loop: bool,
+    /// It is written beside the bar.
+    pub is_beside: bool,
     pub place: Place,
 }
 
 impl Rule {
+    /// In any case and spelling, and with or without the brackets of a name such as `(op +)`.
+    pub fn is_called(&self, name: &str) -> bool {
+        let bare = |name: &str| crate::source::spelling::ascii(name.trim_matches(['(', ')', '[', ']']));
+        !bare(name).is_empty() && bare(&self.name).eq_ignore_ascii_case(&bare(name))
+            || !name.is_empty() && self.name == name
+    }
+
     /// The conclusion, then the premises.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         [&self.conclusion].into_iter().chain(self.premises.iter().map(|premise| &premise.term))

@@ -2,7 +2,7 @@
 
 use combine::easy;
 use combine::parser::char::{char, spaces};
-use combine::parser::range::{take_while, take_while1};
+use combine::parser::range::{recognize, take_while, take_while1};
 use combine::{EasyParser, Parser, attempt, between, eof, many, many1, optional, sep_by1};
 
 use super::outline::RuleText;
@@ -10,11 +10,11 @@ use crate::language::grammar::{Fixity, Level, TIGHTEST};
 use crate::source::{Outcome, Place};
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 40] = [
+pub const KEYWORDS: [&str; 41] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
-    "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function",
+    "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function", "axiom",
 ];
 
 pub enum Declaration {
@@ -182,8 +182,10 @@ pub fn guards(place: &Place) -> Outcome<Vec<Guard>> {
     )
 }
 
-pub fn rule_name(place: &Place) -> Outcome<RuleName> {
-    run(place, Words(place).rule_name())
+/// What follows a bar: a name, and perhaps conditions.
+pub fn label(place: &Place) -> Outcome<(RuleName, Option<Place>)> {
+    let words = Words(place);
+    run(place, boxed((words.rule_name(), optional(words.keyword("if").with(words.rest())))))
 }
 
 fn run<'a, T>(place: &'a Place, parser: Boxed<'a, T>) -> Outcome<T> {
@@ -296,6 +298,7 @@ impl<'a> Words<'a> {
                 let parts = (self.word("a function's name"), sign('='), self.quoted(), many(self.attribute()));
                 boxed(parts.map(|(name, _, template, attributes)| D::Function { name, template, attributes }))
             }
+            "axiom" => boxed((self.rule_name(), self.rest()).map(|(name, rest)| D::Rule(RuleText::axiom(name, rest)))),
             "truth" => {
                 let parts = (self.word("a constructor"), sign(','), self.word("a constructor"));
                 boxed(parts.map(|(yes, _, no)| D::Truth(yes, no)))
@@ -421,7 +424,13 @@ impl<'a> Words<'a> {
     }
 
     fn word(self, what: &'static str) -> Boxed<'a, Place> {
-        let word = take_while1(|c: char| !c.is_whitespace() && !",=|\"()".contains(c));
+        let is_part = |c: char| !c.is_whitespace() && !",=|\"()".contains(c);
+        let word = take_while1(is_part);
+        // A rule's name may be `(op +)`.
+        let enclosed = |open: char, close: char| {
+            attempt(recognize((char(open), take_while1(move |c: char| c != close && c != '\n'), char(close))))
+        };
+        let word = recognize((enclosed('(', ')').or(enclosed('[', ']')).silent(), take_while(is_part))).or(word);
         boxed(word.map(move |word: &str| self.0.of(word)).expected(what).skip(spaces()))
     }
 

@@ -17,6 +17,16 @@ pub struct RuleText {
     pub name: RuleName,
     pub premises: Vec<PremiseText>,
     pub conclusion: Place,
+    /// After `if`, beside the bar.
+    pub conditions: Option<Place>,
+}
+
+impl RuleText {
+    /// A colon may follow the name.
+    pub fn axiom(mut name: RuleName, conclusion: Place) -> RuleText {
+        name.name = name.name.of(name.name.text().strip_suffix(':').unwrap_or(name.name.text()));
+        RuleText { name, premises: Vec::new(), conclusion, conditions: None }
+    }
 }
 
 #[derive(Clone)]
@@ -66,7 +76,8 @@ pub fn entries(source: &Source) -> Outcome<Vec<Entry>> {
                 .of(keyword)
                 .problem("this is neither a declaration nor a rule")
                 .suggest(keyword, KEYWORDS)
-                .hint("a rule has a bar of `---` and its name above its conclusion, with no blank line inside"));
+                .hint("a rule has a bar of `---` and its name above its conclusion, with no blank line inside")
+                .hint("a rule with no premises may be one line: `axiom NAME  CONCLUSION`"));
         }
     }
     sections.into_iter().try_for_each(Section::close)?;
@@ -103,7 +114,8 @@ fn rule(whole: &Place, lines: &[&str], bar: usize) -> Outcome<RuleText> {
     }
     let above = whole.source.place(whole.of(lines[0]).range.start..bar_line.range.start);
     let conclusion = whole.source.place(whole.of(first).range.start..whole.of(last).range.end).trim();
-    Ok(RuleText { name: declaration::rule_name(&label)?, premises: premises(&above)?, conclusion })
+    let (name, conditions) = declaration::label(&label)?;
+    Ok(RuleText { name, premises: premises(&above)?, conclusion, conditions })
 }
 
 /// Splits at line ends and at three spaces, but keeps `...` and `else` with their neighbours.

@@ -10,6 +10,8 @@ built_in! {
     REDEX = OTHER, true;
     /// `[term]`: highlighted as just produced.
     PRODUCED = OTHER, true;
+    /// `[condition]`: drawn beside the bar, if there is room.
+    BESIDE = OTHER, true;
     /// `[entry...]`: a map written out.
     ENTRIES = OTHER, true;
 }

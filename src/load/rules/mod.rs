@@ -1,5 +1,6 @@
 //! Reading rules, equations and subsets, each in the notation of the file that it stands in.
 
+mod beside;
 mod changes;
 mod subsets;
 
@@ -169,19 +170,21 @@ impl Module<'_> {
                 .problem("a rule needs a judgment")
                 .hint("declare one, as in `judgment eval = \"e ==> v\" output v`"));
         }
-        let conclusion = self.reader.term(JUDGMENTS, &text.conclusion).map_err(|problem| self.with_forms(problem))?;
+        let (conclusion, conditions) = self.conclusion(text)?;
         let conclusion = self.with_contexts(&conclusion, None);
         let Some(judgment) = self.judgment_of(&conclusion) else {
             return Err(text.conclusion.problem("a conclusion must be a judgment"));
         };
         let mut rule = judgments::rule(name, judgment, conclusion);
-        rule.latex = text.name.latex.as_ref().map(|latex| latex.text().into());
+        rule.latex =
+            text.name.latex.as_ref().map(|latex| latex.text().into()).or_else(|| beside::latex_of_name(name.text()));
         rule.says = text.name.says.as_ref().map(|says| says.text().into());
-        self.add(rule, &text.premises)
+        self.add(rule, &text.premises, conditions)
     }
 
-    fn add(&mut self, mut rule: Rule, premises: &[PremiseText]) -> Outcome<()> {
+    fn add(&mut self, mut rule: Rule, premises: &[PremiseText], conditions: Option<Place>) -> Outcome<()> {
         rule.premises = premises.iter().map(|text| self.premise(text, &rule)).collect::<Outcome<_>>()?;
+        conditions.iter().try_for_each(|conditions| self.add_conditions(&mut rule, conditions))?;
         if !rule.terms().any(|term| mentions_dropped(self.grammar, term)) {
             self.parts.rules.push(rule);
         }
@@ -194,6 +197,7 @@ impl Module<'_> {
             term: self.with_contexts(&formula, Some(&rule.conclusion)),
             otherwise: text.otherwise.as_ref().map(|message| message.text().into()),
             means_loop: text.means_loop,
+            is_beside: false,
             place: text.formula.clone(),
         })
     }
@@ -257,6 +261,7 @@ impl Module<'_> {
         self.add(
             Rule { origin, name: function, ..judgments::rule(&name, id, conclusion) },
             &outline::premises(&conditions)?,
+            None,
         )?;
         Ok(id)
     }

@@ -97,7 +97,8 @@ impl Drawing<'_, '_> {
             Content::Inference(bar) => {
                 let has_premises = bar.rows.iter().any(|row| !row.is_empty());
                 let button = if self.folds && has_premises { FOLD_BUTTON } else { "" };
-                let (start, width, label) = (bar.start, bar.end - bar.start, self.writer.span(&bar.label));
+                let (start, width, label) =
+                    (bar.start, bar.end - bar.start, self.writer.lines(std::slice::from_ref(&bar.label)));
                 above =
                     format!("<div class=\"bar\" style=\"--x:{start};--w:{width}\">{button}<span>{label}</span></div>");
                 top += BAR;

@@ -89,7 +89,7 @@ pub enum Content {
 }
 
 pub struct Bar {
-    pub label: Span,
+    pub label: Rc<Line>,
     /// Each premise with where it starts. There is one row unless the premises do not fit beside each other.
     pub rows: Vec<Vec<(usize, Node)>>,
     pub start: usize,

@@ -8,13 +8,14 @@ use smallvec::SmallVec;
 use super::distinct::{Above, Distinct};
 use super::geometry::Size;
 use super::{Frame, label, within};
+use crate::render::marks::BESIDE;
 use crate::render::print::Printer;
-use crate::render::span::{Line, Span};
+use crate::render::span::{Line, Phrase, Span, Style};
 use crate::term::Term;
 
 /// An inference of a `Distinct`.
 pub struct Part {
-    pub label: Span,
+    pub label: Rc<Line>,
     /// With the gap before it.
     pub label_width: usize,
     /// The most that it may take, and what that leaves for the text beside its label.
@@ -46,13 +47,20 @@ pub fn parts(printer: &Printer<'_>, distinct: &Distinct, frame: &Frame) -> Vec<P
     let mut parts: Vec<Part> = Vec::with_capacity(distinct.parts.len());
     let mut labels = FxHashMap::default();
     for (index, part) in distinct.parts.iter().enumerate() {
-        let (label, label_width) = labels.entry(part.label).or_insert_with(|| {
+        let label = labels.entry(part.label).or_insert_with(|| {
             let label = label(printer, part.label);
-            let width = frame.label_gap + printer.measure.width(&label);
-            (label, width)
+            Rc::new(Line { indent: 0, width: printer.measure.width(&label), spans: vec![label] })
         });
+        let term_beside = |above: &Above| match above {
+            Above::Stated(term) => Some(distinct.terms.term(*term)).filter(|term| term.is(BESIDE)),
+            Above::Derived(_) => None,
+        };
+        let longer = with_conditions(printer, label, part.premises.iter().filter_map(term_beside))
+            .filter(|longer| longer.width < frame.width / 2);
+        let above = part.premises.iter().filter(|above| longer.is_none() || term_beside(above).is_none());
+        let label_width = frame.label_gap + longer.as_ref().unwrap_or(label).width;
         let width = frame.width.saturating_sub(if index + 1 == distinct.parts.len() { 0 } else { frame.caption });
-        let room = width.saturating_sub(*label_width).max(frame.width / 3).saturating_sub(2 * frame.overhang);
+        let room = width.saturating_sub(label_width).max(frame.width / 3).saturating_sub(2 * frame.overhang);
         let text = |term| Text::new(printer, distinct.terms.term(term), room);
         let premise = |above: &Above| match *above {
             Above::Derived(part) => Premise::Derived(part as usize),
@@ -60,17 +68,27 @@ pub fn parts(printer: &Printer<'_>, distinct: &Distinct, frame: &Frame) -> Vec<P
         };
         part.derived().for_each(|premise| parts[premise].uses += 1);
         parts.push(Part {
-            label: label.clone(),
-            label_width: *label_width,
+            premises: above.map(premise).collect(),
+            label: longer.map_or_else(|| Rc::clone(label), Rc::new),
+            label_width,
             width,
             room,
             conclusion: text(part.conclusion),
-            premises: part.premises.iter().map(premise).collect(),
             uses: 0,
             size: 1 + part.derived().map(|premise| parts[premise].size).sum::<usize>(),
         });
     }
     parts
+}
+
+/// `Name if A and B`, if there are conditions.
+fn with_conditions<'t>(printer: &Printer<'_>, name: &Line, conditions: impl Iterator<Item = &'t Term>) -> Option<Line> {
+    let conditions: Vec<Phrase> = conditions.map(|condition| Phrase::default().term(condition.clone())).collect();
+    (!conditions.is_empty()).then_some(())?;
+    let said = printer.printed_phrase(&Phrase::new("if ").then(Phrase::list(conditions, "and"))).line();
+    let gap = Span::new(" ", Style::Space);
+    let width = name.width + printer.measure.width(&gap) + said.width;
+    Some(Line { indent: 0, spans: [&name.spans[..], &[gap], &said.spans].concat(), width })
 }
 
 impl Text {

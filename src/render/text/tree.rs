@@ -61,7 +61,7 @@ fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows:
             row.pad_to(left + bar.start);
             row.repeat(&printer.span("─", Style::Prose).text, bar.end - bar.start);
             row.pad_to(row.width + 1);
-            row.push(bar.label.clone());
+            bar.label.spans.iter().for_each(|span| row.push(span.clone()));
             bar.rows.iter().rev().enumerate().fold(level + 1, |level, (index, premises)| {
                 // Without an empty row, a conclusion would look like a premise of the bar under it.
                 let has_bar = |(_, node): &(usize, Node)| matches!(node.content, Content::Inference(_));

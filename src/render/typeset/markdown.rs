@@ -78,7 +78,7 @@ fn node(node: &Node, commands: &mut String) {
                 commands.push_str(if needs_company { "\\AxiomC{}\n" } else { "" });
                 count + usize::from(needs_company)
             };
-            let (nothing, label) = (if count == 0 { r"\AxiomC{}" } else { "" }, formula(&MathJax, &alone(&bar.label)));
+            let (nothing, label) = (if count == 0 { r"\AxiomC{}" } else { "" }, formula(&MathJax, &bar.label));
             writeln!(commands, r"{nothing}\RightLabel{{${label}$}}\{}{{${conclusion}$}}", INFERENCES[count.max(1) - 1])
         }
     };
@@ -106,7 +106,7 @@ fn fraction(node: &Node) -> String {
         }
         Content::Inference(bar) => {
             let above = if bar.rows.is_empty() { String::new() } else { block(&bar.rows) };
-            format!(r"\dfrac{{{above}}}{{{conclusion}}}{}", formula(&MathJax, &alone(&bar.label)))
+            format!(r"\dfrac{{{above}}}{{{conclusion}}}{}", formula(&MathJax, &bar.label))
         }
     }
 }

@@ -90,7 +90,7 @@ fn node(node: &Node, depth: usize) -> String {
                 rows if rows.is_empty() => "st-row()".into(),
                 row => row,
             };
-            format!("st-infer({}, {conclusion}, {above})", content(&alone(&bar.label)))
+            format!("st-infer({}, {conclusion}, {above})", content(&bar.label))
         }
     }
 }

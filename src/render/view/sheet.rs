@@ -1,6 +1,6 @@
 //! A language's grammar and rules, as a handout has them.
 
-use super::tree::{Inference, Label, Premise};
+use super::tree::{Inference, Label, Premise, placed};
 use crate::language::grammar::{Constructor, Field, JUDGMENTS, Purpose, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, overlap};
 use crate::render::span::Phrase;
@@ -61,7 +61,7 @@ pub fn sheet(language: &Language, only: Option<JudgmentId>) -> Sheet {
 /// A rule as it is written.
 pub fn schema(language: &Language, id: RuleId) -> Inference {
     let rule = language.rule(id);
-    let premises = rule.premises.iter().map(|premise| Premise::Stated(premise.term.clone())).collect();
+    let premises = rule.premises.iter().map(|premise| Premise::Stated(placed(premise, premise.term.clone()))).collect();
     Inference { conclusion: rule.conclusion.clone(), label: Label::Rule(id), premises, is_cut: false }
 }
 

@@ -5,6 +5,7 @@ use crate::engine::Derivation;
 use crate::language::{Language, Origin, Position, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, alias};
+use crate::render::marks::BESIDE;
 use crate::term::shape::{CALL, ELLIPSIS, SEQUENCE};
 use crate::term::{Term, deep};
 
@@ -114,9 +115,14 @@ pub fn conditions(language: &Language, node: &Derivation) -> Vec<(Term, bool)> {
             continue;
         }
         let each = if premise.term.is(ELLIPSIS) && filled.is(SEQUENCE) { filled.args().to_vec() } else { vec![filled] };
-        conditions.extend(each.into_iter().map(|condition| (condition, index < leading)));
+        conditions.extend(each.into_iter().map(|condition| (placed(premise, condition), index < leading)));
     }
     conditions
+}
+
+/// A premise's term, marked if it goes beside the bar.
+pub fn placed(premise: &crate::language::Premise, term: Term) -> Term {
+    if premise.is_beside { Term::of(BESIDE, [term]) } else { term }
 }
 
 struct Builder<'a, 'l> {

@@ -81,7 +81,7 @@ impl Writer<'_> {
         } else {
             bar.rows.iter().flatten().map(|(_, premise)| self.node(premise, depth + 1, commands)).count()
         };
-        let label = step.uncover(inline(&alone(&bar.label)));
+        let label = step.uncover(inline(&bar.label));
         let inference = match package {
             Package::Bussproofs => {
                 let nothing = if count == 0 { r"\AxiomC{}" } else { "" };
