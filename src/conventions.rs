@@ -15,3 +15,5 @@ pub const DYNAMIC: &str = "dynamic";
 
 /// The judgment that `type` shows, and whose failure is "ill-typed".
 pub const TYPING: &str = "type";
+/// The judgment `S <: T`. Where there is one, `test` lets a step give a subtype.
+pub const SUBTYPING: &str = "subtype";

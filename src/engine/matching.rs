@@ -163,6 +163,7 @@ impl<'l> Machine<'l> {
                 let items = self.known_head(term)?;
                 check(items.is(SEQUENCE)).and_then(|()| self.split_items(segments, items.args(), inputs, rest))
             }
+            Pattern::Shared(sort, slot) => self.share(*sort, *slot, term, rest),
             Pattern::Pick(parts) => self.pick(parts, term, inputs, rest),
             Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_) => Err(Miss::Failed),
             _ => self.matches(pattern, term, inputs).and_then(|()| rest(self)),
@@ -189,6 +190,18 @@ impl<'l> Machine<'l> {
         Err(Miss::Failed)
     }
 
+    #[inline(never)]
+    fn share(&mut self, sort: Option<SortId>, slot: Slot, term: &Term, rest: Rest<'_, 'l>) -> Tried {
+        let known = self.get(slot).clone();
+        sort.map_or(Ok(()), |sort| self.member(sort, term))?;
+        match known {
+            Term::Absent => self.set(slot, term.clone()),
+            _ if known.has_unknowns() || term.has_unknowns() => self.unify(&known, term)?,
+            _ => check(self.equal(&known, term)?)?,
+        }
+        rest(self).inspect_err(|_| self.set(slot, known))
+    }
+
     /// What an unknown is, if that has this constructor. Where patterns narrow, an unsolved one gets it.
     #[cold]
     fn shaped(&mut self, unknown: &Term, con: Con) -> Tried<Term> {
@@ -209,7 +222,7 @@ impl<'l> Machine<'l> {
         rest: Rest<'_, 'l>,
     ) -> Tried {
         while let Some((pattern, term)) = pairs.next() {
-            if matches!(pattern, Pattern::Node(..) | Pattern::Ordered(..) | Pattern::Sequence(_) | Pattern::Pick(_)) {
+            if !matches!(pattern, Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) | Pattern::Equal(_)) {
                 return self
                     .split(pattern, term, inputs, &mut |machine| machine.split_each(pairs.clone(), inputs, rest));
             }
@@ -235,9 +248,9 @@ impl<'l> Machine<'l> {
             [Segment::Many(repetition, pattern), later @ ..] => (repetition, pattern, later),
         };
         let before = (self.unsolved == Unsolved::Narrow).then(|| self.state.clone());
-        for length in
-            self.lengths(repetition, pattern, items, later.is_empty())?.rev().filter(|length| *length <= items.len())
-        {
+        let mut lengths =
+            self.lengths(repetition, pattern, items, later.is_empty())?.filter(|length| *length <= items.len());
+        while let Some(length) = if repetition.is_lazy { lengths.next() } else { lengths.next_back() } {
             // There can be very many splits, with no goal between them to look at the limits.
             self.look_at_the_clock()?;
             if !repetition.length_known {
@@ -301,6 +314,10 @@ impl<'l> Machine<'l> {
     pub fn begin_items(&mut self, repetition: &Repetition, length: usize) -> Tried<Made> {
         if length > self.limits.size as usize {
             return self.halt(Ending::Limit(Limit::Size));
+        }
+        for slot in &repetition.shared {
+            let value = if length == 0 { self.fresh_unknown() } else { Term::Absent };
+            self.set(*slot, value);
         }
         Ok(repetition.writes.iter().map(|_| Args::new()).collect())
     }

@@ -290,6 +290,8 @@ pub enum Pattern {
     Bind(Slot),
     /// Binds a member of a sort.
     Member(SortId, Slot),
+    /// Binds a member of a sort the first time, and after that matches an equal term.
+    Shared(Option<SortId>, Slot),
     Equal(Expr),
     Node(Con, Vec<Pattern>),
     /// A node whose arguments are matched in the given order, so that lengths are known when needed.
@@ -315,6 +317,10 @@ pub struct Repetition {
     pub reads: Vec<(Slot, Slot)>,
     /// `(sequence, item)` for those that it makes.
     pub writes: Vec<(Slot, Slot)>,
+    /// What the first item binds for them all. With no items, each is a new unknown.
+    pub shared: Vec<Slot>,
+    /// A pattern tries few items before many.
+    pub is_lazy: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

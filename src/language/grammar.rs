@@ -37,6 +37,7 @@ pub type Brackets = (String, String);
 pub const ANY: SortId = SortId(0);
 pub const JUDGMENTS: SortId = SortId(1);
 
+#[derive(Clone)]
 pub struct Sort {
     pub name: String,
     /// How messages speak of a member: "a number".

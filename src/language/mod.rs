@@ -2,6 +2,7 @@
 
 pub mod code;
 pub mod grammar;
+pub mod indices;
 pub mod mappings;
 mod names;
 pub mod notation;
@@ -93,6 +94,8 @@ pub struct Judgment {
     pub positions: Vec<Position>,
     /// For a small-step judgment, the sort of the terms that are finished.
     pub until: Option<SortId>,
+    /// An `until` has made a subset of its rules, which runs test in their place.
+    pub tells_values: bool,
     pub errors: Option<Errors>,
     /// The function from a program to the subject that a run starts with.
     pub start: Option<JudgmentId>,
@@ -205,8 +208,17 @@ pub fn call_of(equation: &Term) -> &Term {
 
 impl Premise {
     pub fn is_judgment(&self) -> bool {
-        let inner = if self.term.is(crate::term::shape::ELLIPSIS) { &self.term.args()[1] } else { &self.term };
-        inner.con().is_some_and(Con::is_declared)
+        has_judgment(&self.term)
+    }
+}
+
+/// Whether a premise is a judgment, or repeats or quantifies one.
+pub fn has_judgment(premise: &Term) -> bool {
+    use crate::term::shape::{ELLIPSIS, QUANTIFIER};
+    if premise.is(ELLIPSIS) || premise.is(QUANTIFIER) {
+        premise.args().iter().any(has_judgment)
+    } else {
+        premise.con().is_some_and(Con::is_declared)
     }
 }
 

@@ -60,7 +60,7 @@ impl Notation {
     }
 
     pub fn of_sort(&self, sort: SortId) -> &[Rc<Production>] {
-        &self.productions[usize::from(sort.0)]
+        self.productions.get(usize::from(sort.0)).map_or(&[], Vec::as_slice)
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Rc<Production>> {

@@ -3,12 +3,13 @@
 use super::as_typed;
 use crate::language::code::RuleCode;
 use crate::language::grammar::{JUDGMENTS, SortForm};
+use crate::language::indices::metas;
 use crate::language::sorts::Membership;
 use crate::language::sorts::shape;
 use crate::language::{Judgment, Language, Origin, Position, Premise, Rule};
 use crate::source::Problem;
 use crate::term::number::Numbers;
-use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION};
+use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, NOT, OPERATION, QUANTIFIER};
 use crate::term::{Metavariable, SortId, Term};
 
 /// Each problem's first place is its rule's.
@@ -56,7 +57,9 @@ fn is_finished(language: &Language, judgment: &Judgment, pattern: &Term) -> bool
 
 /// A metavariable of an empty subset that the term cannot do without. An ellipsis may have no items.
 fn needs_nothing<'t>(language: &Language, term: &'t Term) -> Option<&'t Metavariable> {
-    if term.is(ELLIPSIS) || term.is(OPERATION) && term.args()[0].as_text() == Some("≠") {
+    if [ELLIPSIS, NOT, QUANTIFIER].into_iter().any(|con| term.is(con))
+        || term.is(OPERATION) && term.args()[0].as_text() == Some("≠")
+    {
         return None;
     }
     let own = term.as_meta().filter(|meta| is_empty(language, meta.sort));
@@ -106,7 +109,12 @@ fn impossible<'p>(language: &Language, premise: &'p Premise) -> Option<(&'p Prem
 /// Wherever `later` applies, so does `earlier`.
 fn shadows(language: &Language, earlier: &Rule, later: &Rule) -> bool {
     let may_fail = |term: &Term| [CALL, LOOKUP, OPERATION].iter().any(|con| term.is(*con));
-    if earlier.judgment != later.judgment || earlier.code.is_empty() || earlier.conclusion.subterms().any(may_fail) {
+    let picks_an_item = || earlier.terms().flat_map(metas).any(|meta| meta.position().is_some());
+    if earlier.judgment != later.judgment
+        || picks_an_item()
+        || earlier.code.is_empty()
+        || earlier.conclusion.subterms().any(may_fail)
+    {
         return false;
     }
     let judgment = language.judgment(earlier.judgment);

@@ -1,13 +1,15 @@
 //! Compiling a rule to a list of actions: match the inputs, run the premises in order, build the output.
 
+mod items;
+
 use super::checked;
 use super::scope::{Scope, metavariables};
 use super::sets::{is_listing, items_of};
 use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, Relation, RuleCode, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
+use crate::language::indices::{Quantifier, metas};
 use crate::language::sorts;
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
-use crate::parse::lexer::ONE_ITEM;
 use crate::source::Outcome;
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, UPDATE};
 use crate::term::{Blob, Metavariable, Role, SortId, Term};
@@ -24,8 +26,14 @@ pub fn rule(language: &mut Language, id: RuleId) -> Outcome<()> {
     check_size(rule, &written)?;
     let (mut code, mut variables) = (Vec::new(), Vec::new());
     for terms in language.grammar.family_members(&written) {
-        let mut compiler =
-            Compiler { scope: Scope::new(language, rule), actions: Vec::new(), premise: None, store: None };
+        let mut compiler = Compiler {
+            scope: Scope::new(language, rule),
+            actions: Vec::new(),
+            premise: None,
+            store: None,
+            has_positions: metas(&terms).any(|meta| meta.position().is_some()),
+            written: terms.clone(),
+        };
         terms.subterms().try_for_each(|part| compiler.check(part))?;
         let terms = checked::in_order(language, rule, terms.args());
         let subject = compiler.rule(rule, id, &terms[0], &terms[1..])?;
@@ -56,6 +64,10 @@ struct Compiler<'a> {
     premise: Option<usize>,
     /// The slot that is known to hold the current store.
     store: Option<Slot>,
+    /// The conclusion and the premises.
+    written: Term,
+    /// The rule picks single items out of sequences.
+    has_positions: bool,
 }
 
 impl Compiler<'_> {
@@ -73,6 +85,7 @@ impl Compiler<'_> {
         let subject = self.packed_pattern(&part(Position::Subject), rule.judgment, Position::Subject)?;
         let context = self.packed_pattern(&part(Position::Context), rule.judgment, Position::Context)?;
         self.emit(Action::Enter { subject, context });
+        self.tie_items()?;
         self.read_store(&part(Position::StoreIn))?;
         if rule.origin == Origin::Display {
             let is_store = |meta: &&Metavariable| self.scope.form(meta) == SortForm::Stores;
@@ -91,9 +104,20 @@ impl Compiler<'_> {
     }
 
     fn formula(&mut self, term: &Term) -> Outcome<()> {
+        if term.is(OPERATION) || term.is(CALL) {
+            self.find_items(term)?;
+        }
+        match Quantifier::of(term) {
+            Some(quantifier) => self.quantified(term, &quantifier)?,
+            None => self.unquantified(term)?,
+        }
+        self.tie_items()
+    }
+
+    fn unquantified(&mut self, term: &Term) -> Outcome<()> {
         match (self.scope.language.judgment_of(term), term.args()) {
             (Some(judgment), _) => self.derive(judgment, term),
-            (_, [_, last]) if term.is(ELLIPSIS) => self.for_each(last, |compiler| compiler.formula(last)),
+            (_, [_, last]) if term.is(ELLIPSIS) => self.for_each(term, |compiler| compiler.formula(last)),
             (_, steps) if term.is(checked::STEPS) => steps.iter().try_for_each(|step| self.formula(step)),
             (_, [pattern, given @ ..]) if let Some(written) = checked::read_by(term) => {
                 let (given, slot) = (self.expr(&Term::sequence(given.to_vec()))?, self.scope.new_slot());
@@ -126,6 +150,10 @@ impl Compiler<'_> {
 
     /// What the premise would bind stands for anything, and stays unbound.
     fn negation(&mut self, premise: &Term) -> Outcome<()> {
+        let is_fixed = |meta: &&Metavariable| meta.index.is_some() || self.is_known_position(meta);
+        let fixed =
+            metavariables(premise).into_iter().filter(is_fixed).map(|meta| Term::blob(Blob::Meta(meta.clone())));
+        self.find_items(&Term::sequence(fixed))?;
         let (outer, store, bound) = (std::mem::take(&mut self.actions), self.store, self.scope.mark());
         self.formula(premise)?;
         let actions = std::mem::replace(&mut self.actions, outer).into_iter().map(|action| action.0).collect();
@@ -133,20 +161,6 @@ impl Compiler<'_> {
         self.store = store;
         let reads = metavariables(premise).into_iter().filter_map(|meta| self.scope.value_of(meta)).map(Expr::Slot);
         self.emit(Action::Test(Condition::Not(reads.collect(), actions)));
-        Ok(())
-    }
-
-    fn for_each(&mut self, item: &Term, body: impl FnOnce(&mut Compiler<'_>) -> Outcome<()>) -> Outcome<()> {
-        let (language, premise) = (self.scope.language, self.premise);
-        let (repetition, actions) = self.scope.repeat(item, false, |scope| {
-            let scope_inside = std::mem::replace(scope, Scope::new(language, &language.rules[0]));
-            let mut inner = Compiler { scope: scope_inside, actions: Vec::new(), premise, store: None };
-            let compiled = body(&mut inner);
-            *scope = inner.scope;
-            compiled.map(|()| inner.actions.into_iter().map(|action| action.0).collect())
-        })?;
-        self.store = None;
-        self.emit(Action::ForEach(repetition, actions));
         Ok(())
     }
 
@@ -162,6 +176,7 @@ impl Compiler<'_> {
         let (output, output_sorts) = (part(Position::Output), language.sorts_at(id, Position::Output));
         let takes_anything = |meta: &&Metavariable| {
             !self.scope.is_bound(meta)
+                && !self.scope.would_share(meta)
                 && matches!(output_sorts[..], [sort] if language.grammar.includes(meta.sort, sort))
         };
         if let Some(meta) = output.as_meta().filter(takes_anything) {
@@ -219,7 +234,7 @@ impl Compiler<'_> {
         };
         let (first, total) = (self.expr(first)?, self.scope.new_slot());
         self.emit(Action::Bind(Pattern::Bind(total), first));
-        self.for_each(last, |compiler| {
+        self.for_each(&chain.args()[2], |compiler| {
             let operands = Box::new([Expr::Slot(total), compiler.expr(last)?]);
             compiler.emit(Action::Bind(Pattern::Bind(total), Expr::Calculate(operator, operands)));
             Ok(())
@@ -232,6 +247,7 @@ impl Compiler<'_> {
     fn fresh(&mut self, name: &Term) -> Outcome<()> {
         let wrong = || self.scope.problem_at(name, "only a new location, name or unknown can be fresh");
         let meta = name.as_meta().filter(|meta| !self.scope.is_bound(meta)).ok_or_else(wrong)?;
+        self.scope.refuse_to_share(meta)?;
         let value = match self.scope.form(meta) {
             SortForm::Locations(letter) => Expr::FreshLocation(letter),
             SortForm::Names => {
@@ -248,6 +264,7 @@ impl Compiler<'_> {
 
     /// An expression, after giving a fresh unknown to each unbound metavariable of a sort that has them.
     fn expr(&mut self, term: &Term) -> Outcome<Expr> {
+        self.find_items(term)?;
         self.give_unknowns(term)?;
         self.scope.expr(term)
     }
@@ -258,10 +275,9 @@ impl Compiler<'_> {
             if self.scope.is_bound(meta) || !self.has_unknowns(&name) {
                 continue;
             }
-            if meta.index.is_some() && !self.scope.is_repeating() {
-                self.for_each(&name, |compiler| compiler.fresh(&name))?;
-            } else {
-                self.fresh(&name)?;
+            match self.scope.missing_index(meta) {
+                Some(letter) => self.repeated([letter; 2], &name, None, |compiler| compiler.give_unknowns(&name))?,
+                None => self.fresh(&name)?,
             }
         }
         Ok(())
@@ -318,7 +334,7 @@ impl Compiler<'_> {
         let grammar = &self.scope.language.grammar;
         if part.is(ELLIPSIS) && !echoes(&part.args()[0], &part.args()[1]) {
             let problem = self.scope.problem_at(part, "the two ends of this ellipsis differ in more than their index");
-            return Err(problem.hint("as in `e1 ... en`").hint(ONE_ITEM));
+            return Err(problem.hint("as in `e1 ... en`"));
         }
         let substitutes =
             part.is(UPDATE) && part.args()[0].as_meta().is_some_and(|meta| self.scope.form(meta) == SortForm::Syntax);

@@ -2,6 +2,7 @@
 
 use super::scope::metavariables;
 use crate::language::code::{Action, Hole, Resume, RuleCode};
+use crate::language::indices::{count_name, letter_of};
 use crate::language::sorts::{self, Membership, Shape};
 use crate::language::{Judgment, Language, Position, Rule, RuleId};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
@@ -37,9 +38,8 @@ fn hole(language: &Language, rule: &Rule) -> Option<Hole> {
     }
     let item = item.map(|item| {
         let earlier = subject.args()[field].args()[..item].iter().filter(|item| item.is(ELLIPSIS));
-        let letters = earlier.filter_map(|item| metavariables(item).iter().find_map(|meta| meta.index));
-        let lengths: Vec<_> =
-            letters.filter_map(|letter| rule.slot_of(&crate::parse::lexer::count_name(letter))).collect();
+        let letters = earlier.filter_map(letter_of);
+        let lengths: Vec<_> = letters.filter_map(|letter| rule.slot_of(&count_name(letter))).collect();
         (item - lengths.len(), lengths)
     });
     Some(Hole { field, item })

@@ -3,7 +3,7 @@
 use super::declaration::Attribute;
 use super::{sorts, syntax};
 use crate::language::code::Resume;
-use crate::language::grammar::{Grammar, SortForm};
+use crate::language::grammar::{ANY, Grammar, JUDGMENTS, SortForm};
 use crate::language::{Errors, Judgment, JudgmentId, Origin, Position, Rule, RuleId};
 use crate::source::{Outcome, Place};
 use crate::term::Term;
@@ -29,6 +29,10 @@ pub fn declare(
                 for name in names {
                     outputs.push(syntax::field_named(&known.fields, name)?);
                 }
+            }
+            // The subset that a judgment stands for is made once its rules have been read.
+            (Attribute::Until(name), _) if sorts::find(grammar, name).is_none() && is_judgment(grammar, name) => {
+                judgment.until = Some(ANY)
             }
             (Attribute::Until(sort), _) => judgment.until = Some(sorts::named(grammar, sort)?),
             (Attribute::Checked, _) => judgment.is_checked = true,
@@ -70,6 +74,10 @@ pub fn declare(
     Ok(judgment)
 }
 
+fn is_judgment(grammar: &Grammar, name: &Place) -> bool {
+    syntax::constructor_named(grammar, name).is_ok_and(|known| known.sort == JUDGMENTS)
+}
+
 /// `stuck JUDGMENT by NAME`.
 pub fn catch_stuck(judgment: &mut Judgment, id: JudgmentId, name: &Place, rules: &mut Vec<Rule>) -> Outcome<()> {
     let Some(errors) = &mut judgment.errors else {
@@ -99,6 +107,7 @@ pub fn function(name: &Place) -> Judgment {
         assumed: None,
         positions: Vec::new(),
         until: None,
+        tells_values: false,
         errors: None,
         start: None,
         trees: Vec::new(),

@@ -107,7 +107,7 @@ impl Found {
                 self.checks.push(Check { path, test: Test::Con(*con) });
                 self.is_partial = true;
             }
-            Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) => self.is_partial = true,
+            Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) | Pattern::Shared(..) => self.is_partial = true,
         }
     }
 }
@@ -161,7 +161,7 @@ fn in_pattern(pattern: &mut Pattern, change: &mut dyn FnMut(&mut Expr)) {
             segments.iter_mut().for_each(|(Segment::One(item) | Segment::Many(_, item))| in_pattern(item, change));
         }
         Pattern::Pick(parts) => parts.iter_mut().for_each(|part| in_pattern(part, change)),
-        Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) => {}
+        Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) | Pattern::Shared(..) => {}
     }
 }
 

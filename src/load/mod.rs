@@ -6,6 +6,7 @@ mod compile;
 mod congruence;
 mod declaration;
 mod index;
+mod indices;
 mod judgments;
 mod lower;
 mod mappings;
@@ -20,6 +21,7 @@ mod share;
 mod sorts;
 mod syntax;
 mod template;
+mod values;
 
 use std::rc::Rc;
 
@@ -47,6 +49,8 @@ pub fn language(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -
     let modules = modules::gather(root, library, settings)?;
     let grammar = syntax::grammar(&modules)?;
     let mut language = rules::read(&modules, grammar)?;
+    language.rules.iter_mut().try_for_each(indices::resolve)?;
+    values::derive(&modules, &mut language)?;
     names::separate(&mut language)?;
     language.spelt_names = names::spelt_out(&language);
     for id in language.rule_ids() {

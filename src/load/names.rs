@@ -63,7 +63,7 @@ pub fn initials(place: &Place, form: SortForm) -> Outcome<Vec<char>> {
 pub fn spelt_out(language: &Language) -> Option<Vec<Symbol>> {
     let grammar = &language.grammar;
     let premises = language.rules.iter().flat_map(|rule| &rule.premises).map(|premise| &premise.term);
-    let fresh = premises.filter(|term| term.is(FRESH) || term.is(ELLIPSIS) && term.args()[1].is(FRESH));
+    let fresh = premises.flat_map(Term::subterms).filter(|term| term.is(FRESH));
     fresh.flat_map(metavariables).find(|meta| grammar.form(grammar.base(meta.sort)) == SortForm::Names)?;
     Some(
         language

@@ -1,10 +1,12 @@
 //! Compiling a rule's terms to patterns and expressions, while tracking which metavariables are bound.
 
+mod repeat;
+
 use super::sets::{is_listing, is_set, items_of};
-use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Repetition, Segment, Slot};
+use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
+use crate::language::indices::{letter_of, sliced};
 use crate::language::{JudgmentId, Language, Origin, Rule};
-use crate::parse::lexer::{ONE_ITEM, count_name};
 use crate::source::{Outcome, Place, Problem};
 use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, OPERATION, ROW, SEQUENCE, SET, SETS, UPDATE};
 use crate::term::{Metavariable, Role, SortId, Term};
@@ -14,20 +16,20 @@ pub struct Scope<'a> {
     rule: &'a Rule,
     pub variables: Vec<(String, Slot)>,
     pub slots: u16,
-    /// The ellipsis being compiled.
-    inside: Option<Inside>,
-}
-
-struct Inside {
-    letter: char,
-    repetition: Repetition,
-    /// The slots of the current items.
-    items: Vec<(String, Slot)>,
+    /// The repetitions being compiled, the outermost first.
+    inside: Vec<repeat::Inside>,
+    /// How many of them are around the test being compiled, whose metavariables they do not keep.
+    barrier: usize,
+    /// The variables that all the items of a repetition have in common.
+    shared: Vec<String>,
+    /// The counts that differ from one outer item to the next, each with the counts of those outer items.
+    ragged: Vec<(char, Vec<char>)>,
 }
 
 impl<'a> Scope<'a> {
     pub fn new(language: &'a Language, rule: &'a Rule) -> Self {
-        Scope { language, rule, variables: Vec::new(), slots: 0, inside: None }
+        let (variables, inside, shared, ragged) = Default::default();
+        Scope { language, rule, variables, slots: 0, inside, barrier: 0, shared, ragged }
     }
 
     pub fn new_slot(&mut self) -> Slot {
@@ -35,138 +37,32 @@ impl<'a> Scope<'a> {
         Slot(self.slots - 1)
     }
 
-    pub fn is_bound(&self, meta: &Metavariable) -> bool {
-        self.variables.iter().any(|known| known.0 == meta.name)
-    }
-
-    /// The slot of its current item, or else of its whole value.
-    pub fn value_of(&self, meta: &Metavariable) -> Option<Slot> {
-        let items = self.inside.iter().flat_map(|inside| &inside.items);
-        items.chain(&self.variables).find(|known| known.0 == meta.name).map(|known| known.1)
-    }
-
-    /// How much is bound so far.
-    pub fn mark(&self) -> usize {
-        self.variables.len()
-    }
-
-    pub fn forget_since(&mut self, mark: usize) {
-        let gone = self.variables.split_off(mark);
-        if let Some(inside) = &mut self.inside {
-            inside.items.retain(|item| gone.iter().all(|known| known.0 != item.0));
-            inside.repetition.writes.retain(|write| gone.iter().all(|known| known.1 != write.0));
-        }
-    }
-
     pub fn has_unbound(&self, term: &Term) -> bool {
         metavariables(term).iter().any(|meta| !self.is_bound(meta))
-    }
-
-    /// Names `slot`; inside an ellipsis, it holds one item of the sequence that gets the name.
-    pub fn bind(&mut self, meta: &Metavariable, slot: Slot) -> Outcome<()> {
-        self.check_index(meta)?;
-        if meta.index.is_none() && self.inside.is_some() {
-            let problem = self.problem(meta, format!("`{}` would get a value for each item", meta.name));
-            return Err(problem.hint("give it the index of the ellipsis, as in `v1 ... vn`"));
-        }
-        let whole = if self.inside.is_some() { self.new_slot() } else { slot };
-        if let Some(inside) = &mut self.inside {
-            inside.repetition.writes.push((whole, slot));
-            inside.items.push((meta.name.clone(), slot));
-        }
-        self.variables.push((meta.name.clone(), whole));
-        Ok(())
-    }
-
-    pub fn slot(&mut self, meta: &Metavariable) -> Outcome<Slot> {
-        let Some(&(_, whole)) = self.variables.iter().find(|known| known.0 == meta.name) else {
-            let problem = self.problem(meta, format!("`{}` is used before anything binds it", meta.name));
-            let problem = problem.suggest(&meta.name, self.variables.iter().map(|known| known.0.as_str()));
-            let problem = problem.hint("the conclusion's inputs bind first, then each premise's outputs, in order");
-            let may_opt_in =
-                self.rule.origin == Origin::Inference && !self.language.judgment(self.rule.judgment).is_checked;
-            let opt_in = "if the rule is only for checking written derivations, add `checked` to its judgment";
-            return Err(if may_opt_in { problem.hint(opt_in) } else { problem });
-        };
-        self.check_index(meta)?;
-        let known = self.inside.iter().flat_map(|inside| &inside.items).find(|item| item.0 == meta.name);
-        if meta.index.is_none() || known.is_some() {
-            return Ok(known.map_or(whole, |item| item.1));
-        }
-        let item = self.new_slot();
-        if let Some(inside) = &mut self.inside {
-            inside.repetition.reads.push((whole, item));
-            inside.items.push((meta.name.clone(), item));
-        }
-        Ok(item)
-    }
-
-    fn check_index(&self, meta: &Metavariable) -> Outcome<()> {
-        match meta.index {
-            Some(letter) if self.inside.as_ref().is_none_or(|inside| inside.letter != letter) => {
-                let problem = self.problem(meta, format!("`{}` stands for a sequence", meta.name));
-                Err(problem
-                    .hint(format!("write it as the end of an ellipsis: `{}1 ... {}`", meta.base, meta.name))
-                    .hint(ONE_ITEM))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Compiles the last item of an ellipsis with `body`. Only a pattern may be the first to use its index.
-    pub fn repeat<T>(
-        &mut self,
-        item: &Term,
-        is_pattern: bool,
-        body: impl FnOnce(&mut Self) -> Outcome<T>,
-    ) -> Outcome<(Repetition, T)> {
-        let letter = metavariables(item).iter().find_map(|meta| meta.index);
-        let Some(letter) = letter.filter(|_| self.inside.is_none()) else {
-            let problem = self.problem_at(item, "an ellipsis ends with an indexed item, and holds no other ellipsis");
-            return Err(problem.hint("as in `e1 ... en`; the indices are n, m, k and j"));
-        };
-        // The letter alone names the count too, unless the rule has it as a metavariable that is no number.
-        let is_other = |meta: &Metavariable| meta.name.chars().eq([letter]) && self.form(meta) != SortForm::Numbers;
-        let is_taken = self.rule.terms().flat_map(Term::subterms).filter_map(Term::as_meta).any(is_other);
-        let mut names = vec![count_name(letter)];
-        names.extend((!is_taken).then(|| letter.to_string()));
-        let known = self.variables.iter().find(|known| names.contains(&known.0)).map(|known| known.1);
-        if known.is_none() && !is_pattern {
-            let problem = self.problem_at(item, format!("nothing has said how large {letter} is"));
-            return Err(problem.hint("use the index of a sequence that an input or an earlier premise has"));
-        }
-        let length = known.unwrap_or_else(|| self.new_slot());
-        names.retain(|name| self.variables.iter().all(|known| known.0 != *name));
-        self.variables.extend(names.into_iter().map(|name| (name, length)));
-        let repetition = Repetition { length, length_known: known.is_some(), reads: Vec::new(), writes: Vec::new() };
-        self.inside = Some(Inside { letter, repetition: repetition.clone(), items: Vec::new() });
-        let compiled = body(self)?;
-        Ok((self.inside.take().map_or(repetition, |inside| inside.repetition), compiled))
-    }
-
-    pub fn is_repeating(&self) -> bool {
-        self.inside.is_some()
     }
 
     /// A pattern for a term that is known to be of the sort `within`.
     pub fn pattern(&mut self, term: &Term, within: SortId) -> Outcome<Pattern> {
         let grammar = &self.language.grammar;
-        if let Some(meta) = term.as_meta().filter(|meta| !self.is_bound(meta)) {
+        let asked = |meta: &Metavariable| Some(meta.sort).filter(|sort| !grammar.includes(*sort, within));
+        if let Some(shared) = term.as_meta().and_then(|meta| self.shared_pattern(meta, asked(meta))) {
+            return Ok(shared);
+        } else if let Some(meta) = term.as_meta().filter(|meta| !self.is_bound(meta)) {
             let slot = self.new_slot();
             self.bind(meta, slot)?;
-            return Ok(if grammar.includes(meta.sort, within) {
-                Pattern::Bind(slot)
-            } else {
-                Pattern::Member(meta.sort, slot)
-            });
+            return Ok(asked(meta).map_or(Pattern::Bind(slot), |sort| Pattern::Member(sort, slot)));
         }
         if term.is(SET) {
             return self.set_pattern(term);
         } else if is_listing(term) {
             let segment = |item: &Term| match item.args() {
-                [_, last] if item.is(ELLIPSIS) => self
-                    .repeat(last, true, |scope| scope.pattern(last, within))
-                    .map(|(each, item)| Segment::Many(each, item)),
+                [_, last] if item.is(ELLIPSIS) => {
+                    let (mut each, pattern) = self.repeat(item, true, |scope| scope.pattern(last, within))?;
+                    // The leftmost position comes first, unless the items before it are of a kind that shows it.
+                    each.is_lazy =
+                        letter_of(item).and_then(sliced).is_some() && !matches!(pattern, Pattern::Member(..));
+                    Ok(Segment::Many(each, pattern))
+                }
                 _ => self.pattern(item, within).map(Segment::One),
             };
             return term.args().iter().map(segment).collect::<Outcome<_>>().map(Pattern::Sequence);
@@ -297,7 +193,7 @@ impl<'a> Scope<'a> {
     pub fn sequence(&mut self, items: &[Term]) -> Outcome<Expr> {
         let segment = |item: &Term| match item.args() {
             [_, last] if item.is(ELLIPSIS) => {
-                self.repeat(last, false, |scope| scope.expr(last)).map(|(each, item)| Segment::Many(each, item))
+                self.repeat(item, false, |scope| scope.expr(last)).map(|(each, item)| Segment::Many(each, item))
             }
             _ => self.expr(item).map(Segment::One),
         };

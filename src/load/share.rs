@@ -14,7 +14,7 @@ pub fn build_trees(language: &mut Language) {
         let rule = language.rule(id);
         for (index, code) in rule.code.iter().enumerate() {
             let Action::Enter { subject, .. } = &code.actions[0].0 else { continue };
-            let is_searched = code.actions.iter().any(|action| asks_a_relation(language, &action.0));
+            let is_searched = code.actions.iter().any(|action| needs_search(language, &action.0));
             trees[rule.judgment.0][Kind::UNKNOWN.index()].rules.push((id, index));
             let kinds = (0..kinds as u16).map(Kind).filter(|kind| *kind != Kind::UNKNOWN);
             for kind in kinds.filter(|kind| admits(&language.sorts, subject, *kind)) {
@@ -47,10 +47,13 @@ pub fn build_trees(language: &mut Language) {
     }
 }
 
-fn asks_a_relation(language: &Language, action: &Action) -> bool {
+/// The tuned search does not go back into a relation, or into an earlier item.
+fn needs_search(language: &Language, action: &Action) -> bool {
     match action {
         Action::Derive { judgment, .. } => language.judgment(*judgment).is_relation,
-        Action::ForEach(_, actions) => actions.iter().any(|action| asks_a_relation(language, action)),
+        Action::ForEach(_, actions) => {
+            actions.iter().any(|action| action.splits(&|_| false) || needs_search(language, action))
+        }
         _ => false,
     }
 }
@@ -160,6 +163,6 @@ fn admits(sorts: &SortTests, pattern: &Pattern, kind: Kind) -> bool {
         Pattern::Node(con, _) | Pattern::Ordered(con, _) => con.kind == kind,
         Pattern::Equal(Expr::Constant(constant)) => constant.kind() == kind,
         Pattern::Sequence(_) => kind == Kind::OTHER,
-        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) | Pattern::Pick(_) => true,
+        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) | Pattern::Pick(_) | Pattern::Shared(..) => true,
     }
 }

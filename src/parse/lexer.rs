@@ -11,6 +11,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::{Mode, Reader};
 use crate::language::grammar::{MetavariableDecl, SortForm};
+use crate::language::indices::LETTERS;
 use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::number::{self, Numbers};
 use crate::term::symbol::Word;
@@ -35,17 +36,8 @@ pub enum TokenKind {
     End,
 }
 
-/// The letters that can count a sequence, as in `e1 ... en`.
-pub const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
-
-/// What a rule's table of variables calls the count that an index stands for. No metavariable has such a name.
-pub fn count_name(letter: char) -> String {
-    format!("count of {letter}")
-}
-
-/// The hint for a textbook's `ei`.
-pub const ONE_ITEM: &str =
-    "to pick out one item, put it between two ellipses, as in `v1 ... vk e e1 ... em`; the indices are n, m, k and j";
+/// The letters that can count a sequence in a notation, where any other word is a keyword.
+const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
 
 pub fn tokens(reader: &Reader<'_>, place: &Place) -> Outcome<Vec<Token>> {
     let lexer = Lexer::new(reader, place);
@@ -142,7 +134,7 @@ impl<'a> Lexer<'a> {
         match (word, name) {
             (Some((word, length)), _) if length >= name.len() => Ok((TokenKind::Word(word), length)),
             (_, "") => Err(self.stray_character(at)),
-            _ => Ok((self.named(at, name)?, name.len())),
+            _ => self.with_offset(at, name).map_or_else(|| Ok((self.named(at, name)?, name.len())), Ok),
         }
     }
 
@@ -277,16 +269,15 @@ impl<'a> Lexer<'a> {
         {
             return Ok(TokenKind::Function(name.into()));
         }
-        let meta = metavariable(name, &self.reader.metavariables, true).or_else(|| self.index_letter(name));
+        let meta = metavariable(name, &self.reader.metavariables, true)
+            .or_else(|| self.index_letter(name))
+            .or_else(|| self.indexed(name));
         meta.map(|meta| TokenKind::Leaf(Term::blob(Blob::Meta(Metavariable { pos, ..meta })))).ok_or_else(|| {
             let declared: Vec<&str> = self.reader.metavariables.iter().map(|known| known.name.as_str()).collect();
             let words = self.reader.words.iter().map(|word| word.0).filter(|word| word.len() > 2);
             let functions = self.reader.grammar.functions.iter().map(String::as_str);
             let place = self.place(at..at + name.len());
             let problem = place.problem(format!("`{name}` is not a metavariable, a keyword or a function"));
-            if name.strip_suffix('i').is_some_and(|stem| declared.contains(&stem)) {
-                return problem.hint(ONE_ITEM);
-            }
             problem
                 .suggest(name, words.chain(functions))
                 .hint(format!("a metavariable is one of {}, then digits and primes", declared.join(" ")))
@@ -297,8 +288,50 @@ impl<'a> Lexer<'a> {
     fn index_letter(&self, name: &str) -> Option<Metavariable> {
         let grammar = self.reader.grammar;
         let sort = grammar.sort_ids().find(|sort| grammar.form(*sort) == SortForm::Numbers)?;
-        let is_index = name.len() == 1 && name.starts_with(INDEX_LETTERS);
+        let is_index = name.len() == 1
+            && name.starts_with(|letter| LETTERS.contains(letter))
+            && (name.starts_with(INDEX_LETTERS) || name == "i");
         is_index.then(|| Metavariable { name: name.into(), base: name.into(), sort, index: None, pos: Pos::NONE })
+    }
+
+    /// A metavariable with any index letter, or with two indices as in `xn1`.
+    fn indexed(&self, word: &str) -> Option<Metavariable> {
+        let reading = |known: &&MetavariableDecl| {
+            let suffix = spelling::ascii(word.strip_prefix(known.name.as_str())?);
+            let marks = suffix.trim_matches('\'');
+            let is_mark = |mark: char| mark.is_ascii_digit() || LETTERS.contains(mark);
+            let index = marks
+                .chars()
+                .rfind(char::is_ascii_alphabetic)
+                .filter(|_| marks.len() <= 3 && marks.chars().all(is_mark))?;
+            let name = [known.name.as_str(), marks].into_iter().chain(suffix.matches('\'')).collect();
+            Some(Metavariable { name, base: known.name.clone(), sort: known.sort, index: Some(index), pos: Pos::NONE })
+        };
+        let is_call = self.text.contains(&format!("{word}(")) && word.chars().count() > 2;
+        self.reader.metavariables.iter().filter_map(reading).filter(|_| !is_call).max_by_key(|meta| meta.base.len())
+    }
+
+    /// `tj-1` or `tj+1`, unless that is arithmetic on each item, as in `n1+1 ... nk+1`.
+    fn with_offset(&self, at: usize, name: &str) -> Option<(TokenKind, usize)> {
+        let rest = Some(&self.text[at + name.len()..]).filter(|_| self.reader.mode == Mode::Rule)?;
+        let spellings = [("-1", "-1"), ("+1", "+1"), ("₋₁", "-1"), ("₊₁", "+1")];
+        let (spelt, offset) = spellings.into_iter().find(|known| rest.starts_with(known.0))?;
+        let primes = rest[spelt.len()..].chars().take_while(|next| *next == '\'').count();
+        let meta = self.indexed(name).filter(|meta| meta.marks().len() == 1)?;
+        let is_exact = metavariable(name, &self.reader.metavariables, true).is_none_or(|other| other.index.is_some());
+        let packed: String = spelling::ascii(&self.text).split_whitespace().collect();
+        let is_arithmetic = packed.match_indices(&meta.base).any(|(start, base)| {
+            let after = packed[start + base.len()..].trim_start_matches('\'');
+            after.starts_with(|c: char| c.is_ascii_digit())
+                && after.trim_start_matches(|c: char| c.is_ascii_digit() || c == '\'').starts_with(offset)
+        });
+        let length = name.len() + spelt.len() + primes;
+        if !is_exact || is_arithmetic || self.text[at + length..].starts_with(is_name_character) {
+            return None;
+        }
+        let name = meta.with_marks(&format!("{}{offset}", meta.marks()), None).name + &"'".repeat(primes);
+        let pos = Pos::at(self.place.range.start + self.origin(at));
+        Some((TokenKind::Leaf(Term::blob(Blob::Meta(Metavariable { name, pos, ..meta }))), length))
     }
 
     fn stray_character(&self, at: usize) -> Problem {

@@ -77,6 +77,15 @@ fn transliterated(character: char) -> Option<&'static str> {
         'ₖ' => "k",
         'ₘ' => "m",
         'ⱼ' => "j",
+        'ₕ' => "h",
+        'ᵢ' => "i",
+        'ₗ' => "l",
+        'ₚ' => "p",
+        'ᵣ' => "r",
+        'ₛ' => "s",
+        'ₜ' => "t",
+        '₊' => "+",
+        '₋' => "-",
         'α' => "alpha",
         'β' => "beta",
         'γ' => "gamma",
@@ -128,21 +137,23 @@ pub fn plain_letter(character: char) -> Option<&'static str> {
     LETTERS.find(plain).map(|at| &LETTERS[at..=at])
 }
 
+#[rustfmt::skip]
+const LOWERED: [(char, char); 13] = [
+    ('h', 'ₕ'), ('i', 'ᵢ'), ('j', 'ⱼ'), ('k', 'ₖ'), ('l', 'ₗ'), ('m', 'ₘ'), ('n', 'ₙ'), ('p', 'ₚ'), ('r', 'ᵣ'), ('s', 'ₛ'),
+    ('t', 'ₜ'), ('+', '₊'), ('-', '₋'),
+];
+
 /// Digits and index letters, lowered.
 pub fn subscript(text: &str) -> String {
     let lower = |character: char| match character {
         '0'..='9' => char::from_u32('₀' as u32 + character as u32 - '0' as u32).unwrap_or(character),
-        'n' => 'ₙ',
-        'k' => 'ₖ',
-        'm' => 'ₘ',
-        'j' => 'ⱼ',
-        _ => character,
+        _ => LOWERED.iter().find(|pair| pair.0 == character).map_or(character, |pair| pair.1),
     };
     text.chars().map(lower).collect()
 }
 
 pub fn is_subscript(character: char) -> bool {
-    matches!(character, '₀'..='₉' | 'ₙ' | 'ₖ' | 'ₘ' | 'ⱼ')
+    matches!(character, '₀'..='₉') || !character.is_ascii() && LOWERED.iter().any(|pair| pair.1 == character)
 }
 
 /// Control characters, and those that reorder the text around them.

@@ -65,7 +65,7 @@ pub struct Metavariable {
     /// The declared name that it starts with.
     pub base: String,
     pub sort: SortId,
-    /// The letter that makes it stand for a sequence: the `n` of `en`.
+    /// The letter that makes it stand for a sequence: the `n` of `en`. See `language::indices`.
     pub index: Option<char>,
     pub pos: Pos,
 }

@@ -150,4 +150,6 @@ built_in! {
     SETS = OTHER, true;
     /// `[word, premise]`.
     NOT = OTHER, true;
+    /// `[words, letters, word, premise...]`, which `language::indices::Quantifier` takes apart.
+    QUANTIFIER = OTHER, true;
 }

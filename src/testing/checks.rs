@@ -151,7 +151,8 @@ fn unfired<'l>(variants: &[Variant<'l>]) -> Vec<&'l Rule> {
         let is_used = |rule: &Rule| {
             let mut premises = language.rules.iter().filter(|other| other.judgment != rule.judgment);
             let asks = |other: &Rule| other.terms().any(|term| language.judgment_of(term) == Some(rule.judgment));
-            takes_a_program(language, rule.judgment) || premises.any(asks)
+            !language.judgment(rule.judgment).tells_values
+                && (takes_a_program(language, rule.judgment) || premises.any(asks))
         };
         for rule in language.rules.iter().filter(|rule| rule.origin == Origin::Inference && is_used(rule)) {
             let has_fired = all().any(|(other, fired)| fired.get() && is_same(rule, other));

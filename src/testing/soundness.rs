@@ -2,9 +2,9 @@
 
 use super::checks::Evidence;
 use super::variant::{Variant, Walk, takes_a_program};
-use crate::conventions::TYPING;
-use crate::engine::Ending;
-use crate::language::{JudgmentId, Language};
+use crate::conventions::{SUBTYPING, TYPING};
+use crate::engine::{Ending, Goal};
+use crate::language::{JudgmentId, Language, Position};
 use crate::term::Term;
 
 /// The judgment that `steptree type` derives.
@@ -38,6 +38,7 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
         }
         let after = match variant.derive(typing, term).ending {
             Ending::Value(found) if is_instance(given, &found, &mut Vec::new()) => continue,
+            Ending::Value(found) if is_subtype(variant, &found, given)? => continue,
             Ending::Value(found) => variant.text(&found),
             Ending::Stuck(_) | Ending::Error(_) if !has_new_error() => "none".into(),
             _ => return None,
@@ -49,6 +50,18 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
         ]);
     }
     None
+}
+
+/// By the language's own rules, if it has any. `None` where they reach a limit.
+fn is_subtype(variant: &Variant<'_>, narrow: &Term, wide: &Term) -> Option<bool> {
+    let language = variant.language;
+    let has_two_inputs = |id: &JudgmentId| language.judgment(*id).positions == [Position::Subject, Position::Context];
+    let Some(judgment) = language.judgment_named(SUBTYPING).ok().filter(has_two_inputs) else { return Some(false) };
+    match variant.derive_goal(&Goal { judgment, subject: narrow.clone(), context: wide.clone() }).ending {
+        Ending::Value(_) => Some(true),
+        Ending::Limit(_) => None,
+        _ => Some(false),
+    }
 }
 
 /// A step may leave a type more general, as when it drops the branch that had settled an unknown.

@@ -89,8 +89,11 @@ impl<'l> Variant<'l> {
     }
 
     pub fn derive(&self, judgment: JudgmentId, program: &Term) -> Run {
-        let goal = Goal::start(self.language, judgment, program, &self.limits);
-        let run = engine::derive(self.language, &goal, &self.times(NODES_TO_A_STEP));
+        self.derive_goal(&Goal::start(self.language, judgment, program, &self.limits))
+    }
+
+    pub fn derive_goal(&self, goal: &Goal) -> Run {
+        let run = engine::derive(self.language, goal, &self.times(NODES_TO_A_STEP));
         run.derivation.iter().for_each(|derivation| self.note(derivation));
         run
     }

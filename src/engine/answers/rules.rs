@@ -8,7 +8,7 @@ use crate::engine::derivation::{Attempt, Clash};
 use crate::engine::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
 use crate::engine::matching::Made;
 use crate::engine::state::State;
-use crate::language::code::{Action, Expr, RuleCode, Slot, Written};
+use crate::language::code::{Action, Expr, Repetition, RuleCode, Slot, Written};
 use crate::language::{Language, RuleId};
 use crate::term::{Pos, Term};
 
@@ -25,14 +25,16 @@ pub struct Place<'l> {
     pub rule: RuleId,
     code: &'l RuleCode,
     action: usize,
-    /// Set inside premises with an ellipsis.
-    each: Option<Box<Each>>,
+    /// The repeated premises that it is inside, the outermost first.
+    each: Vec<Each<'l>>,
     /// Which way its patterns have split their sequences, from 0 for the longest.
     pub split: u32,
 }
 
 #[derive(Clone)]
-struct Each {
+struct Each<'l> {
+    repetition: &'l Repetition,
+    body: &'l [Action],
     length: usize,
     item: usize,
     action: usize,
@@ -96,14 +98,11 @@ impl<'l> Place<'l> {
 
     /// `None` at the end of an ellipsis's body.
     fn current(&self) -> Option<&'l Action> {
-        match (&self.code.actions[self.action].0, &self.each) {
-            (Action::ForEach(_, body), Some(each)) => body.get(each.action),
-            (action, _) => Some(action),
-        }
+        self.each.last().map_or(Some(&self.code.actions[self.action].0), |each| each.body.get(each.action))
     }
 
     fn step(&mut self) {
-        *self.each.as_mut().map_or(&mut self.action, |each| &mut each.action) += 1;
+        *self.each.last_mut().map_or(&mut self.action, |each| &mut each.action) += 1;
     }
 }
 
@@ -111,7 +110,7 @@ impl<'l> Machine<'l> {
     /// Runs a rule to its first pause, or to one for each way in which its patterns match.
     pub fn begin(&mut self, (rule, code): (RuleId, usize), state: State, setting: Setting<'_>) -> Paused<'l> {
         let code = &self.language.rule(rule).code[code];
-        let place = Place { rule, code, action: 0, each: None, split: 0 };
+        let place = Place { rule, code, action: 0, each: Vec::new(), split: 0 };
         self.advance(Partial { place, slots: vec![Term::Absent; code.slots], state }, setting)
     }
 
@@ -212,23 +211,21 @@ impl<'l> Machine<'l> {
 
     /// Goes to the first or the next item of premises with an ellipsis, or past them.
     fn next_item(&mut self, place: &mut Place<'l>) -> Tried {
-        let Action::ForEach(repetition, _) = &place.code.actions[place.action].0 else { return Ok(()) };
-        let each = match place.each.take() {
-            Some(mut each) => {
-                self.keep_item(repetition, &mut each.made);
-                Each { item: each.item + 1, action: 0, ..*each }
-            }
-            None => {
-                let length = self.length(repetition)?;
-                Each { length, item: 0, action: 0, made: self.begin_items(repetition, length)? }
-            }
+        let each = if let Some(Action::ForEach(repetition, body)) = place.current() {
+            let length = self.length(repetition)?;
+            Each { repetition, body, length, item: 0, action: 0, made: self.begin_items(repetition, length)? }
+        } else {
+            let mut each = place.each.pop().ok_or(Miss::Failed)?;
+            self.keep_item(each.repetition, &mut each.made);
+            Each { item: each.item + 1, action: 0, ..each }
         };
-        if each.item == each.length {
+        let (repetition, item) = (each.repetition, each.item);
+        if item == each.length {
             self.end_items(repetition, each.made);
-            place.action += 1;
+            place.step();
             return Ok(());
         }
-        let item = place.each.insert(Box::new(each)).item;
+        place.each.push(each);
         self.read_item(repetition, item)
     }
 

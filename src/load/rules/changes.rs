@@ -20,14 +20,14 @@ impl Module<'_> {
         let Some(index) = self.parts.rules.iter().position(|rule| is_named(rule, name)) else {
             return self.check_known(name);
         };
-        for text in outline::premises(premises)?.iter().rev() {
+        for added in self.premises(&outline::premises(premises)?, &self.parts.rules[index])?.into_iter().rev() {
             let rule = &self.parts.rules[index];
-            let (added, judgment) = (self.premise(text, rule)?, &self.parts.judgments[rule.judgment.0]);
+            let judgment = &self.parts.judgments[rule.judgment.0];
             let inputs = [Position::Subject, Position::Context, Position::StoreIn];
             let inputs = Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position)));
             let bound_after = |meta: &&Metavariable| {
                 let mut stages = [&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term));
-                stages.position(|stage| metavariables(stage).iter().any(|other| other.name == meta.name))
+                stages.position(|stage| metavariables(stage).iter().any(|other| is_source(other, meta)))
             };
             let at = metavariables(&added.term).iter().filter_map(bound_after).max().unwrap_or(0);
             self.parts.rules[index].premises.insert(at, added);
@@ -109,6 +109,13 @@ pub fn name_sole_members(grammar: &Grammar, rules: &mut [Rule]) {
 pub fn set_terms(rule: &mut Rule, terms: &Term) {
     rule.conclusion = terms.args()[0].clone();
     rule.premises.iter_mut().zip(&terms.args()[1..]).for_each(|(premise, term)| premise.term = term.clone());
+}
+
+/// Whether binding the first gives the second a value: it is the same, or the sequence that it is an item of.
+fn is_source(bound: &Metavariable, used: &Metavariable) -> bool {
+    let is_family = (&bound.base, bound.primes()) == (&used.base, used.primes());
+    bound.name == used.name
+        || is_family && bound.index.is_some() && used.index.is_some_and(|letter| letter == 'i' || letter == 'j')
 }
 
 fn is_named(rule: &Rule, name: &Place) -> bool {

@@ -2,6 +2,7 @@
 
 mod beside;
 mod changes;
+mod quantifiers;
 mod subsets;
 
 pub use changes::set_terms;
@@ -183,7 +184,7 @@ impl Module<'_> {
     }
 
     fn add(&mut self, mut rule: Rule, premises: &[PremiseText], conditions: Option<Place>) -> Outcome<()> {
-        rule.premises = premises.iter().map(|text| self.premise(text, &rule)).collect::<Outcome<_>>()?;
+        rule.premises = self.premises(premises, &rule)?;
         conditions.iter().try_for_each(|conditions| self.add_conditions(&mut rule, conditions))?;
         if !rule.terms().any(|term| mentions_dropped(self.grammar, term)) {
             self.parts.rules.push(rule);

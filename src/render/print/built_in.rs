@@ -5,13 +5,14 @@ use std::borrow::Cow;
 use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, TIGHTEST};
+use crate::language::indices::{Quantifier, is_unwritten};
 use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
 use crate::render::reserved;
 use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
 use crate::term::shape::{
-    CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, NOT, OPERATION, ROW, SEQUENCE, SET, SETS, UPDATE,
+    CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, NOT, OPERATION, QUANTIFIER, ROW, SEQUENCE, SET, SETS, UPDATE,
 };
 use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
 
@@ -46,6 +47,7 @@ impl Output<'_> {
                 self.token("fresh", Style::Keyword);
             }
             [word, premise] if con == NOT => self.negation(word.as_text().unwrap_or_default(), premise),
+            _ if con == QUANTIFIER => Quantifier::of(term).iter().for_each(|quantifier| self.quantifier(quantifier)),
             items if con == SET => self.map(items),
             [operator, operands @ ..] if con == SETS => self.sets(operator.as_text().unwrap_or_default(), operands),
             [only] if con == ROW && only.is(ELLIPSIS) => self.term(only, context),
@@ -103,7 +105,7 @@ impl Output<'_> {
 
     fn metavariable(&mut self, meta: &Metavariable) {
         let renamed = self.printer.language.display.metavariables.iter().rfind(|pair| pair.0 == meta.base);
-        let suffix = subscript(meta.name.strip_prefix(&meta.base).unwrap_or_default());
+        let suffix = subscript(meta.suffix());
         self.token(&format!("{}{suffix}", renamed.map_or(&meta.base, |pair| &pair.1)), Style::Metavariable);
     }
 
@@ -156,6 +158,42 @@ impl Output<'_> {
         }
     }
 
+    fn quantifier(&mut self, Quantifier { is_universal, words, letter, count, premises, .. }: &Quantifier<'_>) {
+        let spelt = if *is_universal { "for each" } else { "there is" };
+        let is_symbol = !words[0].is_ascii() && !self.printer.ascii;
+        if is_symbol {
+            self.symbol(words[0]);
+        } else {
+            self.words(if words[0].is_ascii() { words[0] } else { spelt });
+            self.space();
+        }
+        self.token(&letter.to_string(), Style::Metavariable);
+        if let Some(count) = count {
+            self.space();
+            self.symbol("∈");
+            self.space();
+            self.token("1", Style::Number);
+            self.symbol("..");
+            self.token(&count.to_string(), Style::Metavariable);
+        }
+        match words[1] {
+            "" => self.symbol(if is_symbol { "." } else { "," }),
+            mark @ ("," | "." | ":") => self.symbol(mark),
+            words => self.words(words),
+        }
+        for (index, premise) in premises.iter().enumerate() {
+            if index > 0 {
+                self.words("and");
+            }
+            self.hanging(|out| out.term(premise, INSIDE));
+        }
+    }
+
+    fn words(&mut self, words: &str) {
+        self.space();
+        self.token(words, Style::Prose);
+    }
+
     fn negation(&mut self, word: &str, premise: &Term) {
         if word == "¬" && !self.printer.ascii {
             self.symbol(word);
@@ -202,7 +240,10 @@ pub(super) fn spelt_out(items: &[Term]) -> Cow<'_, [Term]> {
         return Cow::Borrowed(items);
     }
     let spelt = |item: &Term| match item.args() {
-        [first, last] if item.is(ELLIPSIS) => vec![first.clone(), Term::of(ALIAS, [Term::text("…")]), last.clone()],
+        [first, last] if item.is(ELLIPSIS) => {
+            let ends = [first.clone(), Term::of(ALIAS, [Term::text("…")]), last.clone()];
+            ends.into_iter().filter(|end| !is_unwritten(end)).collect()
+        }
         _ => vec![item.clone()],
     };
     items.iter().flat_map(spelt).collect()

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::Printer;
 use crate::language::grammar::{ANY, Field, Item, Level, Production, Purpose, TIGHTEST, Template, fields_in};
+use crate::language::indices::is_unwritten;
 use crate::language::notation::Notation;
 use crate::render::span::{Formula, Span, Style};
 use crate::term::shape::ELLIPSIS;
@@ -149,11 +150,15 @@ impl Form {
         for position in 0..count {
             let is_ellipsis = columns.iter().any(|&index| value(index).args()[position].is(ELLIPSIS));
             for side in 0..=usize::from(is_ellipsis) {
-                if position + side > 0 {
-                    self.spell(separator, value, pieces);
-                }
+                let end = |index: &usize| value(*index).args()[position].at(&[side]).filter(|_| is_ellipsis);
+                let is_written = !columns.iter().filter_map(end).any(is_unwritten);
                 if side == 1 {
+                    self.spell(separator, value, pieces);
                     pieces.push(Piece::Token(&self.ellipsis));
+                }
+                if !is_written {
+                    continue;
+                } else if position + side > 0 {
                     self.spell(separator, value, pieces);
                 }
                 let item = |index: usize| match columns.contains(&index).then(|| &value(index).args()[position]) {

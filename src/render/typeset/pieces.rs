@@ -84,7 +84,7 @@ fn decorated(text: &str, stem: impl Fn(&str) -> Pieces) -> Pieces {
 fn raised(subscript: char) -> char {
     let mut plain = subscript;
     decompose_compatible(subscript, |part| plain = part);
-    plain
+    if plain == '−' { '-' } else { plain }
 }
 
 fn word(face: Face, text: &str) -> Pieces {

@@ -1,10 +1,10 @@
 //! A rule's side conditions and messages with the values of one inference put in.
 
+use crate::language::indices::{Quantifier, count_name, letter_of, metas};
 use crate::language::{Language, Position, Rule};
-use crate::parse::lexer::count_name;
 use crate::render::span::Phrase;
-use crate::term::Term;
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::{Metavariable, Term};
 
 /// The values of those metavariables of a rule that have one.
 pub struct Bindings(Vec<(String, Term)>);
@@ -29,7 +29,7 @@ impl Bindings {
         let metavariables: Vec<_> = earlier.flat_map(Term::subterms).filter_map(Term::as_meta).collect();
         let is_bound = |name: &str| {
             let counts = |letter: char| rule.slot_of(&count_name(letter)) == rule.slot_of(name);
-            metavariables.iter().any(|meta| meta.name == name || meta.index.is_some_and(counts))
+            metavariables.iter().any(|meta| meta.variable() == name || meta.index.is_some_and(counts))
         };
         let mut bindings = Bindings::all(rule, slots);
         bindings.0.retain(|pair| is_bound(&pair.0));
@@ -42,31 +42,56 @@ impl Bindings {
 
     /// The term with values for its metavariables. An ellipsis at its root becomes a sequence.
     pub fn fill(&self, term: &Term) -> Term {
-        if term.is(ELLIPSIS) { Term::sequence(self.items(term)) } else { self.fill_at(term, None) }
+        if term.is(ELLIPSIS) { Term::sequence(self.items(term, &[])) } else { self.fill_at(term, &[]) }
     }
 
-    fn fill_at(&self, term: &Term, index: Option<usize>) -> Term {
+    /// The single premises that one stands for, with their values.
+    pub fn instances(&self, premise: &Term) -> Vec<Term> {
+        let Some(quantifier) = Quantifier::of(premise) else {
+            return if premise.is(ELLIPSIS) { self.items(premise, &[]) } else { vec![self.fill(premise)] };
+        };
+        let under =
+            |bindings: &Bindings| quantifier.premises.iter().flat_map(|inner| bindings.instances(inner)).collect();
+        let tag = quantifier.tag();
+        let kept = || self.0.iter().filter_map(|(name, items)| Some((name.strip_suffix(&tag)?, items.args())));
+        let of_item = |item: usize| -> Vec<Term> {
+            let own = kept().filter_map(|(name, items)| Some((name.to_string(), items.get(item)?.clone())));
+            under(&Bindings(own.chain(self.0.iter().cloned()).collect()))
+        };
+        if quantifier.is_universal {
+            (0..kept().next().map_or(0, |kept| kept.1.len())).flat_map(of_item).collect()
+        } else {
+            under(self)
+        }
+    }
+
+    /// `at` has the current item of each ellipsis around the term.
+    fn fill_at(&self, term: &Term, at: &[(char, usize)]) -> Term {
         if let Some(meta) = term.as_meta() {
-            let value = self.get(&meta.name);
-            return match (meta.index, index) {
-                (Some(_), Some(index)) => value.and_then(|items| items.args().get(index)),
-                _ => value,
-            }
-            .unwrap_or(term)
-            .clone();
+            return self.part(meta, at, None).unwrap_or(term).clone();
         }
         let Term::Node(node) = term else { return term.clone() };
-        let filled = |arg: &Term| if arg.is(ELLIPSIS) { self.items(arg) } else { vec![self.fill_at(arg, index)] };
+        let filled = |arg: &Term| if arg.is(ELLIPSIS) { self.items(arg, at) } else { vec![self.fill_at(arg, at)] };
         Term::of(node.con, node.args.iter().flat_map(filled))
     }
 
-    fn items(&self, ellipsis: &Term) -> Vec<Term> {
-        let last = &ellipsis.args()[1];
-        let sequences = last.subterms().filter_map(Term::as_meta).filter(|meta| meta.index.is_some());
-        match sequences.filter_map(|meta| self.get(&meta.name)).find(|items| items.is(SEQUENCE)) {
-            Some(items) => (0..items.args().len()).map(|index| self.fill_at(last, Some(index))).collect(),
-            None => vec![ellipsis.clone()],
-        }
+    /// A metavariable's current item, or the sequence that one of its letters runs over.
+    fn part(&self, meta: &Metavariable, at: &[(char, usize)], over: Option<char>) -> Option<&Term> {
+        let letters = meta.letters().into_iter().take_while(|letter| Some(*letter) != over);
+        let mut items = letters.filter_map(|letter| at.iter().rfind(|item| item.0 == letter));
+        items.try_fold(self.get(meta.variable())?, |value, item| value.args().get(item.1))
+    }
+
+    fn items(&self, ellipsis: &Term, at: &[(char, usize)]) -> Vec<Term> {
+        let (last, Some(letter)) = (&ellipsis.args()[1], letter_of(ellipsis)) else { return vec![ellipsis.clone()] };
+        let sequences = metas(last).filter(|meta| meta.letters().contains(&letter));
+        let length = sequences.filter_map(|meta| self.part(meta, at, Some(letter))).find(|items| items.is(SEQUENCE));
+        let length = length.map(|items| items.args().len()).or_else(|| match self.get(&count_name(letter)) {
+            Some(Term::Int(count)) if metas(last).all(|meta| meta.letters().is_empty()) => Some(*count as usize),
+            _ => None,
+        });
+        let item = |index: usize| self.fill_at(last, &[at, &[(letter, index)]].concat());
+        length.map_or_else(|| vec![ellipsis.clone()], |length| (0..length).map(item).collect())
     }
 }
 

@@ -150,7 +150,12 @@ fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
                     .chain(own.map(|known| grammar.instance(known)))
                     .collect()
             }
-            SortForm::Subset(_) if is_mentioned(sort) => alternatives(language, sort, &is_mentioned),
+            // One with no metavariable stands for a judgment, whose rules are shown.
+            SortForm::Subset(_)
+                if is_mentioned(sort) && grammar.metavariables.iter().any(|known| known.sort == sort) =>
+            {
+                alternatives(language, sort, &is_mentioned)
+            }
             _ => Vec::new(),
         };
         let (base, description) = (grammar.sort(sort).name.clone(), grammar.sort(sort).description.clone());

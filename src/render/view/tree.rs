@@ -2,11 +2,11 @@
 
 use super::instance::Bindings;
 use crate::engine::Derivation;
-use crate::language::{Language, Origin, Position, RuleId};
+use crate::language::{Language, Origin, Position, RuleId, has_judgment};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, alias};
 use crate::render::marks::BESIDE;
-use crate::term::shape::{CALL, ELLIPSIS, SEQUENCE};
+use crate::term::shape::{CALL, QUANTIFIER};
 use crate::term::{Term, deep};
 
 pub struct Tree {
@@ -107,15 +107,12 @@ pub fn conditions(language: &Language, node: &Derivation) -> Vec<(Term, bool)> {
     let bindings = Bindings::all(rule, &node.bindings);
     let leading = rule.premises.iter().take_while(|premise| !premise.is_judgment()).count();
     let mut conditions = Vec::new();
-    for (index, premise) in rule.premises.iter().enumerate().filter(|(_, premise)| !premise.is_judgment()) {
-        let filled = bindings.fill(&premise.term);
-        // Fewer than two items are always distinct.
-        if matches!(filled.args(), [name, items] if filled.is(CALL) && name.as_text() == Some("distinct") && items.args().len() < 2)
-        {
-            continue;
-        }
-        let each = if premise.term.is(ELLIPSIS) && filled.is(SEQUENCE) { filled.args().to_vec() } else { vec![filled] };
-        conditions.extend(each.into_iter().map(|condition| (placed(premise, condition), index < leading)));
+    // Fewer than two items are always distinct.
+    let is_trivial = |filled: &Term| matches!(filled.args(), [name, items] if filled.is(CALL) && name.as_text() == Some("distinct") && items.args().len() < 2);
+    let has_conditions = |premise: &crate::language::Premise| !premise.is_judgment() || premise.term.is(QUANTIFIER);
+    for (index, premise) in rule.premises.iter().enumerate().filter(|(_, premise)| has_conditions(premise)) {
+        let each = bindings.instances(&premise.term).into_iter().filter(|one| !has_judgment(one) && !is_trivial(one));
+        conditions.extend(each.map(|condition| (placed(premise, condition), index < leading)));
     }
     conditions
 }
