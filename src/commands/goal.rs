@@ -3,17 +3,11 @@
 use std::rc::Rc;
 
 use crate::engine::{Goal, Query};
-use crate::language::grammar::{JUDGMENTS, SortForm};
+use crate::language::grammar::JUDGMENTS;
 use crate::language::{JudgmentId, Language, Position};
 use crate::parse::{Mode, Reader};
 use crate::source::{Outcome, Problem, Source};
 use crate::term::Term;
-
-/// Whether a program alone leaves some of the judgment's inputs open.
-pub fn is_needed(language: &Language, judgment: JudgmentId) -> bool {
-    let is_environment = |sort| language.grammar.form(sort) == SortForm::Environments;
-    !language.sorts_at(judgment, Position::Context).into_iter().all(is_environment)
-}
 
 pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Outcome<Query> {
     let stands_alone = |at: usize| !source.text[..at].ends_with(char::is_alphanumeric);
@@ -31,7 +25,7 @@ pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Ou
     let id = language.judgment_of(&instance).unwrap_or(default);
     let part = |position: Position| language.judgment(id).part(&instance, position);
     let start = Goal::bare(language, id, part(Position::Subject));
-    let context = if part(Position::Context).is_absent() && !is_needed(language, id) {
+    let context = if part(Position::Context).is_absent() && language.takes_a_program(id) {
         start.context
     } else {
         part(Position::Context)

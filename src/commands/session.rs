@@ -32,8 +32,7 @@ impl Program {
         source: Rc<Source>,
         bounds: &Bounds,
     ) -> Result<Program, Failure> {
-        let program =
-            (!goal::is_needed(&language, judgment)).then(|| parse::program(&language, judgment, &source.whole()));
+        let program = language.takes_a_program(judgment).then(|| parse::program(&language, judgment, &source.whole()));
         let (term, query) = match program {
             Some(Ok(term)) => (term.clone(), (&start(&language, judgment, &term, bounds)?).into()),
             failed => match (goal::read(&language, judgment, &source), failed) {

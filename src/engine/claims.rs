@@ -14,7 +14,7 @@ use super::{Derivation, Ending, Goal, Limit, Limits, Query};
 use crate::language::code::Written;
 use crate::language::{Language, Position, RuleId};
 use crate::term::symbol::Word;
-use crate::term::{Pos, Store, Term, subst};
+use crate::term::{Pos, Store, Term, collection, subst};
 
 /// A judgment that someone says holds. Its unknowns are constants, which nothing may solve.
 #[derive(Clone)]
@@ -74,7 +74,8 @@ pub fn infer(
     limits: &Limits,
 ) -> Result<Inferred, Box<Refusal>> {
     let claims: Vec<&Claim> = premises.iter().filter_map(Answer::claim).chain([conclusion]).collect();
-    let machine = machine_for(language, limits, Recording::Failures, conclusion, &claims);
+    let mut machine = machine_for(language, limits, Recording::Failures, conclusion, &claims);
+    machine.written_names = declared_in(premises);
     let (start, fresh) = (machine.state.clone(), candidates(language, conclusion, &claims));
     let setting = Setting { inputs: conclusion.goal.inputs(), unsolved: Unsolved::Narrow, fresh: &fresh };
     let (refusal, attempts, furthest, blocked_by) = Default::default();
@@ -173,6 +174,17 @@ fn machine_for<'l>(
     let mut machine = Machine::new(language, limits, recording);
     machine.state = State::new(store, supply).with_unknowns(constants.unwrap_or(0), 0);
     machine
+}
+
+/// The latest names that the premises' collections declare.
+fn declared_in(premises: &[Answer]) -> Vec<crate::term::Symbol> {
+    const LATEST: usize = 8;
+    let contexts = premises.iter().filter_map(Answer::claim).map(|claim| &claim.goal.context);
+    let entries = contexts.flat_map(|context| context.args().iter().chain([context])).filter_map(collection::entries);
+    entries
+        .flat_map(|entries| entries.iter().rev().take(LATEST))
+        .filter_map(|entry| collection::key(entry).as_name())
+        .collect()
 }
 
 /// What the writer may have meant as fresh. With a store, the next location is the only one.

@@ -6,6 +6,7 @@ use super::Goal;
 use super::supply::Supply;
 use crate::language::code::Hole;
 use crate::language::{JudgmentId, Language, Position, RuleId};
+use crate::term::shape::PLUG;
 use crate::term::{Store, Term, deep};
 
 #[derive(Clone)]
@@ -152,14 +153,60 @@ impl Derivation {
 
     /// Of a small step: the nodes from the root down to the rule that did the work.
     pub fn spine<'a>(&'a self, language: &'a Language) -> impl Iterator<Item = &'a Derivation> {
-        let steps = |node: &&Derivation| language.judgment(node.goal.judgment).until.is_some();
-        std::iter::successors(Some(self), move |node| node.premises.last().map(Rc::as_ref).filter(steps))
+        std::iter::successors(Some(self), move |node| {
+            let last = node.premises.last()?;
+            (language.judgment(last.goal.judgment).until.is_some() || node.passes_on(language, last)).then_some(&**last)
+        })
     }
 
-    /// Of a small step: the way from the subject to the redex, which is also the way to what replaces it.
+    /// Of a small step: the way from the subject to the redex.
     pub fn redex_path(&self, language: &Language) -> Vec<usize> {
-        let hole = |node: &Derivation| Some(path(language.rule(node.rule()?).hole.as_ref()?, &node.bindings));
-        self.spine(language).map_while(hole).flat_map(|(field, item)| [field].into_iter().chain(item)).collect()
+        self.path_in(language, Position::Subject)
+    }
+
+    /// Of a small step: the way to what is new in its output. That is where the redex was, unless its context has gone.
+    pub fn result_path(&self, language: &Language) -> Vec<usize> {
+        self.path_in(language, Position::Output)
+    }
+
+    pub fn redex<'a>(&'a self, language: &'a Language) -> &'a Term {
+        let last = self.spine(language).last().unwrap_or(self);
+        let inside = last.way_to_hole(language, Position::Subject).and_then(|way| last.goal.subject.at(&way));
+        inside.unwrap_or(&last.goal.subject)
+    }
+
+    fn path_in(&self, language: &Language, side: Position) -> Vec<usize> {
+        let hole = |node: &Derivation| match &language.rule(node.rule()?).hole {
+            Some(hole) => {
+                let (field, item) = path(hole, &node.bindings);
+                Some([field].into_iter().chain(item).collect())
+            }
+            None => node.way_to_hole(language, side),
+        };
+        self.spine(language).map_while(hole).flatten().collect()
+    }
+
+    /// Where a side of the conclusion is written with `E[e]`: the way to that `e`.
+    fn way_to_hole(&self, language: &Language, side: Position) -> Option<Vec<usize>> {
+        let rule = language.rule(self.rule().filter(|_| !language.grammar.holes.is_empty())?);
+        let (written, mut way) = (language.judgment(rule.judgment).part(&rule.conclusion, side), Vec::new());
+        let mut part = &written;
+        while !part.is(PLUG) {
+            let index = part.args().iter().position(|arg| arg.subterms().any(|inner| inner.is(PLUG)))?;
+            part =
+                part.con().filter(|con| con.is_declared() && con.collection.is_none()).map(|_| &part.args()[index])?;
+            way.push(index);
+        }
+        let context = self.bindings.get(usize::from(rule.slot_of(&part.args()[0].as_meta()?.name)?.0))?;
+        way.extend(language.grammar.way_to_hole(context)?);
+        Some(way)
+    }
+
+    /// Whether a premise takes the term in this step's hole to the one that replaces it.
+    fn passes_on(&self, language: &Language, premise: &Derivation) -> bool {
+        let inside = |side, whole: Option<&Term>| whole?.at(&self.way_to_hole(language, side)?).cloned();
+        inside(Position::Subject, Some(&self.goal.subject)).is_some_and(|redex| redex == premise.goal.subject)
+            && inside(Position::Output, self.output()).is_some_and(|new| Some(&new) == premise.output())
     }
 
     /// The same derivation with every term changed.

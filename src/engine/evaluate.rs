@@ -8,9 +8,10 @@ use super::recording::Recording;
 use super::waiting::Awaited;
 use super::{Ending, Limit};
 use crate::language::code::{Expr, Primitive, Segment};
+use crate::language::contexts::context_of;
 use crate::term::number::Arithmetic;
 use crate::term::shape::{MAPS, SEQUENCE};
-use crate::term::{Args, Kind, Pos, Role, Symbol, Term, env, number, subst};
+use crate::term::{Args, Kind, Pos, Role, Symbol, Term, collection, env, number, subst};
 
 impl Machine<'_> {
     /// An expression with no value fails its premise.
@@ -90,6 +91,9 @@ impl Machine<'_> {
     }
 
     fn entry(&mut self, map: &Term, key: &Term) -> Option<Term> {
+        if let Some(entries) = collection::entries(map) {
+            return collection::look_up(entries, key).cloned();
+        }
         let Some(store) = map.as_store() else { return self.recent.look_up(map, key) };
         // A store sorts its keys, so it cannot find a plain name under one of a namespace by itself.
         let plain =
@@ -239,8 +243,16 @@ impl Machine<'_> {
     }
 
     fn primitive(&mut self, name: Primitive, args: &[Term]) -> Tried<Term> {
-        let first = &self.known_head(args.first().ok_or(Miss::Failed)?)?;
+        let first = &self.known_head(args.first().unwrap_or(&Term::Absent))?;
         Ok(match name {
+            Primitive::GiveUp => return Err(Miss::Undecided),
+            Primitive::Flatten => collection::flattened(self.resolve(first).0),
+            Primitive::Context => context_of(first),
+            Primitive::Plug => self.language.grammar.plug(first, args[1].clone()).ok_or(Miss::Failed)?,
+            Primitive::Domain if let Some(entries) = collection::entries(first) => {
+                Term::sequence(entries.iter().map(|entry| collection::key(entry).clone()))
+            }
+            Primitive::Length if let Some(entries) = collection::entries(first) => Term::Int(entries.len() as i64),
             Primitive::FreeNames | Primitive::Names => {
                 let term = self.with_known_names(first, None)?;
                 if term.size() > self.limits.size {

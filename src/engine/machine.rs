@@ -11,7 +11,7 @@ use super::state::State;
 use super::{Ending, Goal, Limit, Limits, Repeat};
 use crate::language::{JudgmentId, Language, Origin, RuleId};
 use crate::term::symbol::Word;
-use crate::term::{Store, Term, deep};
+use crate::term::{Store, Symbol, Term, deep};
 
 pub struct Machine<'l> {
     pub language: &'l Language,
@@ -52,6 +52,8 @@ pub struct Machine<'l> {
     /// The goals of the negated premises that are being decided.
     pub negated: Vec<(Goal, Store)>,
     pub recent: Recent,
+    /// The names in a derivation that is being checked, any of which its writer may have given to a binder.
+    pub written_names: Vec<Symbol>,
     pub goals: u64,
     /// What is left for the searches for every answer, whose tries outnumber the nodes of what they find.
     pub tries: u64,
@@ -157,6 +159,7 @@ impl<'l> Machine<'l> {
             open: Open::default(),
             negated: Vec::new(),
             recent: Recent::default(),
+            written_names: Vec::new(),
             goals: 0,
             tries: limits.steps.saturating_mul(if recording == Recording::Tree { TRIES_TO_A_STEP } else { 1 }),
             next_look: 0,

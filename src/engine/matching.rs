@@ -7,7 +7,8 @@ use super::derivation::Clash;
 use super::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
 use super::recording::Recording;
 use super::{Ending, Limit};
-use crate::language::code::{Action, Check, Expr, Path, Pattern, Repetition, Root, Segment, Slot, Test};
+use crate::language::code::{Action, Check, Expr, Path, Pattern, Plug, Repetition, Root, Segment, Slot, Test};
+use crate::language::contexts::context_of;
 use crate::term::shape::SEQUENCE;
 use crate::term::{Args, Con, SortId, Term};
 
@@ -148,8 +149,11 @@ impl<'l> Machine<'l> {
         Ok(())
     }
 
-    fn split(&mut self, pattern: &Pattern, term: &Term, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
+    pub fn split(&mut self, pattern: &Pattern, term: &Term, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
         match pattern {
+            Pattern::Entries(entries) => self.split_entries(entries, term, inputs, rest),
+            Pattern::Apart(inner) => self.split_apart(inner, term, inputs, rest),
+            Pattern::Plug(plug) => self.split_context(plug, &self.known(term)?, inputs, rest),
             Pattern::Node(con, _) | Pattern::Ordered(con, _) if matches!(term, Term::Unknown(_)) => {
                 let term = self.shaped(term, *con)?;
                 self.split(pattern, &term, inputs, rest)
@@ -200,6 +204,22 @@ impl<'l> Machine<'l> {
             _ => check(self.equal(&known, term)?)?,
         }
         rest(self).inspect_err(|_| self.set(slot, known))
+    }
+
+    fn split_context(&mut self, plug: &Plug, term: &Term, inputs: Inputs<'_>, rest: Rest<'_, 'l>) -> Tried {
+        let language = self.language;
+        let outcome = language.frames.find_place(&language.sorts, (plug.sort, term), |focus, trail| {
+            if let Err(miss) = self.look_at_the_clock() {
+                return Some(Err(miss));
+            }
+            self.set(plug.trail, trail.clone());
+            let outcome = self.split(&plug.focus, focus, inputs, &mut |machine| match &plug.around {
+                Some(around) => machine.split(around, &context_of(trail), inputs, rest),
+                None => rest(machine),
+            });
+            (outcome != Err(Miss::Failed)).then_some(outcome)
+        });
+        outcome.unwrap_or(Err(Miss::Failed))
     }
 
     /// What an unknown is, if that has this constructor. Where patterns narrow, an unsolved one gets it.

@@ -2,6 +2,7 @@
 
 mod answers;
 mod claims;
+mod collections;
 mod conditions;
 mod derivation;
 mod evaluate;
@@ -38,9 +39,7 @@ pub use results::{Namer, remarks};
 pub use runs::{Query, Refutation, Results, Run};
 pub use steps::{Step, Stepper};
 
-use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position, pack};
-use crate::term::env::EMPTY_ENV;
 use crate::term::hash::{hash, mix, of_store};
 use crate::term::{Store, Term};
 
@@ -126,7 +125,7 @@ impl Goal {
 
     /// A subject as it stands, with empty environments.
     pub fn bare(language: &Language, judgment: JudgmentId, subject: Term) -> Goal {
-        let empty = |sort| if language.grammar.form(sort) == SortForm::Environments { EMPTY_ENV } else { Term::Absent };
+        let empty = |sort| language.grammar.empty(sort).unwrap_or_default();
         let context = pack(language.sorts_at(judgment, Position::Context).into_iter().map(empty).collect());
         Goal { judgment, subject, context }
     }

@@ -10,6 +10,7 @@ use super::state::State;
 use super::{Derivation, Ending, Goal, Limit, Limits, Query, Repeat, Run, derivation};
 use crate::language::code::{Action, Resume, RuleTree};
 use crate::language::{Language, RuleId};
+use crate::term::shape::PLUG;
 use crate::term::{Kind, Store, Term};
 
 /// One small step, as its derivation from the root.
@@ -95,8 +96,10 @@ impl<'l> Stepper<'l> {
 /// Runs to the end without derivations.
 pub fn run(language: &Language, query: &Query, limits: &Limits) -> Run {
     let start = Point::new(language, query.goal.clone(), query.store.clone());
-    let machine = start.machine(language, limits, Recording::least(language, query.goal.judgment));
+    let refocused = language.refocused.as_deref().filter(|_| language.small == Some(query.goal.judgment));
+    let machine = start.machine(refocused.unwrap_or(language), limits, Recording::least(language, query.goal.judgment));
     let mut runner = Runner {
+        written: language,
         machine,
         focus: query.goal.clone(),
         frames: Vec::new(),
@@ -109,6 +112,7 @@ pub fn run(language: &Language, query: &Query, limits: &Limits) -> Run {
         Some(Ending::Loop(Repeat::Term { .. })) if runner.steps <= 4 * Loops::EXACT => {
             step_by_step(language, start, limits)
         }
+        Some(Ending::Loop(Repeat::Declared(_))) if refocused.is_some() => step_by_step(language, start, limits),
         Some(ending) => (ending, runner.steps, runner.machine.state.store()),
         None => step_by_step(language, start, limits),
     };
@@ -126,12 +130,43 @@ fn step_by_step(language: &Language, start: Point, limits: &Limits) -> (Ending, 
 
 impl Machine<'_> {
     fn stuck_at(&self, goal: &Goal, store: &Store, failure: Rc<Derivation>) -> Ending {
-        self.with_advice(Ending::Stuck(failure), &Query { store: store.clone(), ..goal.into() })
+        let query = Query { store: store.clone(), ..goal.into() };
+        self.with_advice(Ending::Stuck(self.at_innermost_place(&query, failure)), &query)
+    }
+
+    /// Rules in a context are stuck at the innermost place that holds no value, which becomes a failed premise.
+    fn at_innermost_place(&self, query: &Query, failure: Rc<Derivation>) -> Rc<Derivation> {
+        let (language, goal) = (self.language, &query.goal);
+        let written = language.rules.iter().filter(|rule| rule.judgment == goal.judgment).flat_map(|rule| &rule.code);
+        let mut contexts =
+            written.filter(|code| code.subject.is(PLUG)).filter_map(|code| code.subject.args()[0].as_meta());
+        let Some(context) = contexts.next() else { return failure };
+        let mut innermost = &goal.subject;
+        language.frames.find_place(&language.sorts, (context.sort, &goal.subject), |focus, _| {
+            let is_inside = focus.size() < innermost.size() && !self.is_value(language.judgment(goal.judgment), focus);
+            innermost = if is_inside { focus } else { innermost };
+            None::<()>
+        });
+        let inner = Query { goal: Goal { subject: innermost.clone(), ..goal.clone() }, ..query.clone() };
+        let mut machine = Machine::starting(language, &self.limits, Recording::Failures, &inner);
+        let found = machine.solve(inner.goal.inputs()).err().and(machine.nodes.pop());
+        let mut node =
+            found.map_or_else(|| Derivation::open(inner.goal.clone(), query.store.clone()), Rc::unwrap_or_clone);
+        // A rule that lifts another judgment is also tried on the values inside.
+        node.premises.retain(|premise| premise.goal.subject == *innermost);
+        if innermost.size() == goal.subject.size() {
+            return Rc::new(node);
+        }
+        let mut root = Derivation::open(goal.clone(), query.store.clone());
+        root.premises.push(Rc::new(node));
+        Rc::new(root)
     }
 }
 
 /// Keeps the congruence rules around the last redex as a stack, and looks for the next redex from there.
 struct Runner<'l> {
+    /// The machine may run its refocused form.
+    written: &'l Language,
     machine: Machine<'l>,
     focus: Goal,
     frames: Vec<Frame>,
@@ -270,14 +305,17 @@ impl<'l> Runner<'l> {
         while self.ascend() {}
         let (machine, store) = (&mut self.machine, state.store());
         let recording = std::mem::replace(&mut machine.recording, Recording::Failures);
-        machine.state = state;
+        let own = std::mem::replace(&mut machine.language, self.written);
+        (machine.state, machine.undecided) = (state, None);
         let next = machine.solve(self.focus.inputs());
         machine.recording = recording;
         let failure = std::mem::take(&mut machine.nodes).pop();
-        next.map_err(|miss| {
+        let next = next.map_err(|miss| {
             let stuck = |machine: &Machine<'_>| failure.map(|failure| machine.stuck_at(&self.focus, &store, failure));
             machine.ending_of(miss).or_else(|| stuck(machine)).unwrap_or(Ending::Limit(Limit::Interrupted))
-        })
+        });
+        machine.language = own;
+        next
     }
 
     #[inline(always)]

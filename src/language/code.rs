@@ -84,6 +84,13 @@ pub struct RuleCode {
     pub slots: usize,
 }
 
+impl RuleCode {
+    /// The subject, or what is in its hole if it is `E[e]`.
+    pub fn redex(&self) -> &Term {
+        if self.subject.is(crate::term::shape::PLUG) { &self.subject.args()[1] } else { &self.subject }
+    }
+}
+
 /// Whether a congruence rule stays the first that applies while the term in its hole keeps stepping.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Resume {
@@ -179,6 +186,7 @@ impl Pattern {
     fn splits(&self, is_futile: &dyn Fn(SortId) -> bool) -> bool {
         let is_open = |segment: &&Segment<Pattern>| matches!(segment, Segment::Many(each, _) if !each.length_known);
         match self {
+            Pattern::Entries(_) | Pattern::Plug(_) | Pattern::Apart(_) => true,
             Pattern::Node(_, args) => args.iter().any(|arg| arg.splits(is_futile)),
             Pattern::Ordered(_, args) => args.iter().any(|arg| arg.1.splits(is_futile)),
             Pattern::Pick(_) => true,
@@ -299,6 +307,35 @@ pub enum Pattern {
     Sequence(Vec<Segment<Pattern>>),
     /// Any one item of a set, and the sequence of the others.
     Pick(Box<[Pattern; 2]>),
+    Entries(Entries),
+    Plug(Box<Plug>),
+    /// It matches once the term's binders have been renamed apart from the goal's other inputs.
+    Apart(Box<Pattern>),
+}
+
+/// Of a collection. Unless that is a list, the single entries come first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entries {
+    pub con: Con,
+    pub parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Part {
+    One(Pattern),
+    /// It matches the collection of any number of them.
+    Several(Pattern),
+}
+
+/// `E[e]`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plug {
+    pub sort: SortId,
+    pub focus: Pattern,
+    /// Takes the way to the focus.
+    pub trail: Slot,
+    /// For the context, unless a later action makes that from the trail.
+    pub around: Option<Pattern>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -435,6 +472,13 @@ pub enum Primitive {
     Union,
     Intersection,
     Difference,
+    /// The rest have no name in rules. This spells out the collections among a collection's entries.
+    Flatten,
+    Plug,
+    /// The context that a trail stands for.
+    Context,
+    /// Only the rules as they are written can say what happens here.
+    GiveUp,
 }
 
 impl Primitive {

@@ -25,6 +25,8 @@ pub struct Grammar {
     pub lexis: Lexis,
     pub numbers: Numbers,
     pub functions: Vec<String>,
+    /// The `□` of each sort that has contexts.
+    pub holes: Vec<Con>,
 }
 
 /// A rule file's place in the order of loading.
@@ -49,6 +51,24 @@ pub struct Sort {
     pub namespace: Namespace,
     /// What the names of this sort start with. If empty, anything that no other sort claims.
     pub initials: Vec<char>,
+    /// A subset whose members have one hole.
+    pub is_context: bool,
+    pub collection: Option<CollectionSort>,
+}
+
+#[derive(Clone, Copy)]
+pub struct CollectionSort {
+    /// A sort with no metavariable, which has the declaration's productions.
+    pub entries: SortId,
+    /// A binder is renamed before its name is declared a second time.
+    pub is_distinct: bool,
+}
+
+impl Sort {
+    pub fn new(name: &str, form: SortForm) -> Sort {
+        let (description, has_unknowns, namespace, initials, is_context, collection) = Default::default();
+        Sort { name: name.into(), description, form, has_unknowns, namespace, initials, is_context, collection }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -318,6 +338,20 @@ impl Grammar {
 
     pub fn sort_ids(&self) -> impl Iterator<Item = SortId> + use<> {
         (0..self.sorts.len() as u16).map(SortId)
+    }
+
+    pub fn collection_of(&self, term: &Term) -> Option<CollectionSort> {
+        self.sort(self.constructor(term.con()?)?.sort).collection
+    }
+
+    /// What an input of this sort is at the start of a run, unless it has to be given.
+    pub fn empty(&self, sort: SortId) -> Option<Term> {
+        if self.form(sort) == SortForm::Environments {
+            return Some(crate::term::env::EMPTY_ENV);
+        }
+        self.sort(sort).collection?;
+        let known = self.constructors.iter().find(|known| known.sort == sort)?;
+        Some(crate::term::collection::of(known.con, []))
     }
 
     pub fn has_locations(&self) -> bool {

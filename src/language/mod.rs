@@ -1,6 +1,7 @@
 //! A loaded language: plain data that the parser, the engine and the renderers read.
 
 pub mod code;
+pub mod contexts;
 pub mod grammar;
 pub mod indices;
 pub mod mappings;
@@ -26,6 +27,9 @@ pub struct Language {
     pub sorts: SortTests,
     /// Each subset's alternatives as written; `not Con` is the operation `e ≠ Con(...)`.
     pub subsets: Vec<(SortId, Vec<Term>)>,
+    pub frames: contexts::Frames,
+    /// The same language with congruence rules for its evaluation contexts, in which a run can stay near its redex.
+    pub refocused: Option<Box<Language>>,
     /// Judgments, helper functions, and the tables behind `show`, `fold` and the like.
     pub judgments: Vec<Judgment>,
     pub rules: Vec<Rule>,
@@ -273,6 +277,14 @@ impl Language {
         let judgment = self.judgment(id);
         let fields = judgment.con.and_then(|con| self.grammar.constructor(con)).map_or(&[][..], |known| &known.fields);
         fields.iter().zip(&judgment.positions).filter(|pair| *pair.1 == position).map(|pair| pair.0.sort).collect()
+    }
+
+    /// Whether a program is all that the judgment needs, as its other inputs start empty.
+    pub fn takes_a_program(&self, id: JudgmentId) -> bool {
+        let is_one_side = |sort: &SortId| self.grammar.sort(*sort).collection.is_some();
+        let others = self.sorts_at(id, Position::Context);
+        others.iter().all(|sort| self.grammar.empty(*sort).is_some())
+            && !(self.sorts_at(id, Position::Subject).iter().any(is_one_side) && others.iter().any(is_one_side))
     }
 
     /// The sort of the programs that a judgment runs.

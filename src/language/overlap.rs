@@ -11,7 +11,7 @@ use super::grammar::SortForm;
 use super::sorts::{Shape, shape};
 use super::suppose::{Id, Supposed};
 use super::{Judgment, JudgmentId, Language, Position, RuleId};
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, LOOKUP, OPERATION, SEQUENCE};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, LOOKUP, OPERATION, PLUG, SEQUENCE};
 use crate::term::{Con, Kind, Term};
 
 /// Each rule that is used in preference to later ones, with those. A relation has none.
@@ -58,10 +58,14 @@ fn may_both_apply(language: &Language, judgment: &Judgment, rules: [&Term; 2], h
     !facts.contradict()
 }
 
+fn has_many_shapes(pattern: &Term) -> bool {
+    pattern.is(ELLIPSIS) || pattern.is(PLUG) || pattern.con().is_some_and(|con| con.collection.is_some())
+}
+
 /// The quick test that settles most pairs.
 fn differ(one: &Term, other: &Term) -> bool {
     match (one.con(), other.con()) {
-        (Some(own), Some(theirs)) if own.is_declared() && theirs.is_declared() => {
+        (Some(own), Some(theirs)) if own.is_declared() && theirs.is_declared() && own.collection.is_none() => {
             own != theirs || one.args().iter().zip(other.args()).any(|(one, other)| differ(one, other))
         }
         _ => one.kind() == Kind::NUMBER && other.kind() == Kind::NUMBER && one != other,
@@ -123,7 +127,7 @@ impl<'l> Reader<'_, 'l> {
             // Only a pattern that asks for nothing but a shape is understood.
             let names: Vec<&Term> = pattern.subterms().filter(|part| part.as_meta().is_some()).collect();
             let is_linear = (0..names.len()).all(|at| is_new(names[at]) && !names[..at].contains(&names[at]));
-            if is_linear && !pattern.subterms().any(|part| part.is(ELLIPSIS)) && !value.subterms().any(is_new) {
+            if is_linear && !pattern.subterms().any(has_many_shapes) && !value.subterms().any(is_new) {
                 let value = self.value(value);
                 self.facts.unlike(value, shape(&self.language.grammar, pattern, None));
             }
@@ -186,7 +190,10 @@ impl<'l> Reader<'_, 'l> {
             return id;
         }
         let Some(con) = term.con() else { return self.facts.leaf(term.clone()) };
-        if term.args().iter().any(|arg| arg.is(ELLIPSIS)) {
+        if con.collection.is_some() {
+            self.bind_all(term);
+            return self.facts.variable();
+        } else if term.args().iter().any(|arg| arg.is(ELLIPSIS)) {
             return self.with_ellipsis(con, term);
         }
         let args: Vec<Id> = term.args().iter().map(|arg| self.value(arg)).collect();

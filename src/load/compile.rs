@@ -11,7 +11,7 @@ use crate::language::indices::{Quantifier, metas};
 use crate::language::sorts;
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
 use crate::source::Outcome;
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, UPDATE};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, PLUG, UPDATE};
 use crate::term::{Blob, Metavariable, Role, SortId, Term};
 
 /// Larger rules are mistakes, and the compiler recurses over them on the native stack.
@@ -82,9 +82,13 @@ impl Compiler<'_> {
             (None, Position::Output) if conclusion.is(OPERATION) => conclusion.args()[2].clone(),
             (None, _) => Term::Absent,
         };
-        let subject = self.packed_pattern(&part(Position::Subject), rule.judgment, Position::Subject)?;
+        let subject = match self.scope.any_place(&part(Position::Subject)) {
+            Some(place) => place,
+            None => self.packed_pattern(&part(Position::Subject), rule.judgment, Position::Subject)?,
+        };
         let context = self.packed_pattern(&part(Position::Context), rule.judgment, Position::Context)?;
-        self.emit(Action::Enter { subject, context });
+        let at_place = self.scope.at_place(&part(Position::Subject), &subject)?;
+        [Action::Enter { subject, context }].into_iter().chain(at_place).for_each(|action| self.emit(action));
         self.tie_items()?;
         self.read_store(&part(Position::StoreIn))?;
         if rule.origin == Origin::Display {
@@ -209,7 +213,8 @@ impl Compiler<'_> {
             return Ok(());
         }
         let is_new = |term: &Term| term.as_meta().is_some_and(|meta| !scope.is_bound(meta));
-        let is_computed = |term: &Term| term.con().is_some_and(|con| !con.is_declared()) && !is_listing(term);
+        let is_computed =
+            |term: &Term| term.con().is_some_and(|con| !con.is_declared() && con != PLUG) && !is_listing(term);
         let binds_left = is_new(left) || (scope.has_unbound(left) && !is_computed(left) && !is_new(right));
         let (pattern, value) = if binds_left { (left, right) } else { (right, left) };
         let action = if !is_new(pattern) && [left, right].iter().any(|side| self.has_unknowns(side)) {

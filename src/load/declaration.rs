@@ -5,16 +5,19 @@ use combine::parser::char::{char, spaces};
 use combine::parser::range::{recognize, take_while, take_while1};
 use combine::{EasyParser, Parser, attempt, between, eof, many, many1, optional, sep_by1};
 
+use super::collections::CollectionText;
 use super::outline::RuleText;
 use crate::language::grammar::{Fixity, Level, TIGHTEST};
 use crate::source::{Outcome, Place};
+use crate::term::collection::Collection;
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 41] = [
+pub const KEYWORDS: [&str; 45] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
     "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function", "axiom",
+    "context", "list", "multiset", "set",
 ];
 
 pub enum Declaration {
@@ -38,6 +41,8 @@ pub enum Declaration {
         names: Vec<Place>,
         description: Option<Place>,
         has_unknowns: bool,
+        /// The productions are then those of its entries.
+        collection: Option<CollectionText>,
         productions: Vec<ProductionText>,
     },
     Subset {
@@ -45,6 +50,7 @@ pub enum Declaration {
         parent: Option<Place>,
         description: Option<Place>,
         alternatives: Option<Place>,
+        is_context: bool,
     },
     Notation(Vec<ProductionText>),
     Family {
@@ -239,14 +245,20 @@ impl<'a> Words<'a> {
                         names,
                         description,
                         has_unknowns: unknowns.is_some(),
+                        collection: None,
                         productions,
                     },
                 ))
             }
-            "subset" => {
+            "list" => self.collection(Collection::List),
+            "multiset" => self.collection(Collection::Multiset),
+            "set" => self.collection(Collection::Set),
+            "subset" | "context" => {
+                let is_context = keyword.text() == "context";
                 let parent = optional(self.keyword("of").with(self.word("a sort")));
                 boxed((names(), parent, description(), sign('='), optional(self.rest())).map(
-                    |(names, parent, description, _, alternatives)| D::Subset {
+                    move |(names, parent, description, _, alternatives)| D::Subset {
+                        is_context,
                         names,
                         parent,
                         description,
@@ -332,6 +344,20 @@ impl<'a> Words<'a> {
                 }))
             }
         }
+    }
+
+    fn collection(self, kind: Collection) -> Boxed<'a, Declaration> {
+        let part =
+            |keyword: &'static str| self.keyword(keyword).with(self.quoted()).map(move |text| (keyword, Some(text)));
+        let parts = many(self.keyword("distinct").map(|()| ("distinct", None)).or(part("empty")).or(part("separator")));
+        let head = (self.separated("a metavariable", ','), optional(self.quoted()), parts, many1(self.production()));
+        boxed(head.map(move |(names, description, parts, productions): (_, _, Vec<_>, _)| {
+            let find = |keyword: &str| parts.iter().find(|part| part.0 == keyword);
+            let [empty, separator] =
+                ["empty", "separator"].map(|keyword| find(keyword).and_then(|part| part.1.clone()));
+            let collection = Some(CollectionText { kind, is_distinct: find("distinct").is_some(), empty, separator });
+            Declaration::Syntax { names, description, has_unknowns: false, collection, productions }
+        }))
     }
 
     fn production(self) -> Boxed<'a, ProductionText> {

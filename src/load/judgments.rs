@@ -47,12 +47,17 @@ pub fn declare(
             _ => {}
         }
     }
+    let is_term = |at: usize| {
+        grammar.empty(known.fields[at].sort).is_none() && grammar.form(known.fields[at].sort) != SortForm::Stores
+    };
+    let has_term = (0..known.fields.len()).any(|at| !outputs.contains(&at) && is_term(at));
     for (index, field) in known.fields.iter().enumerate() {
         let position = match (grammar.form(field.sort), outputs.contains(&index)) {
             (SortForm::Stores, true) => Position::StoreOut,
             (SortForm::Stores, false) => Position::StoreIn,
             (_, true) => Position::Output,
             (SortForm::Environments, false) => Position::Context,
+            _ if has_term && !is_term(index) => Position::Context,
             _ if judgment.has_position(Position::Subject) => Position::Context,
             _ => Position::Subject,
         };

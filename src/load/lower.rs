@@ -1,7 +1,9 @@
 //! Making a rule's code cheaper to run. A pattern that only takes a term apart becomes a list of checks, and its
 //! metavariables become paths into that term, so that matching copies nothing.
 
-use crate::language::code::{Action, Check, Condition, Expr, Path, Pattern, Root, RuleCode, Segment, Slot, Test};
+use crate::language::code::{
+    Action, Check, Condition, Entries, Expr, Part, Path, Pattern, Root, RuleCode, Segment, Slot, Test,
+};
 use crate::language::sorts::{Membership, SortTests};
 use crate::term::Kind;
 
@@ -103,11 +105,15 @@ impl Found {
                     }
                 }
             }
-            Pattern::Ordered(con, _) => {
+            Pattern::Apart(inner) => {
+                self.pattern(inner, path);
+                self.is_partial = true;
+            }
+            Pattern::Ordered(con, _) | Pattern::Entries(Entries { con, .. }) => {
                 self.checks.push(Check { path, test: Test::Con(*con) });
                 self.is_partial = true;
             }
-            Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) | Pattern::Shared(..) => self.is_partial = true,
+Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) | Pattern::Plug(_) | Pattern::Shared(..) => self.is_partial = true,
         }
     }
 }
@@ -161,6 +167,13 @@ fn in_pattern(pattern: &mut Pattern, change: &mut dyn FnMut(&mut Expr)) {
             segments.iter_mut().for_each(|(Segment::One(item) | Segment::Many(_, item))| in_pattern(item, change));
         }
         Pattern::Pick(parts) => parts.iter_mut().for_each(|part| in_pattern(part, change)),
+        Pattern::Entries(entries) => {
+            entries.parts.iter_mut().for_each(|(Part::One(part) | Part::Several(part))| in_pattern(part, change));
+        }
+        Pattern::Plug(plug) => {
+            [&mut plug.focus].into_iter().chain(&mut plug.around).for_each(|part| in_pattern(part, change))
+        }
+        Pattern::Apart(inner) => in_pattern(inner, change),
         Pattern::Any | Pattern::Bind(_) | Pattern::Member(..) | Pattern::Shared(..) => {}
     }
 }

@@ -2,8 +2,10 @@
 
 pub mod bundled;
 mod checked;
+mod collections;
 mod compile;
 mod congruence;
+mod contexts;
 mod declaration;
 mod index;
 mod indices;
@@ -47,15 +49,31 @@ impl Library for OnlyBundled {
 
 pub fn language(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -> Outcome<Language> {
     let modules = modules::gather(root, library, settings)?;
-    let grammar = syntax::grammar(&modules)?;
-    let mut language = rules::read(&modules, grammar)?;
+    let mut language = compiled(read(&modules)?, &[])?;
+    if let Some((id, sort)) = language.small.zip(contexts::of_steps(&language)) {
+        let mut refocused = read(&modules)?;
+        let whole_term = contexts::as_congruences(&mut refocused, id, sort);
+        language.refocused = compiled(refocused, &whole_term).ok().map(Box::new);
+    }
+    Ok(language)
+}
+
+fn read(modules: &modules::Modules) -> Outcome<Language> {
+    let mut language = rules::read(modules, syntax::grammar(modules)?)?;
     language.rules.iter_mut().try_for_each(indices::resolve)?;
-    values::derive(&modules, &mut language)?;
+    values::derive(modules, &mut language)?;
     names::separate(&mut language)?;
     language.spelt_names = names::spelt_out(&language);
+    language.frames = contexts::frames(&language)?;
+    Ok(language)
+}
+
+/// The rules at the places `unusable` only say where they might apply.
+fn compiled(mut language: Language, unusable: &[usize]) -> Outcome<Language> {
     for id in language.rule_ids() {
         compile::rule(&mut language, id)?;
     }
+    unusable.iter().for_each(|at| contexts::give_up(&mut language.rules[*at]));
     congruence::recognise(&mut language);
     share::build_trees(&mut language);
     Ok(language)

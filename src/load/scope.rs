@@ -2,6 +2,7 @@
 
 mod repeat;
 
+use super::collections::must_rename;
 use super::sets::{is_listing, is_set, items_of};
 use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
@@ -67,6 +68,10 @@ impl<'a> Scope<'a> {
             };
             return term.args().iter().map(segment).collect::<Outcome<_>>().map(Pattern::Sequence);
         }
+        if let Some(pattern) = self.collection_pattern(term).or_else(|| self.plug_pattern(term)) {
+            return pattern;
+        }
+        let renames = must_rename(grammar, self.rule, term) && self.has_unbound(term);
         let Some(known) = term.con().and_then(|con| grammar.constructor(con)) else {
             return if term.is_absent() { Ok(Pattern::Any) } else { self.expr(term).map(Pattern::Equal) };
         };
@@ -75,11 +80,12 @@ impl<'a> Scope<'a> {
         order.sort_by_key(|&at| known.fields[at].repeated && !matches!(known.con.role(at), Role::Operand { .. }));
         let arg = |&at: &usize| Ok((at, self.pattern(&term.args()[at], known.fields[at].sort)?));
         let args: Vec<(usize, Pattern)> = order.iter().map(arg).collect::<Outcome<_>>()?;
-        Ok(if order.is_sorted() {
+        let pattern = if order.is_sorted() {
             Pattern::Node(known.con, args.into_iter().map(|arg| arg.1).collect())
         } else {
             Pattern::Ordered(known.con, args)
-        })
+        };
+        Ok(if renames { Pattern::Apart(pattern.into()) } else { pattern })
     }
 
     pub fn expr(&mut self, term: &Term) -> Outcome<Expr> {
@@ -87,6 +93,9 @@ impl<'a> Scope<'a> {
             return self.slot(meta).map(Expr::Slot);
         } else if term.is(SET) || term.is(SETS) {
             return self.set(term);
+        }
+        if let Some(expr) = self.collection_expr(term).or_else(|| self.plug_expr(term)) {
+            return expr;
         }
         let (Term::Node(node), args) = (term, term.args()) else { return Ok(Expr::Constant(term.clone())) };
         Ok(match node.con {

@@ -163,6 +163,8 @@ fn admits(sorts: &SortTests, pattern: &Pattern, kind: Kind) -> bool {
         Pattern::Node(con, _) | Pattern::Ordered(con, _) => con.kind == kind,
         Pattern::Equal(Expr::Constant(constant)) => constant.kind() == kind,
         Pattern::Sequence(_) => kind == Kind::OTHER,
-        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) | Pattern::Pick(_) | Pattern::Shared(..) => true,
+        Pattern::Entries(entries) => entries.con.kind == kind,
+        Pattern::Apart(inner) => admits(sorts, inner, kind),
+        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) | Pattern::Pick(_) | Pattern::Plug(_) | Pattern::Shared(..) => true,
     }
 }

@@ -3,7 +3,7 @@
 use super::declaration::Declaration;
 use super::modules::Modules;
 use crate::language::code::Primitive;
-use crate::language::grammar::{Grammar, MetavariableDecl, ModuleId, Sort, SortForm};
+use crate::language::grammar::{CollectionSort, Grammar, MetavariableDecl, ModuleId, Sort, SortForm};
 use crate::language::sorts::{MOST_SUBSETS, Membership, Shape, SortTests, shape};
 use crate::parse::lexer::is_name_character;
 use crate::source::{Outcome, Place};
@@ -16,16 +16,8 @@ const MOST_SORTS: usize = 500;
 
 /// A grammar with every sort, metavariable and function name, and no production yet.
 pub fn declare(modules: &Modules) -> Outcome<Grammar> {
-    let built_in = |form: SortForm| Sort {
-        name: String::new(),
-        description: None,
-        form,
-        has_unknowns: false,
-        namespace: Namespace::default(),
-        initials: Vec::new(),
-    };
     let mut grammar = Grammar {
-        sorts: vec![built_in(SortForm::Any), built_in(SortForm::Judgments)],
+        sorts: vec![Sort::new("", SortForm::Any), Sort::new("", SortForm::Judgments)],
         functions: Primitive::ALL.iter().map(|primitive| primitive.0.to_string()).collect(),
         ..Grammar::default()
     };
@@ -41,11 +33,21 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
                     grammar.sorts[usize::from(sort.0)].initials = super::names::initials(initials, form)?;
                 }
             }
-            Declaration::Syntax { names, description, has_unknowns, .. } => {
+            Declaration::Syntax { names, description, has_unknowns, collection, .. } => {
+                let is_new = find(&grammar, &names[0]).is_none();
                 let sort = add(&mut grammar, *module, names, SortForm::Syntax, description)?;
                 grammar.sorts[usize::from(sort.0)].has_unknowns |= has_unknowns;
+                if let (Some(text), true) = (collection, is_new) {
+                    let (entries, is_distinct) = (SortId(grammar.sorts.len() as u16), text.is_distinct);
+                    let description = Some(format!("an entry of {}", names[0].text()));
+                    grammar.sorts.push(Sort { description, ..Sort::new("entry", SortForm::Syntax) });
+                    grammar.sorts[usize::from(sort.0)].collection = Some(CollectionSort { entries, is_distinct });
+                } else if collection.is_some() != grammar.sort(sort).collection.is_some() {
+                    let problem = names[0].problem(format!("`{}` is already a sort of another kind", names[0].text()));
+                    return Err(problem.hint("add to a sort with the keyword that declared it"));
+                }
             }
-            Declaration::Subset { names, parent, description, .. } => {
+            Declaration::Subset { names, parent, description, is_context, .. } => {
                 let form = match parent {
                     Some(parent) => SortForm::Subset(named(&grammar, parent)?),
                     None => match named(&grammar, &names[0]).map(|sort| grammar.form(sort)) {
@@ -57,7 +59,8 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
                         }
                     },
                 };
-                add(&mut grammar, *module, names, form, description)?;
+                let sort = add(&mut grammar, *module, names, form, description)?;
+                grammar.sorts[usize::from(sort.0)].is_context |= is_context;
             }
             Declaration::Equation { keyword, body } if keyword.text() == "define" => {
                 add_function(&mut grammar, body.text().split('(').next().unwrap_or_default().trim());
@@ -121,14 +124,7 @@ fn add(
                 names[0].problem(format!("a language has at most {MOST_SORTS} sorts, {MOST_SUBSETS} of them subsets"))
             );
         }
-        grammar.sorts.push(Sort {
-            name: names[0].text().into(),
-            description: None,
-            form,
-            has_unknowns: false,
-            namespace: Namespace::default(),
-            initials: Vec::new(),
-        });
+        grammar.sorts.push(Sort::new(names[0].text(), form));
     }
     for name in names {
         if grammar.form(sort) != form || find(grammar, name).is_some_and(|other| other != sort) {

@@ -1,5 +1,7 @@
 //! Building the grammar from `syntax`, `notation` and the declarations around them.
 
+mod special;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -22,8 +24,12 @@ pub fn grammar(modules: &Modules) -> Outcome<Grammar> {
     for (module, entry) in &modules.entries {
         let mut builder = Builder { grammar: &mut grammar, modules, module: *module };
         match &entry.declaration {
-            Declaration::Syntax { names, productions, .. } => {
+            Declaration::Subset { names, alternatives: Some(alternatives), .. } => {
+                builder.hole(&names[0], alternatives)?
+            }
+            Declaration::Syntax { names, productions, collection, .. } => {
                 let sort = super::sorts::named(builder.grammar, &names[0])?;
+                let sort = collection.as_ref().map_or(Ok(sort), |text| builder.collection(sort, &names[0], text))?;
                 productions.iter().try_for_each(|text| builder.production(Some(sort), text))?;
             }
             Declaration::Notation(productions) => {

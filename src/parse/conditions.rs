@@ -79,7 +79,10 @@ impl Parser<'_> {
                     let left = self.stopping_at(split, |parser| parser.side(at, is_about_sets));
                     let Some((left, _)) = left.filter(|left| left.1 == split) else { continue };
                     let own = left.as_meta().map(|meta| meta.sort);
-                    let store = own.filter(|sort| self.reader.grammar.form(*sort) == SortForm::Stores);
+                    let grammar = self.reader.grammar;
+                    let store = own.filter(|sort| {
+                        grammar.form(*sort) == SortForm::Stores || grammar.sort(*sort).collection.is_some()
+                    });
                     let store = store.and_then(|sort| self.term(sort, LOOSEST, split + 1));
                     let right = self.side(split + 1, is_about_sets || matches!(relation, "∈" | "∉"));
                     let Some((right, end)) = longer(store, right) else { break };

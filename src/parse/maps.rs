@@ -5,7 +5,7 @@ use super::lexer::TokenKind;
 use super::mixfix::{Parsed, Parser};
 use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm};
 use crate::term::env::{self, EMPTY_ENV};
-use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, UPDATE};
+use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, PLUG, UPDATE};
 use crate::term::symbol::Word;
 use crate::term::{Kind, SortId, Store, Term, subst};
 
@@ -42,16 +42,34 @@ impl Parser<'_> {
             }
             TokenKind::Leaf(leaf) => {
                 let own = leaf.as_meta()?.sort;
-                let is_map = matches!(grammar.form(own), SortForm::Environments | SortForm::Stores);
+                let (collection, fits) = (grammar.sort(grammar.base(own)).collection, grammar.includes(sort, own));
+                if let Some(plugged) =
+                    (fits && grammar.sort(own).is_context).then(|| self.plugged(&leaf, own, at)).flatten()
+                {
+                    return Some(plugged);
+                }
+                let is_map =
+                    matches!(grammar.form(own), SortForm::Environments | SortForm::Stores) || collection.is_some();
                 if is_map && self.touches_next(at) && self.symbol("(", at + 1).is_some() {
                     let (key, end) = self.term(ANY, LOOSEST, at + 2)?;
                     let lookup = Term::node_at(LOOKUP, [leaf, key].into_iter().collect(), self.pos(at));
                     return Some((lookup, self.word(Word::new(")"), end)?));
                 }
-                grammar.includes(sort, own).then_some((leaf, at + 1))
+                (fits || collection.is_some_and(|own| own.entries == sort)).then_some((leaf, at + 1))
             }
             TokenKind::Word(_) | TokenKind::End => None,
         }
+    }
+
+    /// `E[e]`. Where the contexts have holes of several sorts, any term may stand inside.
+    fn plugged(&mut self, context: &Term, sort: SortId, at: usize) -> Parsed {
+        let (grammar, start) = (self.reader.grammar, self.symbol("[", at + 1).filter(|_| self.touches_next(at))?);
+        let holes = grammar.holes.iter().filter_map(|hole| grammar.constructor(*hole)).map(|known| known.sort);
+        let (filling, end) = self.term(if holes.eq([grammar.base(sort)]) { sort } else { ANY }, LOOSEST, start)?;
+        Some((
+            Term::node_at(PLUG, [context.clone(), filling].into_iter().collect(), self.pos(at)),
+            self.word(Word::new("]"), end)?,
+        ))
     }
 
     /// Any `[x ↦ v]` that follow a term.

@@ -10,7 +10,7 @@ use crate::source::{Place, spelling};
 use crate::term::number::{self, Arithmetic, Numbers};
 use crate::term::shape::ELLIPSIS;
 use crate::term::symbol::Word;
-use crate::term::{Kind, Pos, SortId, Symbol, Term, deep};
+use crate::term::{Kind, Pos, SortId, Symbol, Term, collection, deep};
 
 /// A term and the index of the token after it.
 pub type Parsed = Option<(Term, usize)>;
@@ -99,6 +99,10 @@ impl<'a> Parser<'a> {
     fn any(&mut self, at: usize) -> Parsed {
         let reader = self.reader;
         reader.sorts.iter().fold(None, |best, sort| {
+            if reader.grammar.sort(*sort).collection.is_some() {
+                // Its separator would be taken for that of the arguments, so here it needs brackets.
+                return longer(best, self.term(*sort, TIGHTEST, at));
+            }
             let parsed = self.term(*sort, TOP, at);
             self.either(best, parsed, at)
         })
@@ -175,6 +179,14 @@ impl<'a> Parser<'a> {
         }
         let end = self.items(production, &production.items[usize::from(left.is_some())..], &mut fields, at)?;
         let term = template::build(&production.builds, production, &fields, self.pos(start))?;
+        let term = match collection::entries(&term) {
+            Some([only])
+                if only.as_meta().is_some_and(|meta| self.reader.grammar.base(meta.sort) == production.sort) =>
+            {
+                only.clone()
+            }
+            _ => collection::flattened(term),
+        };
         let is_admitted =
             production.restriction.is_none_or(|only| self.reader.mode != Mode::Rule && only.admits(&term));
         is_admitted.then_some((term, end))

@@ -28,7 +28,14 @@ const LONGEST_NUMERAL: usize = 100_000;
 
 /// Reads a program for a judgment to run.
 pub fn program(language: &Language, judgment: JudgmentId, place: &Place) -> Outcome<Term> {
-    Reader::of(language, Mode::Program).term(language.program_sort(judgment), place)
+    let program = Reader::of(language, Mode::Program).term(language.program_sort(judgment), place)?;
+    if !language.grammar.holes.is_empty() && language.grammar.way_to_hole(&program).is_some() {
+        return Err(place
+            .trim()
+            .problem("this has a hole, so it is a context and not a program")
+            .hint("fill the hole"));
+    }
+    Ok(program)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +92,7 @@ impl<'a> Reader<'a> {
             .any(|field| grammar.form(field.sort) == SortForm::Numbers);
         let mut sorts: Vec<SortId> = grammar.sort_ids().skip(2).filter(|sort| grammar.base(*sort) == *sort).collect();
         // With nothing else to go by, `∅` is an environment.
-        sorts.sort_by_key(|sort| grammar.form(*sort) == SortForm::Stores);
+        sorts.sort_by_key(|sort| (grammar.sort(*sort).collection.is_some(), grammar.form(*sort) == SortForm::Stores));
         let mut reader = Reader {
             sorts,
             grammar,

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::collection::{self, Collection};
 use super::shape::IN_KNOT;
 use super::subst::bound_in;
 use super::{Blob, Kind, LARGE, Node, Role, Store, Symbol, Term, deep, env, number};
@@ -160,7 +161,21 @@ impl Comparison<'_, '_> {
             })
     }
 
+    /// Entries that are plainly equal are paired first, and the others in their order.
+    fn in_any_order(&mut self, left: &[Term], right: &[Term]) -> bool {
+        let (gaps, met) = (self.gaps.take(), std::mem::take(&mut self.met));
+        let aligned = collection::aligned(left, right, |left, right| {
+            self.met.clear();
+            self.terms(left, right)
+        });
+        (self.gaps, self.met) = (gaps, met);
+        left.len() == right.len() && left.iter().zip(aligned).all(|(left, right)| self.terms(left, right))
+    }
+
     fn arguments(&mut self, left: &Node, right: &Node) -> bool {
+        if matches!(left.con.collection, Some(Collection::Multiset | Collection::Set)) {
+            return self.in_any_order(left.args[0].args(), right.args[0].args());
+        }
         left.args.iter().zip(&right.args).enumerate().all(|(index, (a, b))| match left.con.role(index) {
             _ if self.is_in_binder => self.terms(a, b),
             Role::Operand { binders: 0 } => self.terms(a, b),

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::collection::Collection;
 use super::{Blob, Kind, Role, Store, Term, deep, env};
 
 /// `named` tells free names apart. `blind` does not, and so serves under a binder.
@@ -72,6 +73,13 @@ fn of_node(term: &Term) -> Hashes {
     let kind = u32::from(term.kind().0);
     if term.kind() == Kind::ENVIRONMENT {
         return Hashes { named: of_environment(term), blind: kind };
+    }
+    if term.con().is_some_and(|con| matches!(con.collection, Some(Collection::Multiset | Collection::Set))) {
+        let add = |sum: Hashes, own: Hashes| Hashes {
+            named: sum.named.wrapping_add(own.named),
+            blind: sum.blind.wrapping_add(own.blind),
+        };
+        return term.args()[0].args().iter().map(hashes).fold(Hashes { named: kind, blind: kind }, add);
     }
     let add = |sum: Hashes, (index, arg): (usize, &Term)| {
         let Hashes { named, blind } = hashes(arg);

@@ -1,5 +1,6 @@
 //! Terms: one tree type for programs, values, judgments and the patterns of rules.
 
+pub mod collection;
 pub mod env;
 pub mod equality;
 pub mod hash;

@@ -5,6 +5,9 @@ use std::ops::Deref;
 
 use rustc_hash::FxHashSet;
 
+use super::collection::Collection;
+use super::symbol::Word;
+
 /// A constructor. Equal constructors of one language are the same pointer.
 #[derive(Clone, Copy, Debug)]
 pub struct Con(&'static Shape);
@@ -19,6 +22,7 @@ pub struct Shape {
     pub plain: bool,
     /// The argument that binds, if just one does.
     pub only_binder: Option<usize>,
+    pub collection: Option<Collection>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,13 +57,22 @@ impl Kind {
 }
 
 impl Con {
-    /// Interned, so that loading a language many times keeps one copy.
     pub fn new(kind: Kind, name: &str, roles: Vec<Role>) -> Con {
-        thread_local!(static SHAPES: RefCell<FxHashSet<&'static Shape>> = RefCell::default());
         let plain = roles.iter().all(|role| *role == Role::Operand { binders: 0 });
         let mut binders = (0..roles.len()).filter(|&index| roles[index] == Role::Binder);
         let only_binder = binders.next().filter(|_| binders.next().is_none());
-        let shape = Shape { kind, name: super::symbol::Word::new(name).text(), roles, plain, only_binder };
+        Con::interned(Shape { kind, name: Word::new(name).text(), roles, plain, only_binder, collection: None })
+    }
+
+    pub fn of_collection(kind: Kind, name: &str, collection: Collection) -> Con {
+        // Substitution can make two entries of a set equal, so it has to look at the result.
+        let (name, plain, roles) = (Word::new(name).text(), collection != Collection::Set, Vec::new());
+        Con::interned(Shape { kind, name, roles, plain, only_binder: None, collection: Some(collection) })
+    }
+
+    /// Loading a language many times keeps one copy.
+    fn interned(shape: Shape) -> Con {
+        thread_local!(static SHAPES: RefCell<FxHashSet<&'static Shape>> = RefCell::default());
         SHAPES.with_borrow_mut(|shapes| {
             let kept = shapes.get(&shape).copied().unwrap_or_else(|| Box::leak(Box::new(shape)));
             shapes.insert(kept);
@@ -106,7 +119,10 @@ macro_rules! built_in {
         mod shapes {
             use $crate::term::shape::{Kind, Shape};
             $(pub static $name: Shape =
-                Shape { kind: Kind::$kind, name: stringify!($name), roles: Vec::new(), plain: $plain, only_binder: None };)*
+                Shape {
+                    kind: Kind::$kind, name: stringify!($name), roles: Vec::new(), plain: $plain, only_binder: None,
+                    collection: None,
+                };)*
         }
         $($(#[$doc])* pub const $name: Con = Con::fixed(&shapes::$name);)*
     };
@@ -130,6 +146,8 @@ built_in! {
     UPDATE = OTHER, true;
     /// `[key, value]`.
     MAPS = OTHER, true;
+    /// `[context, term]`, as in `E[e]`.
+    PLUG = OTHER, true;
     /// `[map, key]`.
     LOOKUP = OTHER, true;
     /// `[function name, argument...]`.

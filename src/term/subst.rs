@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Args, Con, HAS_NAMESPACE, LARGE, Node, Pos, Role, Symbol, Term, deep};
+use super::{Args, Con, HAS_NAMESPACE, LARGE, Node, Pos, Role, Symbol, Term, collection, deep};
 
 type Names = SmallVec<[Symbol; 4]>;
 
@@ -93,7 +93,12 @@ impl<'a> Substitution<'a> {
             Role::Operand { .. } => self.apply(arg),
             _ => arg.clone(),
         };
-        args.iter().enumerate().map(replace).collect()
+        let args: Args = args.iter().enumerate().map(replace).collect();
+        if node.con.collection.is_some() {
+            collection::flattened(Term::node(node.con, args)).args().iter().cloned().collect()
+        } else {
+            args
+        }
     }
 
     fn rename_capturing_binders(&self, node: &Node) -> Args {
@@ -119,13 +124,29 @@ impl<'a> Substitution<'a> {
                         || args.iter().any(|arg| is_free(candidate, arg))
                         || self.pairs.iter().any(|pair| is_free(candidate, &pair.1))
                 });
-                args[binder] = rename_everywhere(&args[binder], name, fresh);
-                for index in (0..args.len()).filter(|&index| scope_of(index).is_some()) {
-                    args[index] = substitute(&args[index], &[(name, Term::Name(fresh, Pos::NONE))]);
-                }
+                rename_binder(node.con, &mut args, binder, name, fresh);
             }
         }
         args
+    }
+}
+
+/// The same term up to bound names, if `new` is free nowhere in it.
+pub fn with_binder_renamed(term: &Term, old: Symbol, new: Symbol) -> Term {
+    let Term::Node(node) = term else { return term.clone() };
+    let mut args = node.args.clone();
+    for binder in (0..args.len()).filter(|binder| bound_in(node.con, &node.args, 1 << binder).contains(&old)) {
+        rename_binder(node.con, &mut args, binder, old, new);
+    }
+    Term::node_at(node.con, args, node.pos)
+}
+
+fn rename_binder(con: Con, args: &mut Args, binder: usize, old: Symbol, new: Symbol) {
+    args[binder] = rename_everywhere(&args[binder], old, new);
+    for (index, arg) in args.iter_mut().enumerate() {
+        if matches!(con.role(index), Role::Operand { binders } if binders >> binder & 1 == 1) {
+            *arg = substitute(arg, &[(old, Term::Name(new, Pos::NONE))]);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::shrink::shrink;
 use super::trial::{Trial, judge, trials};
-use super::variant::{Variant, takes_a_program};
+use super::variant::Variant;
 use super::{Plan, programs, soundness};
 use crate::language::{Language, Origin, Rule};
 use crate::source::{Outcome, Problem};
@@ -152,7 +152,7 @@ fn unfired<'l>(variants: &[Variant<'l>]) -> Vec<&'l Rule> {
             let mut premises = language.rules.iter().filter(|other| other.judgment != rule.judgment);
             let asks = |other: &Rule| other.terms().any(|term| language.judgment_of(term) == Some(rule.judgment));
             !language.judgment(rule.judgment).tells_values
-                && (takes_a_program(language, rule.judgment) || premises.any(asks))
+                && (language.takes_a_program(rule.judgment) || premises.any(asks))
         };
         for rule in language.rules.iter().filter(|rule| rule.origin == Origin::Inference && is_used(rule)) {
             let has_fired = all().any(|(other, fired)| fired.get() && is_same(rule, other));

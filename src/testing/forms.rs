@@ -204,7 +204,12 @@ pub fn globals(program: &Term) -> Vec<Symbol> {
 fn form(language: &Language, production: &Production) -> Option<Form> {
     let Template::Build(con, args) = &production.builds else { return None };
     let declared = language.grammar.constructor(*con)?;
-    if production.sort == JUDGMENTS || declared.dropped || !declared.members.is_empty() || is_wrapper(language, *con) {
+    if production.sort == JUDGMENTS
+        || declared.dropped
+        || !declared.members.is_empty()
+        || is_wrapper(language, *con)
+        || language.grammar.holes.contains(con)
+    {
         return None;
     }
     let field = |arg: &Template| if let Template::Field(index) = arg { production.fields.get(*index) } else { None };

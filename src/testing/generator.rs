@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::Plan;
 use super::forms::{Form, Forms, Site, binds, globals};
 use super::soundness::typing;
-use super::variant::{is_stuck, takes_a_program};
+use super::variant::is_stuck;
 use crate::engine::{self, Ending, Goal, Limits};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
@@ -97,7 +97,7 @@ impl<'l> Generator<'l> {
         Generator {
             judgment,
             typing: typing(language),
-            big: language.big.filter(|big| *big != judgment && takes_a_program(language, *big)),
+            big: language.big.filter(|big| *big != judgment && language.takes_a_program(*big)),
             limits: super::limits(super::DEFAULT_STEPS),
             random: Rng::with_seed(seed),
             names: names.take(3).map(Symbol::new).collect(),

@@ -1,7 +1,7 @@
 //! Progress and preservation.
 
 use super::checks::Evidence;
-use super::variant::{Variant, Walk, takes_a_program};
+use super::variant::{Variant, Walk};
 use crate::conventions::{SUBTYPING, TYPING};
 use crate::engine::{Ending, Goal};
 use crate::language::{JudgmentId, Language, Position};
@@ -9,7 +9,7 @@ use crate::term::Term;
 
 /// The judgment that `steptree type` derives.
 pub fn typing(language: &Language) -> Option<JudgmentId> {
-    language.judgment_named(TYPING).ok().filter(|id| takes_a_program(language, *id))
+    language.judgment_named(TYPING).ok().filter(|id| language.takes_a_program(*id))
 }
 
 /// What shows that a program of this type got stuck.

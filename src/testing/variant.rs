@@ -44,7 +44,7 @@ pub const NODES_TO_A_STEP: u64 = 5;
 impl<'l> Variant<'l> {
     pub fn new(language: &'l Language, limits: &Limits) -> Outcome<Self> {
         let mut judgments = language.small.into_iter().chain(language.big).chain(super::soundness::typing(language));
-        let Some(judgment) = judgments.find(|id| takes_a_program(language, *id)) else {
+        let Some(judgment) = judgments.find(|id| language.takes_a_program(*id)) else {
             let problem = Problem::new(format!("{} has no judgment that runs a program", language.about.name));
             return Err(problem.hint("name one whose only input is a term, with `trace with NAME` or `tree with NAME`"));
         };
@@ -75,7 +75,7 @@ impl<'l> Variant<'l> {
     }
 
     pub fn runs(&self, judgment: JudgmentId, program: &Term) -> bool {
-        takes_a_program(self.language, judgment)
+        self.language.takes_a_program(judgment)
             && self.language.sorts.contains(self.language.program_sort(judgment), program)
     }
 
@@ -136,12 +136,6 @@ impl<'l> Variant<'l> {
     pub fn note(&self, derivation: &Derivation) {
         derivation.nodes().filter_map(Derivation::rule).for_each(|rule| self.fired[rule.0].set(true));
     }
-}
-
-/// Its other inputs, if it has any, start empty.
-pub fn takes_a_program(language: &Language, judgment: JudgmentId) -> bool {
-    let others = language.sorts_at(judgment, Position::Context);
-    others.iter().all(|sort| language.grammar.form(*sort) == SortForm::Environments)
 }
 
 /// Some languages turn being stuck into an error, whose cause then has the rules that were tried.

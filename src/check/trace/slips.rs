@@ -143,7 +143,7 @@ impl Marker<'_> {
             ));
         }
         let early = clipped(&self.marking.show(&self.early_redex(from, written)?), 60);
-        let due = clipped(&self.marking.show(&steps.first()?.spine(language).last()?.goal.subject), 60);
+        let due = clipped(&self.marking.show(steps.first()?.redex(language)), 60);
         Some((Slip::OutOfOrder, format!("this reduces `{early}`, but `{due}` comes first")))
     }
 
@@ -184,7 +184,7 @@ impl Marker<'_> {
             if let Some(step) =
                 steps.iter().find(|step| step.output().is_some_and(|next| self.names.matches(after, next)))
             {
-                return step.spine(self.marking.language).last().map(|redex| redex.goal.subject.clone());
+                return Some(step.redex(self.marking.language).clone());
             }
         }
     }

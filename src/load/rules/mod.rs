@@ -68,6 +68,8 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         remarks,
         truth,
         spelt_names: None,
+        frames: crate::language::contexts::Frames(Vec::new()),
+        refocused: None,
     };
     let chosen = readings::choose(&mut language)?;
     for index in chosen.into_iter().rev() {
@@ -232,7 +234,7 @@ impl Module<'_> {
                     .and_then(|outer| outer.iter().position(|outer| outer.sort == field.sort))
                     .map(|at| conclusion.args()[at].clone()),
             };
-            filled.set_arg(index, context.unwrap_or(EMPTY_ENV));
+            filled.set_arg(index, context.or_else(|| self.grammar.empty(field.sort)).unwrap_or(EMPTY_ENV));
         }
         filled
     }

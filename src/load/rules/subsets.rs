@@ -2,9 +2,9 @@
 
 use super::{Module, mentions_dropped};
 use crate::language::grammar::SortForm;
-use crate::load::{readings, sorts};
+use crate::load::{contexts, readings, sorts};
 use crate::source::{Outcome, Place};
-use crate::term::shape::{CALL, OPERATION, UPDATE};
+use crate::term::shape::{CALL, OPERATION, PLUG, UPDATE};
 use crate::term::{SortId, Term};
 
 impl Module<'_> {
@@ -25,6 +25,9 @@ impl Module<'_> {
                     outcome => break outcome?,
                 }
             };
+            if self.grammar.sort(sort).is_context {
+                contexts::check_frame(self.grammar, &term, &place)?;
+            }
             read.push((place, term));
         }
         read.windows(2).rev().try_for_each(|pair| self.check_bar(sort, &pair[0], &pair[1]))?;
@@ -51,7 +54,7 @@ impl Module<'_> {
             Some(known) => grammar.instance(known),
             None => readings::in_field(grammar, &self.reader.term(grammar.base(parent), place)?, parent),
         };
-        if term.subterms().any(|part| part.is(CALL) || part.is(UPDATE)) {
+        if term.subterms().any(|part| part.is(CALL) || part.is(UPDATE) || part.is(PLUG)) {
             return Err(place.problem("a subset's alternatives are patterns, with no calls or substitution"));
         }
         Ok(term)

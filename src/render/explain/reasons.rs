@@ -81,9 +81,8 @@ impl Explainer<'_, '_> {
 
     /// Names the whole goal where more than its subject chooses the rule.
     fn underivable(&mut self, node: &Derivation) -> Phrase {
-        let is_term = |sort: &SortId| self.language.grammar.form(*sort) != SortForm::Environments;
         let is_predicate = self.language.judgment(node.goal.judgment).is_predicate();
-        if is_predicate || self.language.sorts_at(node.goal.judgment, Position::Context).iter().any(is_term) {
+        if is_predicate || !self.language.takes_a_program(node.goal.judgment) {
             let goal = node.conclusion(self.language, false, &alias("?"));
             Phrase::new("no rule derives ").term(self.brief(&goal))
         } else if node.by.is_some() {
@@ -104,7 +103,7 @@ impl Explainer<'_, '_> {
     fn clash(&self, node: &Derivation, attempt: &Attempt) -> Option<(Term, Term)> {
         let (language, rule) = (self.language, self.language.rule(attempt.rule));
         let Some(index) = attempt.premise else {
-            let mut subjects = rule.code.iter().map(|code| &code.subject);
+            let mut subjects = rule.code.iter().map(|code| code.redex());
             return self
                 .mismatch(subjects.find(|subject| subject.con() == node.goal.subject.con())?, &node.goal.subject);
         };

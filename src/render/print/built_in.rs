@@ -12,9 +12,9 @@ use crate::render::span::{Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
 use crate::term::shape::{
-    CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, NOT, OPERATION, QUANTIFIER, ROW, SEQUENCE, SET, SETS, UPDATE,
+    CALL, ELLIPSIS, FRESH, ITSELF, LOOKUP, MAPS, NOT, OPERATION, PLUG, QUANTIFIER, ROW, SEQUENCE, SET, SETS, UPDATE,
 };
-use crate::term::{Blob, Con, Kind, Metavariable, Term, env, number};
+use crate::term::{Blob, Con, Kind, Metavariable, Term, collection, env, number};
 
 pub(super) const INSIDE: Context = Context { level: LOOSEST, ..Context::FREE };
 pub(super) const TARGET: Context = Context { level: TIGHTEST, following: Some(TIGHTEST), ..Context::FREE };
@@ -36,6 +36,10 @@ impl Output<'_> {
                 self.list(["(", ")"], std::slice::from_ref(key));
             }
             _ if con == CALL && self.call(term, context) => {}
+            [context, filling] if con == PLUG => {
+                self.term(context, TARGET);
+                self.list(["[", "]"], std::slice::from_ref(filling));
+            }
             [name, args @ ..] if con == CALL => {
                 self.token(name.as_text().unwrap_or_default(), Style::Keyword);
                 self.list(["(", ")"], args);
@@ -219,11 +223,12 @@ impl Output<'_> {
 
     fn items(&mut self, items: &[Term]) {
         for (index, item) in spelt_out(items).iter().enumerate() {
+            let context = if collection::entries(item).is_some() { TARGET } else { INSIDE };
             if index == 0 {
-                self.term(item, INSIDE);
+                self.term(item, context);
             } else {
                 self.symbol(",");
-                self.hanging(|out| out.term(item, INSIDE));
+                self.hanging(|out| out.term(item, context));
             }
         }
     }

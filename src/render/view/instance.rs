@@ -4,7 +4,7 @@ use crate::language::indices::{Quantifier, count_name, letter_of, metas};
 use crate::language::{Language, Position, Rule};
 use crate::render::span::Phrase;
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
-use crate::term::{Metavariable, Term};
+use crate::term::{Metavariable, Term, collection};
 
 /// The values of those metavariables of a rule that have one.
 pub struct Bindings(Vec<(String, Term)>);
@@ -72,7 +72,7 @@ impl Bindings {
         }
         let Term::Node(node) = term else { return term.clone() };
         let filled = |arg: &Term| if arg.is(ELLIPSIS) { self.items(arg, at) } else { vec![self.fill_at(arg, at)] };
-        Term::of(node.con, node.args.iter().flat_map(filled))
+        collection::flattened(Term::of(node.con, node.args.iter().flat_map(filled)))
     }
 
     /// A metavariable's current item, or the sequence that one of its letters runs over.

@@ -3,8 +3,9 @@
 use super::tree::{Inference, Label, Premise, placed};
 use crate::language::grammar::{Constructor, Field, JUDGMENTS, Purpose, SortForm};
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, overlap};
+use crate::render::legend::alias;
 use crate::render::span::Phrase;
-use crate::term::{Blob, Metavariable, Pos, SortId, Term};
+use crate::term::{Blob, Metavariable, Pos, SortId, Term, collection};
 
 pub struct Sheet {
     /// The language's name and the options in force.
@@ -134,7 +135,14 @@ fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
     let mut rows = Vec::new();
     for sort in grammar.sort_ids() {
         let alternatives: Vec<Term> = match grammar.form(sort) {
+            SortForm::Syntax
+                if grammar.sorts.iter().any(|other| other.collection.is_some_and(|own| own.entries == sort)) =>
+            {
+                continue;
+            }
             SortForm::Syntax => {
+                let (whole, empty) = (grammar.metavariable(sort), grammar.empty(sort));
+                let sort = grammar.sort(sort).collection.map_or(sort, |own| own.entries);
                 let injected = language.notation.of_sort(sort).iter().filter(|known| known.is_injection());
                 let is_written = |known: &&Constructor| {
                     let production = language.notation.of_constructor(grammar, known.con);
@@ -143,12 +151,15 @@ fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
                             || (known.members.is_empty() && parts().any(|part| part.is(known.con)))
                     })
                 };
-                let own =
-                    grammar.constructors.iter().filter(is_live).filter(|known| known.sort == sort).filter(is_written);
-                injected
+                let is_own = |known: &&Constructor| known.sort == sort && !grammar.holes.contains(&known.con);
+                let own = grammar.constructors.iter().filter(is_live).filter(is_own).filter(is_written);
+                let forms = injected
                     .map(|known| Field::as_term(&known.fields[0]))
-                    .chain(own.map(|known| grammar.instance(known)))
-                    .collect()
+                    .chain(own.map(|known| grammar.instance(known)));
+                match empty {
+                    Some(empty) => collection_row(language, &whole, empty, forms),
+                    None => forms.collect(),
+                }
             }
             // One with no metavariable stands for a judgment, whose rules are shown.
             SortForm::Subset(_)
@@ -170,6 +181,15 @@ fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
         rows.extend((!alternatives.is_empty()).then_some(GrammarRow { name, description: None, alternatives }));
     }
     rows
+}
+
+/// `∅ | Γ, x:T`, with `ε` where the empty one has no spelling.
+fn collection_row(language: &Language, whole: &Term, empty: Term, entries: impl Iterator<Item = Term>) -> Vec<Term> {
+    let con = empty.con();
+    let is_spelt =
+        language.notation.all().any(|known| known.purpose == Purpose::PrintedSugar && known.builds.con() == con);
+    let longer = entries.filter_map(|entry| Some(collection::of(con?, [whole.clone(), entry])));
+    [if is_spelt { empty } else { alias("ε") }].into_iter().chain(longer).collect()
 }
 
 /// A subset that no rule mentions is spelt out where another one includes it.

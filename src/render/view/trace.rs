@@ -130,7 +130,11 @@ impl<'l> Tracer<'l> {
         let mut shown = if number == 0 && self.selection.unseen == 0 { term } else { self.legend.shorten(&term) };
         for (step, is_redex) in [(made_by.as_ref(), false), (next, true)] {
             if let Some(step) = step {
-                shown = Legend::mark(&shown, &step.redex_path(self.language), is_redex);
+                shown = Legend::mark(
+                    &shown,
+                    &if is_redex { step.redex_path(self.language) } else { step.result_path(self.language) },
+                    is_redex,
+                );
             }
         }
         let note = self.note(&spine);

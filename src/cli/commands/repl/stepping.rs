@@ -168,7 +168,7 @@ impl<'l> Walk<'l> {
             let choice = Phrase::new(format!("{}: ", index + 1))
                 .rule(rule)
                 .words(" at ")
-                .term(self.tracer.legend.shorten(&redex.goal.subject));
+                .term(self.tracer.legend.shorten(step.redex(printer.language)));
             rows.extend(text::note(&printer, &choice, 0, width));
         }
         out.rows(&rows)
