@@ -64,7 +64,7 @@ pub fn reach(
     limits: &Limits,
     is_enough: &mut dyn FnMut(&State, bool) -> bool,
 ) -> Stop {
-    let mut frontier = Frontier::from(from.point.clone(), (0, Vec::new()));
+    let mut frontier = Frontier::new(language, from.point.clone(), (0, Vec::new()));
     let (mut held, mut visited, mut has_branched, mut last, mut cut) = (0, 0, false, None, None);
     while let Some(index) = frontier.visit_next() {
         let (point, (steps, rules)) = frontier.points[index].clone();
@@ -72,11 +72,11 @@ pub fn reach(
         if held > MOST_HELD && has_branched {
             return Stop::Limit(Limit::Steps);
         } else if held > MOST_HELD {
-            (frontier, held) = (Frontier::from(state.point, (state.steps, state.rules)), 0);
+            (frontier, held) = (Frontier::new(language, state.point, (state.steps, state.rules)), 0);
             continue;
         }
         held += u64::from(state.term().size());
-        let steps = state.point.steps(language, limits);
+        let steps = state.point.steps_by_every_rule(language, limits);
         if is_enough(&state, steps.found.is_empty() && steps.cut.is_none()) {
             return Stop::Found;
         } else if let Some(limit) = limits.watch.stopped().or((visited >= limits.steps).then_some(Limit::Steps)) {

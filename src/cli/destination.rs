@@ -2,7 +2,8 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::input::reason;
 use crate::source::{Outcome, Problem};
@@ -23,12 +24,18 @@ pub fn has_content(path: &Path) -> bool {
     path.is_file() && descriptor(path).is_none()
 }
 
+/// For the inputs that are found later, as those that a rule file uses are.
+static OUTPUT: OnceLock<PathBuf> = OnceLock::new();
+
+pub fn keep_apart(input: &Path) -> Outcome<()> {
+    let Some(output) = OUTPUT.get().filter(|output| is_same_file(input, output)) else { return Ok(()) };
+    Err(Problem::new(format!("{} is an input of this run", output.display())).hint("choose another file for --output"))
+}
+
 /// Refuses, before any work is done, a file that must not be replaced.
 pub fn check<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> Outcome<()> {
-    if inputs.any(|input| is_same_file(input, output)) {
-        return Err(Problem::new(format!("{} is an input of this run", output.display()))
-            .hint("choose another file for --output"));
-    }
+    OUTPUT.get_or_init(|| output.to_path_buf());
+    inputs.try_for_each(keep_apart)?;
     if has_content(output) && output.metadata().is_ok_and(|existing| existing.permissions().readonly()) {
         return Err(Problem::new(format!("cannot write {}: it is read-only", output.display()))
             .hint("make it writable, or choose another file for --output"));

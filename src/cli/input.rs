@@ -27,6 +27,7 @@ pub fn program(args: &ProgramArgs) -> Outcome<Rc<Source>> {
 pub fn file(path: &Path) -> Outcome<Rc<Source>> {
     let is_stdin = path == Path::new("-");
     let name = if is_stdin { "<stdin>".into() } else { path.display().to_string() };
+    super::destination::keep_apart(if is_stdin { Path::new("/dev/stdin") } else { path })?;
     let mut bytes = Vec::new();
     let opened: io::Result<Box<dyn Read>> =
         if is_stdin { Ok(Box::new(io::stdin())) } else { File::open(path).map(|file| Box::new(file) as _) };

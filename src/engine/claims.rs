@@ -371,9 +371,16 @@ impl<'l> Judge<'_, 'l> {
     fn by_convention(&mut self, start: State) -> Option<Inferred> {
         let language = self.machine.language;
         let errors = language.judgment(self.conclusion.goal.judgment).errors.filter(|_| !self.goes_on)?;
+        let start_store = start.store();
         let (used, state) = self.furthest.clone().filter(|_| self.blocked_by.is_none()).unwrap_or((0, start));
         let blocked = self.blocked_by.clone().map(|error| (errors.propagate, error));
         let (rule, error) = blocked.or_else(|| errors.stuck.zip(language.plain_member(errors.sort)))?;
+        // The written premises lead nowhere, but a relation may have others that do.
+        let query = Query { store: start_store, ..(&self.conclusion.goal).into() };
+        let has_relations = language.judgments.iter().any(|judgment| judgment.is_relation);
+        if has_relations && Some(rule) == errors.stuck {
+            super::results(language, &query, &self.machine.limits).values.is_empty().then_some(())?;
+        }
         self.machine.state = state;
         self.concluded(rule, &error, used).map(Inferred::from)
     }

@@ -126,6 +126,7 @@ impl Machine<'_> {
             Expr::Primitive(Primitive::FreeNames, term) => {
                 let (name, term) =
                     (self.known_head(&item)?.as_name().ok_or(Miss::Failed)?, self.evaluate(&term[0], inputs)?);
+                let term = super::evaluate::contents(self.state.head(&term));
                 Ok(subst::is_free(name, &self.resolve(&term).0)
                     || self.with_known_names(&term, Some(name)).map(|_| false)?)
             }

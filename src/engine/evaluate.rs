@@ -176,7 +176,13 @@ impl Machine<'_> {
             }
             Expr::Primitive(name, args) => {
                 let args: Vec<Term> = args.iter().map(|arg| self.evaluate(arg, inputs)).collect::<Tried<_>>()?;
-                self.primitive(*name, &args)
+                let are_variables = matches!(name, Primitive::Variables | Primitive::GiveUp);
+                let sets: &[&Expr] = if are_variables { &[] } else { &[expr] };
+                match self.with_variables_of(sets, |machine| machine.primitive(*name, &args)) {
+                    // Once more is solved, `ftv` would have another meaning.
+                    Err(Miss::Undecided) if !are_variables => self.wait_for(expr, inputs),
+                    value => value,
+                }
             }
             Expr::FreshLocation(letter) => Ok(self.state.supply_mut().location(*letter)),
             Expr::FreshName(stem) => Ok(self.state.supply_mut().name(*stem)),
@@ -209,6 +215,9 @@ impl Machine<'_> {
     #[inline(never)]
     fn update(&mut self, expr: &Expr, target: Term, mut pairs: Vec<(Term, Term)>, inputs: Inputs<'_>) -> Tried<Term> {
         let mut target = self.state.head(&target).clone();
+        if self.language.grammar.has_schemes && !is_map(&target) {
+            target = self.instantiate(&target, &mut pairs);
+        }
         let are_keys_known = pairs.iter_mut().try_for_each(|pair| self.known(&pair.0).map(|key| pair.0 = key));
         if are_keys_known.is_err() {
             return self.wait_for(expr, inputs);
@@ -243,8 +252,10 @@ impl Machine<'_> {
     }
 
     fn primitive(&mut self, name: Primitive, args: &[Term]) -> Tried<Term> {
-        let first = &self.known_head(args.first().unwrap_or(&Term::Absent))?;
+        let first = args.first().unwrap_or(&Term::Absent);
+        let first = &if name == Primitive::Variables { first.clone() } else { self.known_head(first)? };
         Ok(match name {
+            Primitive::Variables => self.free_variables(first)?,
             Primitive::GiveUp => return Err(Miss::Undecided),
             Primitive::Flatten => collection::flattened(self.resolve(first).0),
             Primitive::Context => context_of(first),
@@ -254,7 +265,12 @@ impl Machine<'_> {
             }
             Primitive::Length if let Some(entries) = collection::entries(first) => Term::Int(entries.len() as i64),
             Primitive::FreeNames | Primitive::Names => {
-                let term = self.with_known_names(first, None)?;
+                let keys = if name == Primitive::Names && is_map(first) {
+                    self.primitive(Primitive::Domain, args)?
+                } else {
+                    Term::Absent
+                };
+                let term = self.with_known_names(&Term::sequence([keys, contents(first)]), None)?;
                 if term.size() > self.limits.size {
                     return self.halt(Ending::Limit(Limit::Size));
                 }
@@ -287,6 +303,15 @@ impl Machine<'_> {
                 Term::text(format!("{left}{right}"))
             }
         })
+    }
+}
+
+/// The values of a map, or else the term. A closure's environment stays closed.
+pub fn contents(term: &Term) -> Term {
+    match term.as_store() {
+        Some(store) => Term::sequence(store.cells().map(|cell| cell.1.clone())),
+        None if is_map(term) => Term::sequence(env::visible(term).iter().map(|binding| binding.stored().clone())),
+        None => term.clone(),
     }
 }
 

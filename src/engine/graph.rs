@@ -46,7 +46,8 @@ pub enum Cut {
 pub fn explore(language: &Language, query: impl Into<Query>, limits: &Limits, most_nodes: usize) -> Graph {
     let Query { goal, store, .. } = query.into();
     let unexplored = || (Vec::new(), Status::Open);
-    let (mut frontier, mut cut, mut count) = (Frontier::from(Point::new(language, goal, store), unexplored()), None, 0);
+    let (mut frontier, mut cut, mut count) =
+        (Frontier::new(language, Point::new(language, goal, store), unexplored()), None, 0);
     while let Some(index) = frontier.visit_next() {
         let point = frontier.points[index].0.clone();
         let steps = point.steps(language, limits);
@@ -103,16 +104,8 @@ impl Graph {
 
     /// Whether some path comes back to a term, and so need never end.
     pub fn has_cycle(&self) -> bool {
-        let mut incoming = vec![0usize; self.nodes.len()];
-        self.nodes.iter().flat_map(|node| &node.edges).for_each(|edge| incoming[edge.target] += 1);
-        let mut free: Vec<usize> = (0..incoming.len()).filter(|index| incoming[*index] == 0).collect();
-        while let Some(index) = free.pop() {
-            for edge in &self.nodes[index].edges {
-                incoming[edge.target] -= 1;
-                free.extend((incoming[edge.target] == 0).then_some(edge.target));
-            }
-        }
-        incoming.iter().any(|count| *count > 0)
+        let next = |index: usize, nth: usize| self.nodes[index].edges.get(nth).map(|edge| edge.target);
+        !super::points::returns(self.nodes.len(), next).is_empty()
     }
 }
 

@@ -3,6 +3,7 @@
 
 use super::Goal;
 use super::machine::Inputs;
+use crate::language::Language;
 use crate::term::equality::equal_within;
 use crate::term::hash::hash;
 use crate::term::{Store, Term};
@@ -28,7 +29,14 @@ impl Loops {
 
     /// The place where the goal was seen before. The line may have been cut back since the last visit, but each power
     /// of two on it must be visited. `work` is the count of steps so far.
-    pub fn visit(&mut self, place: u64, work: u64, goal: Inputs<'_>, store: &Store) -> Option<u64> {
+    pub fn visit(
+        &mut self,
+        language: &Language,
+        place: u64,
+        work: u64,
+        goal: Inputs<'_>,
+        store: &Store,
+    ) -> Option<u64> {
         while self.marks.pop_if(|mark| mark.0 >= place).is_some() {}
         let mut marks = std::mem::take(&mut self.marks);
         let compared = if place <= self.exact { &marks[..] } else { &marks[marks.len().saturating_sub(1)..] };
@@ -40,6 +48,8 @@ impl Loops {
                 && self.same(&earlier.subject, goal.subject, work)
                 && self.same(&earlier.context, goal.context, work)
                 && (store.is_empty() || self.same(&earlier_store.clone().into_term(), &store.clone().into_term(), work))
+                && (earlier.inputs().is_spelt_like(goal) && earlier_store.is_spelt_like(store)
+                    || !language.sees_bound_names(goal.judgment))
         });
         let seen = seen.map(|mark| mark.0);
         if self.exact > 0 && place > self.exact && place.is_power_of_two() {

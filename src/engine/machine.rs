@@ -10,6 +10,7 @@ use super::recording::{Notes, Recording};
 use super::state::State;
 use super::{Ending, Goal, Limit, Limits, Repeat};
 use crate::language::{JudgmentId, Language, Origin, RuleId};
+use crate::term::equality::spelt_alike;
 use crate::term::symbol::Word;
 use crate::term::{Store, Symbol, Term, deep};
 
@@ -226,6 +227,23 @@ impl<'l> Machine<'l> {
         result
     }
 
+    /// A goal's first answer, unless that takes more than so many goals.
+    pub fn solve_within(&mut self, inputs: Inputs<'_>, most: u64) -> Option<Tried<Term>> {
+        let (outer, start, end) = ((self.limits.steps, self.counts_goals), self.goals, self.goals.saturating_add(most));
+        if outer.1 && end >= outer.0 {
+            return Some(self.solve(inputs));
+        }
+        (self.limits.steps, self.counts_goals) = (end, true);
+        let output = self.solve(inputs);
+        (self.limits.steps, self.counts_goals) = outer;
+        let is_over =
+            self.goals >= end && self.stop.take_if(|stop| matches!(stop, Ending::Limit(Limit::Steps))).is_some();
+        if is_over {
+            (self.goals, self.tries) = (start, self.tries.saturating_sub(most));
+        }
+        (!is_over).then_some(output)
+    }
+
     /// Has the next goal looked at closely, as each must be once there are unknowns.
     #[inline]
     pub fn take_care(&mut self) {
@@ -261,7 +279,7 @@ impl<'l> Machine<'l> {
             self.limits.watch.report(self.goals);
         }
         if self.depth >= self.watched_from
-            && self.loops.visit(self.depth, self.goals, inputs, &self.state.store()).is_some()
+            && self.loops.visit(self.language, self.depth, self.goals, inputs, &self.state.store()).is_some()
         {
             self.record_unfinished(inputs);
             self.halt(Ending::Loop(Repeat::Goal(inputs.to_goal())))?;
@@ -319,6 +337,12 @@ impl<'l> Machine<'l> {
 }
 
 impl Inputs<'_> {
+    pub fn is_spelt_like(self, other: Inputs<'_>) -> bool {
+        self.judgment == other.judgment
+            && spelt_alike(self.subject, other.subject)
+            && spelt_alike(self.context, other.context)
+    }
+
     pub fn to_goal(self) -> Goal {
         Goal { judgment: self.judgment, subject: self.subject.clone(), context: self.context.clone() }
     }

@@ -227,6 +227,11 @@ impl<'l> Machine<'l> {
     fn shaped(&mut self, unknown: &Term, con: Con) -> Tried<Term> {
         let (grammar, head) = (&self.language.grammar, self.known_head(unknown));
         let fields = grammar.constructor(con).map_or(&[][..], |known| &known.fields);
+        let may_be_it = grammar.constructor(con).is_none_or(|known| {
+            grammar.sort_ids().any(|sort| grammar.sort(sort).has_unknowns && grammar.includes(sort, known.sort))
+        });
+        // Only what is waiting leaves an unknown of a sort that has none.
+        check(head.is_ok() || may_be_it || !self.state.waiting().is_empty())?;
         let can_stay_open = fields.iter().all(|field| !field.repeated && grammar.sort(field.sort).has_unknowns);
         if head.is_ok() || self.unsolved != Unsolved::Narrow || !can_stay_open {
             return head.and_then(|head| check(head.is(con)).map(|()| head));

@@ -18,8 +18,10 @@ mod points;
 mod properties;
 mod recent;
 mod recording;
+mod renaming;
 mod results;
 mod runs;
+mod schemes;
 mod sets;
 mod state;
 mod steps;
@@ -70,8 +72,8 @@ pub enum Ending {
 pub enum Repeat {
     /// The term is the one after this many steps.
     Term { first_seen: u64 },
-    /// Each path of small steps comes back to a term.
-    EveryPath,
+    /// Some path of small steps comes back to a term.
+    Somewhere,
     /// A goal needs itself as a premise.
     Goal(Goal),
     /// A premise marked `else loop` failed.

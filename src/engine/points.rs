@@ -9,7 +9,7 @@ use super::runs::{Query, Results};
 use super::state::State;
 use super::supply::Supply;
 use super::unknowns::Resolver;
-use super::{Derivation, Ending, Goal, Limit, Limits, Step, Stepper};
+use super::{Derivation, Ending, Goal, Limit, Limits, Repeat, Step, Stepper};
 use crate::language::Language;
 use crate::term::hash::Index;
 use crate::term::{Store, Term};
@@ -31,10 +31,14 @@ pub struct Steps {
 /// What the search for one step may try, unless the limit on steps is higher still.
 const TRIES_OF_A_STEP: std::ops::RangeInclusive<u64> = 20_000..=1_000_000;
 
+/// A term may have endless steps, and each is kept. So many are looked for, or more under a high limit.
+const STEPS_OF_A_TERM: u64 = 1_000;
+
 impl Point {
     /// Where a run starts.
     pub fn new(language: &Language, goal: Goal, store: Store) -> Point {
-        Point { supply: Supply::around(language, [&goal.subject, &goal.context], &store), goal, store }
+        let supply = Supply::around(language, [&goal.subject, &goal.context], &store);
+        Point { supply, goal, store }
     }
 
     pub fn term(&self) -> &Term {
@@ -48,9 +52,19 @@ impl Point {
 
     /// Every step that the rules allow; none for a finished or stuck term.
     pub fn steps(&self, language: &Language, limits: &Limits) -> Steps {
+        self.steps_within(language, limits, Breadth::Steps)
+    }
+
+    /// The same, with a step again for each further rule of a relation that can have a part in it.
+    pub fn steps_by_every_rule(&self, language: &Language, limits: &Limits) -> Steps {
+        self.steps_within(language, limits, Breadth::Rules)
+    }
+
+    fn steps_within(&self, language: &Language, limits: &Limits, breadth: Breadth<'_>) -> Steps {
         let mut found: Vec<(Rc<Answer>, Step)> = Vec::new();
         let cut = self.machine(language, limits, Recording::Tree).each_step(
             self,
+            breadth,
             &mut Solved::default(),
             |machine, _, used| {
                 let step = machine.derivation(used);
@@ -105,15 +119,18 @@ impl Machine<'_> {
     fn each_step(
         &mut self,
         from: &Point,
+        breadth: Breadth<'_>,
         solved: &mut Solved,
         mut visit: impl FnMut(&mut Self, Term, &super::answers::Use),
     ) -> Option<Limit> {
         if self.is_finished(&from.goal) {
             return None;
         }
-        let mut search = Search::new(self, from.goal.inputs(), Breadth::Steps).knowing(solved);
+        let mut search = Search::new(self, from.goal.inputs(), breadth).knowing(solved);
+        let mut room = (self.limits.steps / 20).max(STEPS_OF_A_TERM);
         let mut next = || -> Tried {
             let (output, used) = search.next(self)?;
+            room = room.checked_sub(1).map_or_else(|| self.halt(Ending::Limit(Limit::Steps)), Ok)?;
             match self.stop_waiting() {
                 Ok(()) => visit(self, output, &used),
                 Err(miss) => search.absorb(self, miss)?,
@@ -134,11 +151,14 @@ pub struct Frontier<T> {
     pub points: Vec<(Point, T)>,
     index: Index,
     visited: usize,
+    /// The rules can see bound names, so a point with others is another point.
+    is_spelt: bool,
 }
 
 impl<T> Frontier<T> {
-    pub fn from(start: Point, note: T) -> Self {
-        let mut frontier = Frontier { points: Vec::new(), index: Index::default(), visited: 0 };
+    pub fn new(language: &Language, start: Point, note: T) -> Self {
+        let is_spelt = language.sees_bound_names(start.goal.judgment);
+        let mut frontier = Frontier { points: Vec::new(), index: Index::default(), visited: 0, is_spelt };
         frontier.meet(start, || Some(note));
         frontier
     }
@@ -146,8 +166,12 @@ impl<T> Frontier<T> {
     /// The point's index. A new one is kept only if `note` has something for it.
     pub fn meet(&mut self, point: Point, note: impl FnOnce() -> Option<T>) -> Option<usize> {
         let hash = point.goal.hash(&point.store);
-        let is_it =
-            |known: &usize| self.points[*known].0.goal == point.goal && self.points[*known].0.store == point.store;
+        let is_it = |known: &usize| match &self.points[*known].0 {
+            known if self.is_spelt => {
+                known.goal.inputs().is_spelt_like(point.goal.inputs()) && known.store.is_spelt_like(&point.store)
+            }
+            known => known.goal == point.goal && known.store == point.store,
+        };
         let known = self.index.alike(hash).find(is_it);
         known.or_else(|| {
             self.points.push((point, note()?));
@@ -166,20 +190,21 @@ impl<T> Frontier<T> {
 pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
     let start = Point::new(language, query.goal.clone(), query.store.clone());
     let mut machine = start.machine(language, limits, Recording::Nothing);
-    let (mut frontier, mut results, mut steps) = (Frontier::from(start, None), Results::default(), 0);
+    let (mut frontier, mut results, mut steps) = (Frontier::new(language, start, None), Results::default(), 0);
     let (mut solved, tries) = (Solved::default(), machine.tries);
+    let (mut targets, mut starts) = (Vec::new(), vec![0]);
     let has_errors = language.judgment(query.goal.judgment).errors.is_some();
     while let Some(index) = frontier.visit_next() {
         let ((point, cause), before) = (frontier.points[index].clone(), steps);
         (machine.state, machine.tries) = (point.state(), tries);
-        let cut = machine.each_step(&point, &mut solved, |machine, output, used| {
+        let cut = machine.each_step(&point, Breadth::Steps, &mut solved, |machine, output, used| {
             let mut resolver = Resolver::new(&machine.state, Term::Unknown);
             let (subject, mut store) = (resolver.term(&output), machine.state.store());
             if machine.state.has_unknowns() {
                 store = resolver.store(&store);
             }
             steps += 1;
-            frontier.meet(
+            let target = frontier.meet(
                 Point {
                     goal: Goal { subject, ..point.goal.clone() },
                     store,
@@ -187,8 +212,10 @@ pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
                 },
                 || Some(has_errors.then(|| machine.cause_of(&used.answer)).flatten().or(cause.clone())),
             );
+            targets.extend(target.map(|target| target as u32));
         });
         limits.watch.report(steps);
+        starts.push(targets.len());
         results.cut = cut.or(limits.watch.stopped()).or((steps > limits.steps).then_some(Limit::Steps)).or(results.cut);
         if results.cut.is_some_and(Limit::ends_all_paths) {
             break;
@@ -199,5 +226,26 @@ pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
             results.add(Some(point.goal.subject), ending);
         }
     }
+    let next = |index: usize| starts.get(index..index + 2).map_or(&[][..], |range| &targets[range[0]..range[1]]);
+    for index in returns(frontier.points.len(), |index, nth| next(index).get(nth).map(|target| *target as usize)) {
+        results.add(Some(frontier.points[index].0.term().clone()), Ending::Loop(Repeat::Somewhere));
+    }
     results
+}
+
+/// The places that some path from the first comes back to, at least one on each cycle. `next` gives a place's nth target.
+pub fn returns(count: usize, next: impl Fn(usize, usize) -> Option<usize>) -> Vec<usize> {
+    let (mut is_open, mut is_seen, mut found, mut path) =
+        (vec![false; count], vec![false; count], Vec::new(), vec![(0, 0)]);
+    while let Some((place, nth)) = path.pop() {
+        let target = next(place, nth);
+        (is_open[place], is_seen[place]) = (target.is_some(), true);
+        let Some(target) = target else { continue };
+        path.push((place, nth + 1));
+        found.extend(is_open[target].then_some(target));
+        path.extend((!is_seen[target]).then_some((target, 0)));
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
 }

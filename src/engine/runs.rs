@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::answers::{Breadth, Search};
 use super::machine::{Machine, Miss, Tried, check};
 use super::recording::Recording;
+use super::renaming::Renaming;
 use super::state::State;
 use super::supply::Supply;
 use super::unknowns::{Numbering, Resolver};
@@ -137,11 +138,12 @@ impl<'l> Machine<'l> {
     /// `None` if the goal failed with no record of why.
     pub fn run(mut self, query: &Query) -> Option<Run> {
         let (id, mut refuted, mut ending) = (query.goal.judgment, Vec::new(), None);
+        let mut renaming = Renaming::default();
         let outcome = self.any_answer(&query.goal, Breadth::Steps, &mut |machine, output| {
             let before = machine.state.clone();
             match machine.bears_out(query, output) {
                 Err(Miss::Failed) => machine.state = before,
-                other => return other,
+                other => return other.map(|found| renaming = found),
             }
             match machine.stop_waiting().map(|()| machine.ending(id, output))? {
                 Ending::Value(value) => refuted.push((value, machine.state.store())),
@@ -155,12 +157,16 @@ impl<'l> Machine<'l> {
             let mut resolver = Resolver::new(&self.state, |unknown| numbering.rename(unknown));
             derivation = derivation.map(|root| Rc::new(root.map_terms(&mut |term| resolver.term(term))));
         }
+        if !renaming.is_empty() {
+            derivation = derivation.map(|root| Rc::new(root.map_terms(&mut |term| renaming.term(term))));
+        }
         let mut refutation = None;
         let ending = match outcome.map_err(|miss| self.ending_of(miss)) {
-            Ok(output) => self.ending(id, &output),
+            Ok(output) if renaming.is_empty() => self.ending(id, &output),
+            Ok(output) => self.ending(id, &renaming.term(&self.state.resolved(&output))),
             Err(Some(ending)) => ending,
             Err(None) if !refuted.is_empty() => {
-                let has_more = refuted.len() > RESULTS_OF_A_REFUTATION;
+                let has_more = refuted.len() > RESULTS_OF_A_REFUTATION || ending.is_some();
                 refuted.truncate(RESULTS_OF_A_REFUTATION);
                 let if_relations = self.if_relations(query, &|_| true);
                 Ending::Value(
@@ -174,8 +180,22 @@ impl<'l> Machine<'l> {
         Some(Run { ending, steps: self.goals, derivation, store: self.state.store(), refutation })
     }
 
-    /// Whether an output is what the query says, as it is or as it is shown.
-    fn bears_out(&mut self, query: &Query, output: &Term) -> Tried {
+    /// Whether an output is what the query says, perhaps with other fresh names. The store then has those.
+    fn bears_out(&mut self, query: &Query, output: &Term) -> Tried<Renaming> {
+        let before = self.state.clone();
+        match self.is_as_written(query, output) {
+            Err(Miss::Failed) if !before.supply().is_untouched() => self.state = before,
+            other => return other.map(|()| Renaming::default()),
+        }
+        let (output, store) = (self.state.resolved(output), self.state.store());
+        let renaming = Renaming::between(self.language, query, &output, &store);
+        check(!renaming.is_empty() && output.size() <= self.limits.size)?;
+        self.state.set_store(renaming.store(&store));
+        self.is_as_written(query, &renaming.term(&output)).map(|()| renaming)
+    }
+
+    /// As it is, or as it is shown.
+    fn is_as_written(&mut self, query: &Query, output: &Term) -> Tried {
         if query.makes_a_claim() {
             let written = self.with_gaps_open(&query.output);
             match self.unify(&written, output) {
@@ -202,8 +222,10 @@ impl<'l> Machine<'l> {
     pub fn results(mut self, query: &Query) -> Option<Results> {
         let mut results = Results::default();
         let outcome = self.any_answer(&query.goal, Breadth::Steps, &mut |machine, output| {
-            machine.bears_out(query, output)?;
-            results.add(None, machine.ending(query.goal.judgment, output));
+            let renaming = machine.bears_out(query, output)?;
+            let output =
+                if renaming.is_empty() { output.clone() } else { renaming.term(&machine.state.resolved(output)) };
+            results.add(None, machine.ending(query.goal.judgment, &output));
             // With no outputs, there is no other result.
             check(machine.language.judgment(query.goal.judgment).is_predicate())
         });

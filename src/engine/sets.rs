@@ -3,6 +3,7 @@
 use super::Ending;
 use super::machine::{Inputs, Machine, Miss, Tried};
 use crate::language::code::{Expr, Primitive, Relation};
+use crate::term::collection::{self, key};
 use crate::term::shape::{EMPTY, SEQUENCE};
 use crate::term::{Store, Term};
 
@@ -12,6 +13,15 @@ impl Machine<'_> {
         let collection = self.known_head(collection)?;
         if collection.is(SEQUENCE) {
             return Ok(collection.args().to_vec());
+        } else if let Some(entries) = collection::entries(&collection) {
+            // The latest comes first, and where names are distinct it hides any other for its name.
+            let hides = self.language.grammar.collection_of(&collection).is_some_and(|own| own.is_distinct);
+            let is_hidden = |at: usize| entries[at + 1..].iter().any(|later| key(later) == key(&entries[at]));
+            return Ok((0..entries.len())
+                .rev()
+                .filter(|at| !hides || !is_hidden(*at))
+                .map(|at| entries[at].clone())
+                .collect());
         }
         // Where nothing says otherwise, `∅` is read as a map.
         let is_empty = collection.is(EMPTY) || collection.as_store().is_some_and(Store::is_empty);
@@ -40,11 +50,13 @@ impl Machine<'_> {
         Ok(Term::sequence(kept))
     }
 
-    pub fn compare_sets(&mut self, relation: Relation, sides: [&Expr; 2], inputs: Inputs<'_>) -> Tried<bool> {
-        let sides = self.evaluate_both(sides, inputs)?;
+    pub fn compare_sets(&mut self, relation: Relation, written: [&Expr; 2], inputs: Inputs<'_>) -> Tried<bool> {
+        let sides = self.evaluate_both(written, inputs)?;
         let (left, right) = (self.items(&sides[0])?, self.items(&sides[1])?);
         let both_ways = matches!(relation, Relation::SameItems | Relation::OtherItems);
-        let holds = self.are_among(&left, &right)? && (!both_ways || self.are_among(&right, &left)?);
+        let holds = self.with_variables_of(&written, |machine| -> Tried<bool> {
+            Ok(machine.are_among(&left, &right)? && (!both_ways || machine.are_among(&right, &left)?))
+        })?;
         Ok(holds == matches!(relation, Relation::Subset | Relation::SameItems))
     }
 

@@ -36,7 +36,7 @@ impl<'l> Stepper<'l> {
 
     pub fn at(language: &'l Language, point: Point, limits: &Limits) -> Self {
         let mut loops = Loops::at_once();
-        loops.visit(0, 0, point.goal.inputs(), &point.store);
+        loops.visit(language, 0, 0, point.goal.inputs(), &point.store);
         Stepper { language, limits: limits.clone(), point, steps: 0, loops, first_seen: None, cause: None }
     }
 
@@ -89,7 +89,8 @@ impl<'l> Stepper<'l> {
         self.point = self.point.after(step);
         self.steps += 1;
         self.limits.watch.report(self.steps);
-        self.first_seen = self.loops.visit(self.steps, self.steps, self.point.goal.inputs(), &self.point.store);
+        self.first_seen =
+            self.loops.visit(self.language, self.steps, self.steps, self.point.goal.inputs(), &self.point.store);
     }
 }
 
@@ -285,7 +286,7 @@ impl<'l> Runner<'l> {
             (whole(&self.frames, &self.focus.subject), self.frames.iter().find_map(|frame| frame.context.as_ref()));
         let inputs =
             Inputs { judgment: self.focus.judgment, subject: &whole, context: context.unwrap_or(&self.focus.context) };
-        if let Some(first_seen) = self.loops.visit(steps, steps, inputs, &self.machine.state.store()) {
+        if let Some(first_seen) = self.loops.visit(self.written, steps, steps, inputs, &self.machine.state.store()) {
             return Some(Ending::Loop(Repeat::Term { first_seen }));
         } else if !steps.is_power_of_two() {
             return None;

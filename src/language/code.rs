@@ -461,6 +461,7 @@ pub const ARITHMETIC: [(&str, Arithmetic, u16); 5] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primitive {
     FreeNames,
+    Variables,
     Domain,
     Names,
     Distinct,
@@ -482,9 +483,12 @@ pub enum Primitive {
 }
 
 impl Primitive {
+    /// A file's own function of this name is used instead.
+    pub const VARIABLES: &str = "ftv";
     /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Primitive, usize); 6] = [
+    pub const ALL: [(&str, Primitive, usize); 7] = [
         ("fv", Primitive::FreeNames, 1),
+        (Primitive::VARIABLES, Primitive::Variables, 1),
         ("dom", Primitive::Domain, 1),
         ("names", Primitive::Names, 1),
         ("distinct", Primitive::Distinct, 1),

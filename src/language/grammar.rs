@@ -27,6 +27,8 @@ pub struct Grammar {
     pub functions: Vec<String>,
     /// The `□` of each sort that has contexts.
     pub holes: Vec<Con>,
+    /// Some rule calls the built-in `ftv`, so a binder may hold an unknown.
+    pub has_schemes: bool,
 }
 
 /// A rule file's place in the order of loading.

@@ -1,5 +1,6 @@
 //! A loaded language: plain data that the parser, the engine and the renderers read.
 
+mod binders;
 pub mod code;
 pub mod contexts;
 pub mod grammar;
@@ -105,6 +106,8 @@ pub struct Judgment {
     pub start: Option<JudgmentId>,
     /// By the subject's kind.
     pub trees: Vec<RuleTree>,
+    /// Worked out when it is first needed.
+    pub sees_bound_names: std::cell::OnceCell<bool>,
     pub place: Place,
 }
 

@@ -4,7 +4,7 @@ mod items;
 
 use super::checked;
 use super::scope::{Scope, metavariables};
-use super::sets::{is_listing, items_of};
+use super::sets::{is_listing, items_of, lists_variables};
 use crate::language::code::{ARITHMETIC, Action, Condition, Expr, Pattern, Relation, RuleCode, Segment, Slot};
 use crate::language::grammar::{ANY, SortForm};
 use crate::language::indices::{Quantifier, metas};
@@ -220,9 +220,12 @@ impl Compiler<'_> {
         let action = if !is_new(pattern) && [left, right].iter().any(|side| self.has_unknowns(side)) {
             Action::Unify(self.expr(left)?, self.expr(right)?)
         } else if self.scope.has_unbound(pattern) {
+            // A variable from `ftv` may be an unknown, which no test would take for a name.
+            let is_variable = value.subterms().any(|part| lists_variables(self.scope.language, part));
+            let within = metavariables(pattern).first().filter(|_| is_variable).map_or(ANY, |meta| meta.sort);
             let value = self.expr(value)?;
             let value = if is_listing(pattern) { items_of(value) } else { value };
-            Action::Bind(self.scope.pattern(pattern, ANY)?, value)
+            Action::Bind(self.scope.pattern(pattern, within)?, value)
         } else {
             self.give_unknowns(value)?;
             Action::Test(self.scope.compare(Relation::Equal, left, right)?)

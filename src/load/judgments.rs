@@ -116,6 +116,7 @@ pub fn function(name: &Place) -> Judgment {
         errors: None,
         start: None,
         trees: Vec::new(),
+        sees_bound_names: Default::default(),
         place: name.clone(),
     }
 }

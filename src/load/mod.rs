@@ -29,6 +29,7 @@ use std::rc::Rc;
 
 use crate::language::{About, Language};
 use crate::source::{Outcome, Problem, Source};
+use crate::term::Term;
 
 /// Chosen options, as `(name, value)`. A later one wins.
 pub type Settings = [(String, String)];
@@ -64,6 +65,9 @@ fn read(modules: &modules::Modules) -> Outcome<Language> {
     values::derive(modules, &mut language)?;
     names::separate(&mut language)?;
     language.spelt_names = names::spelt_out(&language);
+    let terms = language.rules.iter().flat_map(|rule| rule.terms());
+    let has_schemes = terms.flat_map(Term::subterms).any(|part| sets::lists_variables(&language, part));
+    language.grammar.has_schemes = has_schemes;
     language.frames = contexts::frames(&language)?;
     Ok(language)
 }

@@ -176,7 +176,8 @@ impl<'a> Scope<'a> {
     fn call(&mut self, term: &Term) -> Outcome<Expr> {
         let (name, args) = (term.args()[0].as_text().unwrap_or_default(), &term.args()[1..]);
         let language = self.language;
-        let primitive = Primitive::ALL.iter().find(|known| known.0 == name);
+        let is_built_in = name != Primitive::VARIABLES || language.grammar.has_schemes;
+        let primitive = Primitive::ALL.iter().find(|known| known.0 == name && is_built_in);
         if let (Some((_, Primitive::Distinct, _)), [_, _, ..]) = (primitive, args) {
             let items =
                 args.iter().flat_map(|arg| if arg.is(SEQUENCE) { arg.args() } else { std::slice::from_ref(arg) });

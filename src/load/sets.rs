@@ -19,7 +19,15 @@ pub fn is_set(language: &Language, term: &Term) -> bool {
         term.is(SET)
             || term.is(SETS)
             || term.is(CALL) && matches!(term.args()[0].as_text(), Some("fv" | "dom" | "names"))
+            || lists_variables(language, term)
     })
+}
+
+/// Whether it is a call of the built-in `ftv`.
+pub fn lists_variables(language: &Language, term: &Term) -> bool {
+    term.is(CALL)
+        && term.args()[0].as_text() == Some(Primitive::VARIABLES)
+        && equations(language, term).next().is_none()
 }
 
 fn has_items(language: &Language, term: &Term) -> bool {

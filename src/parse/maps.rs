@@ -21,7 +21,15 @@ impl Parser<'_> {
         match self.tokens[at].kind.clone() {
             TokenKind::Alias(term) => {
                 let fits = match grammar.form(sort) {
-                    _ if term.kind() == Kind::UNKNOWN => grammar.sort(sort).has_unknowns,
+                    _ if term.kind() == Kind::UNKNOWN => {
+                        grammar.sort(sort).has_unknowns
+                            || grammar.has_schemes
+                                && grammar.form(sort) == SortForm::Names
+                                && !grammar
+                                    .injections
+                                    .iter()
+                                    .any(|pair| pair.1 == sort && !grammar.sort(pair.0).has_unknowns)
+                    }
                     _ if term.is_absent() => true,
                     SortForm::Environments => term.kind() == Kind::ENVIRONMENT,
                     SortForm::Stores => term.kind() == Kind::STORE,

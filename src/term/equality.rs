@@ -36,8 +36,12 @@ pub fn equal(left: &Term, right: &Term) -> bool {
 
 /// Spends one unit of fuel for each pair of nodes, and says no when it runs out.
 pub fn equal_within(left: &Term, right: &Term, fuel: &mut u64, gaps: Option<Gaps<'_>>) -> bool {
-    let (bound, met) = Default::default();
-    Comparison { bound, scope: 0, scopes: 0, is_in_binder: false, fuel, gaps, met }.terms(left, right)
+    Comparison::new(fuel, gaps).terms(left, right)
+}
+
+/// Equal, and with the same bound names. Rules can see those, so only then can one term stand in for the other.
+pub fn spelt_alike(left: &Term, right: &Term) -> bool {
+    Comparison { binders_count: true, ..Comparison::new(&mut { u64::MAX }, None) }.terms(left, right)
 }
 
 /// Where the two differ, `stands_for` may still accept the written part, unless either is a bound name.
@@ -60,6 +64,13 @@ impl PartialEq for Store {
     }
 }
 
+impl Store {
+    pub fn is_spelt_like(&self, other: &Store) -> bool {
+        self.len() == other.len()
+            && (self.is_empty() || spelt_alike(&self.clone().into_term(), &other.clone().into_term()))
+    }
+}
+
 impl Gap {
     pub fn of(is_equal: bool) -> Gap {
         if is_equal { Gap::Equal } else { Gap::Unequal }
@@ -73,6 +84,7 @@ struct Comparison<'f, 'g> {
     scopes: u32,
     /// The names here are being bound, so their spellings do not count.
     is_in_binder: bool,
+    binders_count: bool,
     fuel: &'f mut u64,
     gaps: Option<Gaps<'g>>,
     /// Pairs that count as equal, since a difference inside them ends the whole comparison. This ends the walk through
@@ -80,7 +92,12 @@ struct Comparison<'f, 'g> {
     met: FxHashMap<([Option<usize>; 2], u32), [Term; 2]>,
 }
 
-impl Comparison<'_, '_> {
+impl<'f, 'g> Comparison<'f, 'g> {
+    fn new(fuel: &'f mut u64, gaps: Option<Gaps<'g>>) -> Self {
+        let (bound, met) = Default::default();
+        Comparison { bound, scope: 0, scopes: 0, is_in_binder: false, binders_count: false, fuel, gaps, met }
+    }
+
     fn terms(&mut self, left: &Term, right: &Term) -> bool {
         let is_same_leaf = match (left, right) {
             (Term::Name(..), Term::Name(..)) if self.is_in_binder => true,
@@ -177,7 +194,7 @@ impl Comparison<'_, '_> {
             return self.in_any_order(left.args[0].args(), right.args[0].args());
         }
         left.args.iter().zip(&right.args).enumerate().all(|(index, (a, b))| match left.con.role(index) {
-            _ if self.is_in_binder => self.terms(a, b),
+            _ if self.is_in_binder || self.binders_count => self.terms(a, b),
             Role::Operand { binders: 0 } => self.terms(a, b),
             Role::Operand { binders } => {
                 let (outer, scope) = (self.bound.len(), self.enter_scope());

@@ -4,8 +4,7 @@ use std::cell::Cell;
 
 use super::forms::Forms;
 use crate::engine::{self, Derivation, Ending, Goal, Limits, Point, Run, Step, Stepper};
-use crate::language::grammar::SortForm;
-use crate::language::{JudgmentId, Language, Position};
+use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
 use crate::render::explain;
 use crate::render::legend::Legend;

@@ -223,7 +223,7 @@ impl Marker<'_> {
         }
         if !found.is_empty() {
             let mut found = self.with_rule(found, entry, &states[0])?;
-            let (mut distinct, mut is_first) = (Frontier::from(found[0].point.clone(), ()), true);
+            let (mut distinct, mut is_first) = (Frontier::new(language, found[0].point.clone(), ()), true);
             found.retain(|state| {
                 let count = distinct.points.len();
                 distinct.meet(state.point.clone(), || Some(())) == Some(count) || std::mem::take(&mut is_first)

@@ -144,6 +144,12 @@ impl Marker<'_> {
         }
         let early = clipped(&self.marking.show(&self.early_redex(from, written)?), 60);
         let due = clipped(&self.marking.show(steps.first()?.redex(language)), 60);
+        let takes_both = |step: &Step| {
+            step.nodes().any(|node| self.marking.show(&node.goal.subject) == early && node.premises.is_empty())
+        };
+        if steps.iter().any(takes_both) {
+            return Some((Slip::Wrong, format!("this reduces `{early}`, but the step must change more than that")));
+        }
         Some((Slip::OutOfOrder, format!("this reduces `{early}`, but `{due}` comes first")))
     }
 

@@ -10,7 +10,7 @@ use crate::commands::message::{Failure, MessageKind, too_much_output};
 use crate::commands::session::Program;
 use crate::engine::{self, Ending, Limits, Repeat, Results};
 use crate::language::{JudgmentId, Language};
-use crate::render::explain::keep_first_answers;
+use crate::render::explain::{self, keep_first_answers};
 use crate::source::{Outcome, Problem};
 
 pub fn run<'r>(
@@ -38,8 +38,17 @@ fn show(
     limits.watch.restart();
     let (printer, Results { values, others, cut, .. }) = (out.printer(&program.language), results);
     let first = values.first().cloned().map(Ending::Value).or_else(|| others.first().map(|other| other.1.clone()));
-    let ending = cut.map(Ending::Limit).or(first).unwrap_or(Ending::Loop(Repeat::EveryPath));
-    let wrong_ends = others.iter().filter_map(|(at, ending)| Some((ending.outcome(), printer.text(at.as_ref()?))));
+    let ending = cut.map(Ending::Limit).or(first).unwrap_or(Ending::Loop(Repeat::Somewhere));
+    let said = |ending: &Ending| {
+        let verdict = explain::verdict(&program.language, &mut program.legend(true, limits), ending, None, limits);
+        verdict.account.first().map(|sentence| printer.phrase_text(sentence)).unwrap_or_default()
+    };
+    // A goal with no derivation at all has no end to list.
+    let listed = others.iter().filter(|(at, ending)| at.is_some() || matches!(ending, Ending::Error(_)));
+    let wrong_ends = listed.map(|(at, ending)| match (at, ending) {
+        (Some(at), Ending::Stuck(_) | Ending::Loop(_) | Ending::Error(None)) => (ending.outcome(), printer.text(at)),
+        _ => (ending.outcome(), said(ending)),
+    });
     let mut wrong_ends: Vec<(&str, String)> = wrong_ends.collect();
     // Paths that end at one term may differ in their stores.
     wrong_ends.sort();
@@ -52,7 +61,7 @@ fn show(
         fields["outcome"] = ending.outcome().into();
         fields["results"] = values.iter().map(|value| printer.text(value)).collect();
         fields["complete"] = cut.is_none().into();
-        fields["other_ends"] = wrong_ends.iter().map(|end| json!({"outcome": end.0, "term": end.1})).collect();
+        fields["other_ends"] = wrong_ends.iter().map(|end| json!({"outcome": end.0, "text": end.1})).collect();
         out.json(&fields)?;
     } else if program.language.judgment(program.query.goal.judgment).is_predicate() {
         program.answer(&printer, &ending).iter().try_for_each(|answer| out.text(&format!("{answer}\n")))?;

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::engine::Goal;
@@ -15,6 +15,7 @@ use crate::engine::state::State;
 use crate::engine::unknowns::{Numbering, Resolver};
 use crate::engine::waiting::Waiting;
 use crate::language::{Language, RuleId};
+use crate::term::equality::spelt_alike;
 use crate::term::hash::{hash, mix, of_store};
 use crate::term::{Store, Term, deep};
 
@@ -90,8 +91,8 @@ impl Question {
     }
 
     pub fn is_like(&self, other: &Question) -> bool {
-        self.goal == other.goal
-            && self.state.store() == other.state.store()
+        self.goal.inputs().is_spelt_like(other.goal.inputs())
+            && self.state.store().is_spelt_like(&other.state.store())
             && self.state.supply() == other.state.supply()
     }
 
@@ -125,8 +126,8 @@ impl Answer {
         let waits_alike = |(own, other): (&Waiting, &Waiting)| {
             own.claim == other.claim && own.goal == other.goal && own.slots == other.slots
         };
-        self.output == other.output
-            && self.store == other.store
+        spelt_alike(&self.output, &other.output)
+            && self.store.is_spelt_like(&other.store)
             && self.instance() == other.instance()
             && self.waiting().len() == other.waiting().len()
             && self.waiting().iter().zip(other.waiting()).all(waits_alike)
@@ -159,6 +160,17 @@ impl Answer {
         while let Some(answer) = pending.pop() {
             rules.extend(answer.inference().map(|inference| inference.0));
             pending.extend(answer.inner_steps(language));
+        }
+        rules
+    }
+
+    /// The rules of its derivation, each once.
+    pub fn rules(&self) -> Vec<RuleId> {
+        let (mut pending, mut seen, mut rules) = (vec![self], FxHashSet::default(), Vec::new());
+        while let Some((rule, _, premises)) = std::iter::from_fn(|| pending.pop()).find_map(Answer::inference) {
+            rules.extend((!rules.contains(&rule)).then_some(rule));
+            pending
+                .extend(premises.iter().filter(|used| seen.insert(Rc::as_ptr(&used.answer))).map(|used| &*used.answer));
         }
         rules
     }

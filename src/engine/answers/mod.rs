@@ -35,6 +35,8 @@ pub enum Breadth<'a> {
     Declared,
     /// Those that take small steps, where two derivations of one result may be two steps.
     Steps,
+    /// The same, and a relation's answer counts again if it is by a rule that its other derivations lack.
+    Rules,
     Also(&'a [JudgmentId]),
 }
 
@@ -43,7 +45,7 @@ impl Breadth<'_> {
         language.judgment(id).is_relation
             || match self {
                 Breadth::Declared => false,
-                Breadth::Steps => language.judgment(id).until.is_some(),
+                Breadth::Steps | Breadth::Rules => language.judgment(id).until.is_some(),
                 Breadth::Also(others) => others.contains(&id),
             }
     }
@@ -83,7 +85,11 @@ struct Table<'l> {
     waiters: Vec<Waiter<'l>>,
     failures: Failures<'l>,
     is_inherited: bool,
+    /// For a goal that gives its first answer: how many goals the next try at that may take.
+    share: u64,
 }
+
+const FIRST_SHARE: u64 = 500;
 
 /// An inference that is being made for a table.
 #[derive(Clone)]
@@ -287,10 +293,20 @@ impl<'l, 'b> Search<'l, 'b> {
         let (nodes, goals, earlier_cause) = (machine.nodes.len(), machine.goals, machine.cause.take());
         machine.state = question.state.clone();
         machine.take_care();
-        let output = machine.solve(question.goal.inputs());
+        // It may never end, so while there is other work it gets a share of the time, which then grows.
+        let share = if self.agenda.is_empty() { u64::MAX } else { self.tables[table].share };
+        let output = match share {
+            u64::MAX => Some(machine.solve(question.goal.inputs())),
+            _ => machine.solve_within(question.goal.inputs(), share),
+        };
         machine.open.pop();
         let (node, state) = (machine.nodes.drain(nodes..).next_back(), machine.state.clone());
         let cause = std::mem::replace(&mut machine.cause, earlier_cause);
+        let Some(output) = output else {
+            self.tables[table].share = share.saturating_mul(8);
+            self.plan(self.tables[table].around.saturating_add(share), Task::Start(table as u32));
+            return Ok(());
+        };
         match output {
             Ok(output) => {
                 let size = machine.goals.saturating_sub(goals).max(1);
@@ -395,6 +411,10 @@ impl<'l, 'b> Search<'l, 'b> {
         alike: impl Iterator<Item = &'a Rc<Answer>>,
     ) -> bool {
         let goal = &answer.question.goal;
+        if matches!(self.breadth, Breadth::Rules) {
+            let known: Vec<RuleId> = alike.flat_map(|other| other.rules()).collect();
+            return answer.rules().iter().any(|rule| !known.contains(rule));
+        }
         matches!(self.breadth, Breadth::Steps)
             && language.judgment(goal.judgment).until.is_some()
             && (answer.inner_steps(language).all(|inner| inner.question.goal.subject.size() < goal.subject.size()) || {
@@ -446,7 +466,7 @@ impl<'l, 'b> Search<'l, 'b> {
 impl Table<'_> {
     fn new(question: Rc<Question>, around: u64, depth: usize) -> Self {
         let (answers, waiters, failures) = Default::default();
-        Table { question, around, depth, answers, waiters, failures, is_inherited: false }
+        Table { question, around, depth, answers, waiters, failures, is_inherited: false, share: FIRST_SHARE }
     }
 }
 

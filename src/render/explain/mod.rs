@@ -149,7 +149,7 @@ impl Explainer<'_, '_> {
         match repeat {
             Repeat::Term { first_seen: 0 } => Phrase::new("this is the first term again"),
             Repeat::Term { first_seen } => Phrase::new(format!("this is the term of step {first_seen} again")),
-            Repeat::EveryPath => Phrase::new("every path comes back to a term that it has met"),
+            Repeat::Somewhere => Phrase::new("a path comes back to a term that it has met"),
             Repeat::Goal(goal) => Phrase::default().term(self.brief(&goal.subject)).words(" needs its own result"),
             Repeat::Declared(attempt) => self.declared(attempt).unwrap_or_default(),
         }

@@ -62,8 +62,9 @@ impl Explainer<'_, '_> {
             }
             let verb = if rules.len() == 1 { " needs " } else { " need " };
             let names = Phrase::list(rules.into_iter().map(|rule| Phrase::default().rule(rule)).collect(), "and");
-            sentences
-                .push(names.words(verb).then(self.described(node, &wanted)).words(", but got ").term(self.brief(&got)));
+            sentences.push(
+                names.words(verb).then(self.described(node, &wanted, &got)).words(", but got ").term(self.brief(&got)),
+            );
         }
         if sentences.is_empty() {
             sentences.push(self.underivable(node));
@@ -110,7 +111,8 @@ impl Explainer<'_, '_> {
         let premise = &rule.premises.get(index)?.term;
         let premise = if premise.is(ELLIPSIS) { &premise.args()[1] } else { premise };
         let wanted = language.judgment(language.judgment_of(premise)?).part(premise, Position::Output);
-        let is_single = wanted.as_meta().is_some_and(|meta| meta.index.is_none());
+        let is_single =
+            wanted.subterms().all(|part| !part.is(ELLIPSIS) && part.as_meta().is_none_or(|meta| meta.index.is_none()));
         let wanted =
             if is_single { Bindings::before(language, rule, index, &attempt.bindings).fill(&wanted) } else { wanted };
         let Clash::Got(got) = &attempt.clash else { return None };
@@ -211,7 +213,7 @@ impl Explainer<'_, '_> {
     }
 
     /// The description of the narrowest sort that holds all the patterns, or else the patterns.
-    fn described(&self, node: &Derivation, patterns: &[Term]) -> Phrase {
+    fn described(&self, node: &Derivation, patterns: &[Term], got: &Term) -> Phrase {
         let (language, grammar) = (self.language, &self.language.grammar);
         let too_wide: Vec<SortId> = [Position::Subject, Position::Output]
             .iter()
@@ -233,6 +235,7 @@ impl Explainer<'_, '_> {
                 .as_meta()
                 .map(|meta| meta.sort)
                 .or(narrowest)
+                .filter(|sort| !language.sorts.contains(*sort, got))
                 .map(|sort| grammar.describe(sort))
                 .ok_or(pattern.clone())
         };

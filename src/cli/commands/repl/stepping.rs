@@ -161,8 +161,7 @@ impl<'l> Walk<'l> {
         }
         let choices = Some(self.here().choices().found).filter(|choices| choices.len() > 1).unwrap_or_default();
         for (index, step) in choices.iter().enumerate() {
-            let Some((redex, rule)) = step.spine(printer.language).last().and_then(|node| Some((node, node.rule()?)))
-            else {
+            let Some(rule) = step.spine(printer.language).last().and_then(|node| node.rule()) else {
                 continue;
             };
             let choice = Phrase::new(format!("{}: ", index + 1))

@@ -1,0 +1,73 @@
+//! Whether rules can tell apart terms that differ only in bound names, as those for dynamic scope can.
+
+use super::grammar::SortForm;
+use super::{JudgmentId, Language, Origin, Rule};
+use crate::term::shape::{ELLIPSIS, FRESH, MAPS, OPERATION, SEQUENCE, UPDATE};
+use crate::term::{Role, Term};
+
+impl Language {
+    /// Errs towards yes.
+    pub fn sees_bound_names(&self, id: JudgmentId) -> bool {
+        *self.judgment(id).sees_bound_names.get_or_init(|| {
+            let (mut reached, mut next) = (vec![id], 0);
+            while let Some(&id) = reached.get(next) {
+                for rule in self.rules.iter().filter(|rule| rule.judgment == id && rule.origin != Origin::Display) {
+                    if self.lets_a_binder_escape(rule) {
+                        return true;
+                    }
+                    for inner in rule.terms().flat_map(Term::subterms).filter_map(|part| self.asked_by(part)) {
+                        reached.extend((!reached.contains(&inner)).then_some(inner));
+                    }
+                }
+                next += 1;
+            }
+            false
+        })
+    }
+
+    fn asked_by(&self, term: &Term) -> Option<JudgmentId> {
+        let name = term.args().first().filter(|_| term.is(crate::term::shape::CALL)).and_then(Term::as_text);
+        let is_called = |id: &usize| self.judgments[*id].con.is_none() && Some(&*self.judgments[*id].name) == name;
+        (0..self.judgments.len()).find(is_called).map(JudgmentId).or_else(|| term.con().and(self.judgment_of(term)))
+    }
+
+    fn lets_a_binder_escape(&self, rule: &Rule) -> bool {
+        let all = || rule.terms().flat_map(Term::subterms);
+        let is_made_here = |name: &&Term| all().any(|part| part.is(FRESH) && part.args()[0] == **name);
+        let names = all().flat_map(binders).filter(|name| !is_made_here(name));
+        names.into_iter().any(|name| name.as_name().is_some() || rule.terms().any(|term| self.escapes(name, term)))
+    }
+
+    /// Whether the name stands anywhere but under its binder, as what is substituted for, or before `∉`.
+    fn escapes(&self, name: &Term, term: &Term) -> bool {
+        let anywhere = |parts: &[Term]| parts.iter().any(|part| self.escapes(name, part));
+        match term.args() {
+            [] => term == name,
+            _ if binders(term).any(|own| own == name) => false,
+            [operator, left, right] if term.is(OPERATION) && operator.as_text() == Some("∉") && left == name => {
+                self.escapes(name, right)
+            }
+            [target, entries @ ..] if term.is(UPDATE) && !self.may_be_a_map(target) => {
+                let entries = entries.iter().map(|entry| if entry.is(ELLIPSIS) { &entry.args()[1] } else { entry });
+                let escapes = |entry: &Term| anywhere(&entry.args()[usize::from(entry.is(MAPS))..]);
+                self.escapes(name, target) || entries.into_iter().any(escapes)
+            }
+            parts => anywhere(parts),
+        }
+    }
+
+    fn may_be_a_map(&self, target: &Term) -> bool {
+        match (target.as_meta(), target.con()) {
+            (Some(meta), _) => matches!(self.grammar.form(meta.sort), SortForm::Environments | SortForm::Stores),
+            (_, Some(con)) if con == UPDATE => self.may_be_a_map(&target.args()[0]),
+            (_, con) => con.is_none_or(|con| !con.is_declared() && con != SEQUENCE),
+        }
+    }
+}
+
+/// The metavariables and names in the binder fields of a pattern.
+fn binders(term: &Term) -> impl Iterator<Item = &Term> {
+    let is_binder = |index: usize| term.con().is_some_and(|con| con.role(index) == Role::Binder);
+    let fields = term.args().iter().enumerate().filter(move |field| is_binder(field.0));
+    fields.flat_map(|field| field.1.subterms()).filter(|part| part.as_meta().is_some() || part.as_name().is_some())
+}
