@@ -168,7 +168,7 @@ fn the_ends_of_paths_include_those_that_go_wrong() {
     let bits = Rules::new(BITS);
     let stuck = bits.run("eval --all", "bit & spin");
     assert_eq!((stuck.code, stuck.out.as_str()), (1, "stuck: i & spin\nstuck: o & spin\n"));
-    assert_eq!(bits.eval("--all", "spin"), "3 loop: every path comes back to a term that it has met");
+    assert_eq!(bits.eval("--all", "spin"), "3 loop: a path comes back to a term that it has met");
     assert!(run("eval --all --via small", "1 + 1 / 0").err.starts_with("error: division by zero"));
 }
 
@@ -180,4 +180,28 @@ fn a_typed_step_is_verified_as_one_step() {
         assert!(bits.run(command, "bit ~> spin").err.contains("the rules give o and i"), "{command}");
     }
     assert_eq!(run("trace", "1 + 2 ==> 3").code, 2);
+}
+
+#[test]
+fn a_path_that_loops_and_a_big_step_that_raises_are_listed() {
+    let bits = Rules::new(&format!("{BITS}\n--- Whirl\nbit ~> spin\n"));
+    assert_eq!(bits.eval("--all", "bit"), "o\ni\nloop: spin");
+    let raising = DICE.replace("relation eval", "  Oops = \"oops\"\nsubset err of e = Oops\nrelation eval");
+    let raising = raising.replace("⇓ n [| σ']\"  output n, σ'", "⇓ e' [| σ']\"  output e', σ'  errors err by Pass");
+    let raising = Rules::new(&format!("{raising}\n--- Oops  says \"bad luck\"\noops ⇓ oops\n"));
+    assert_eq!(raising.eval("--all", "oops or 2"), "2\nerror: bad luck");
+}
+
+#[test]
+fn the_search_is_fair_to_a_judgment_that_never_ends() {
+    let extra = "judgment up = \"n up n'\"  output n'\n\nn1 = n + 1   n1 up n2\n--- Up\nn up n2\n\nn up n'\n--- Never\nbig n ⇓ n'\n";
+    assert_eq!(Rules::new(&format!("{DICE}\n{extra}")).eval("", "big 1 or 1 + 1 + 1 + 1"), "4");
+}
+
+#[test]
+fn check_takes_any_rule_of_a_helper_relation_that_derives_the_step() {
+    let helper = "relation gives = \"e gives e'\"  output e'\n\n--- First\nspin gives o\n\n--- Second\nspin gives o\n";
+    let bits = Rules::new(&format!("{BITS}\n{helper}\ne gives e'\n--- Take\nsure e ~> e'\n"));
+    let codes = ["First", "Second", "Off"].map(|rule| bits.run("check", &format!("sure spin\n-> o  [{rule}]")).code);
+    assert_eq!(codes, [0, 0, 1]);
 }

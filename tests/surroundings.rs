@@ -95,6 +95,17 @@ fn an_input_is_not_written_under_another_name() {
 }
 
 #[test]
+fn a_used_rule_file_and_standard_input_are_inputs_too() {
+    let folder = tempfile::tempdir().unwrap();
+    shell(folder.path(), "echo 'use fun' > inner.rules; echo 'use inner' > outer.rules");
+    for command in ["eval -l outer.rules -e 1", "eval - < inner.rules"] {
+        let ran = shell(folder.path(), &format!("steptree {command} -o inner.rules"));
+        assert!(complaint(&ran).contains("inner.rules is an input of this run"), "{ran:?}");
+        assert_eq!(read(folder.path(), "inner.rules"), "use fun\n");
+    }
+}
+
+#[test]
 fn an_unknown_extension_gets_text_and_a_note() {
     let folder = tempfile::tempdir().unwrap();
     let ran = shell(folder.path(), "steptree eval -e 1+1 -o out.csv");

@@ -166,3 +166,58 @@ fn the_size_limit_counts_a_shared_part_once() {
         assert_eq!(run(&format!("eval --via {via}"), doubling).out, "1\n");
     }
 }
+
+const DYNAMIC: &str = r#"
+names x
+numbers n
+environments s
+syntax e
+  x
+  n
+  Lam = "fun x. e"  binds x in e
+  App = "e1 e2"  left 90
+  Pair = "(e1, e2)"
+  Open = "open"
+relation eval = "s |- e ==> e'"  output e'
+tree with eval
+
+--- Num
+s |- n ==> n
+
+e = s(x)
+--- Var
+s |- x ==> e
+
+--- Lam
+s |- fun x. e ==> fun x. e
+
+s |- e1 ==> fun x. e   s |- e2 ==> e2'   s[x |-> e2'] |- e ==> e'
+--- App
+s |- e1 e2 ==> e'
+
+s |- e1 ==> e1'   s |- e2 ==> e2'
+--- Pair
+s |- (e1, e2) ==> (e1', e2')
+
+n = length(fv(s))
+--- Open
+s |- open ==> n
+"#;
+
+#[test]
+fn goals_that_differ_in_a_bound_name_have_their_own_answers() {
+    let program = "(fun a. (fun f. ((fun a. f 0) 1, (fun b. f 0) 1)) (fun z. a)) 5";
+    assert_eq!(Rules::new(DYNAMIC).eval("", program), "(1, 5)");
+}
+
+#[test]
+fn the_free_names_of_a_map_are_those_of_its_values() {
+    assert_eq!(Rules::new(DYNAMIC).eval("", "(fun f. open) (fun z. (p, (q, z)))"), "2");
+}
+
+#[test]
+fn a_goal_may_choose_its_fresh_names() {
+    let rules = Rules::new(TWO_SORTS);
+    let codes = ["(gensym, a) --> (b, a)", "(gensym, a) --> (a, a)"].map(|goal| rules.run("eval", goal).code);
+    assert_eq!(codes, [0, 1]);
+}

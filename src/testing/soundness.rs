@@ -36,9 +36,15 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
         if !step.stores[1].is_empty() || !variant.forms.is_program(term) || !variant.runs(typing, term) {
             return None;
         }
+        let may_also_have_it = || {
+            variant
+                .results(typing, term)
+                .is_none_or(|all| all.iter().any(|found| is_instance(given, found, &mut Vec::new())))
+        };
         let after = match variant.derive(typing, term).ending {
             Ending::Value(found) if is_instance(given, &found, &mut Vec::new()) => continue,
             Ending::Value(found) if is_subtype(variant, &found, given)? => continue,
+            Ending::Value(_) if variant.has_relations() && may_also_have_it() => continue,
             Ending::Value(found) => variant.text(&found),
             Ending::Stuck(_) | Ending::Error(_) if !has_new_error() => "none".into(),
             _ => return None,

@@ -82,6 +82,9 @@ impl Trial<'_> {
     pub fn exercise(&self) {
         let language = self.variant.language;
         let _ = (self.walk(), self.big(), self.type_of());
+        for point in self.walk().filter(|_| self.variant.has_relations()).into_iter().flat_map(Walk::points).take(2) {
+            point.steps(language, &self.variant.limits).found.iter().for_each(|step| self.variant.note(step));
+        }
         let usual = [language.small, language.big, soundness::typing(language)];
         for id in language.judgment_ids().filter(|id| !usual.contains(&Some(*id))) {
             if self.variant.runs(id, &self.program) {
@@ -152,7 +155,15 @@ impl Trial<'_> {
     fn styles(&self) -> Option<Option<Evidence>> {
         let (walk, big) = (self.walk()?, self.big()?);
         let side = |label: &str, ending| (label.to_string(), self.variant.describe(ending));
-        let agree = styles_agree(self.variant.language, walk, big);
+        // Each side may have made another choice among the same results.
+        let have_the_same_results = || {
+            let all = [self.variant.language.small, self.variant.language.big]
+                .map(|id| self.variant.results(id?, &self.program));
+            let [Some(small), Some(big)] = all else { return true };
+            !small.is_empty() && small.len() == big.len() && small.iter().all(|value| big.contains(value))
+        };
+        let agree =
+            styles_agree(self.variant.language, walk, big) || self.variant.has_relations() && have_the_same_results();
         Some((!agree).then(|| vec![side("small steps", &walk.ending), side("big steps", big)]))
     }
 

@@ -97,6 +97,17 @@ impl<'l> Variant<'l> {
         run
     }
 
+    /// Every result, unless a limit cuts the search.
+    pub fn results(&self, judgment: JudgmentId, program: &Term) -> Option<Vec<Term>> {
+        let goal = Goal::start(self.language, judgment, program, &self.limits);
+        let results = engine::results(self.language, &(&goal).into(), &self.times(NODES_TO_A_STEP));
+        results.cut.is_none().then_some(results.values)
+    }
+
+    pub fn has_relations(&self) -> bool {
+        self.language.judgments.iter().any(|judgment| judgment.is_relation)
+    }
+
     pub fn walk(&self, judgment: JudgmentId, program: &Term) -> Walk {
         let goal = Goal::start(self.language, judgment, program, &self.limits);
         let mut stepper = Stepper::new(self.language, &goal, &self.limits);

@@ -278,9 +278,10 @@ impl Module<'_> {
                 .iter()
                 .any(|known| known.tokens().iter().any(|token| token.0 == name.text()))
         };
-        let is_taken = Primitive::ALL.iter().any(|primitive| primitive.0 == name.text() && primitive.1 != Primitive::Variables)
-            || ["show", "result", "fold", "label", "start"].contains(&name.text())
-            || self.reader.is_keyword(name.text()) && !has_notation();
+        let is_taken =
+            Primitive::ALL.iter().any(|primitive| primitive.0 == name.text() && primitive.1 != Primitive::Variables)
+                || ["show", "result", "fold", "label", "start"].contains(&name.text())
+                || self.reader.is_keyword(name.text()) && !has_notation();
         if is_taken {
             return Err(name.problem("this name is a keyword or a built-in function").hint("choose another"));
         }

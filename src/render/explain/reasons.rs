@@ -104,6 +104,10 @@ impl Explainer<'_, '_> {
     fn clash(&self, node: &Derivation, attempt: &Attempt) -> Option<(Term, Term)> {
         let (language, rule) = (self.language, self.language.rule(attempt.rule));
         let Some(index) = attempt.premise else {
+            // Entries have no fixed places to compare.
+            if rule.conclusion.subterms().any(|part| language.grammar.collection_of(part).is_some()) {
+                return None;
+            }
             let mut subjects = rule.code.iter().map(|code| code.redex());
             return self
                 .mismatch(subjects.find(|subject| subject.con() == node.goal.subject.con())?, &node.goal.subject);
