@@ -26,6 +26,7 @@ impl State {
         let is_shown = |id| language.judgment(id).until.is_some() || language.judgment(id).is_relation;
         let mut rules = self.rules.clone();
         rules.extend(step.nodes().filter(|node| is_shown(node.goal.judgment)).filter_map(|node| node.rule()));
+        rules.extend(step.spine(language).filter_map(|node| node.rule()));
         rules.sort_unstable();
         rules.dedup();
         State { point: self.point.after(step), steps: self.steps + 1, rules }

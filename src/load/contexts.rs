@@ -225,8 +225,13 @@ fn congruence(language: &Language, like: &Rule, frame: &Term) -> Rule {
             Position::StoreIn | Position::StoreOut => Term::Absent,
         })
     };
-    let premise =
-        Premise { term: step(&before, &after), otherwise: None, means_loop: false, place: like.place.clone() };
+    let premise = Premise {
+        term: step(&before, &after),
+        otherwise: None,
+        means_loop: false,
+        is_beside: false,
+        place: like.place.clone(),
+    };
     Rule {
         premises: vec![premise],
         ..judgments::rule(&like.place, like.judgment, step(&filled(&before), &filled(&after)))

@@ -186,7 +186,7 @@ impl Marker<'_> {
     /// The states one step on, and the limit that may have kept some out.
     fn next(&self, state: &State) -> (Vec<State>, Option<Limit>) {
         let (language, from) = (self.marking.language, State::new(state.point.clone()));
-        let steps = from.point.steps(language, self.marking.limits);
+        let steps = from.point.steps_by_every_rule(language, self.marking.limits);
         (steps.found.iter().map(|step| from.after(language, step)).collect(), steps.cut)
     }
 
