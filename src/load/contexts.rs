@@ -205,7 +205,9 @@ fn lifted(language: &Language, rule: &Rule) -> Option<Vec<Rule>> {
 fn congruence(language: &Language, like: &Rule, frame: &Term) -> Rule {
     let (grammar, judgment) = (&language.grammar, language.judgment(like.judgment));
     let sort = language.sorts_at(like.judgment, Position::Subject)[0];
-    let named = |meta: &Metavariable, name: String| Term::blob(Blob::Meta(Metavariable { name, ..meta.clone() }));
+    let named = |meta: &Metavariable, name: String| {
+        Term::blob(Blob::Meta(Metavariable { name: format!("{} {name}", meta.base), ..meta.clone() }))
+    };
     let any = grammar.metavariable(sort);
     let [before, after] = ["before", "after"].map(|name| named(metavariables(&any)[0], name.into()));
     let filled = |filling: &Term| {
@@ -213,7 +215,7 @@ fn congruence(language: &Language, like: &Rule, frame: &Term) -> Rule {
         let mut count = 0;
         map_leaves(frame, &mut |leaf| match leaf.as_meta() {
             Some(meta) if grammar.sort(meta.sort).is_context => filling.clone(),
-            Some(meta) => named(meta, format!("field {}", (count, count += 1).0)),
+            Some(meta) => named(meta, (count, count += 1).0.to_string()),
             None => leaf.clone(),
         })
     };
@@ -238,6 +240,30 @@ fn congruence(language: &Language, like: &Rule, frame: &Term) -> Rule {
     }
 }
 
+/// Outside ellipses.
 fn map_leaves(term: &Term, change: &mut dyn FnMut(&Term) -> Term) -> Term {
-    if term.args().is_empty() { change(term) } else { term.map_args(|arg| map_leaves(arg, change)) }
+    if term.args().is_empty() || term.is(ELLIPSIS) {
+        change(term)
+    } else {
+        term.map_args(|arg| map_leaves(arg, change))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::language::code::Resume;
+    use crate::load::{self, OnlyBundled};
+    use crate::source::Source;
+
+    /// Otherwise each step starts again from further out.
+    #[test]
+    fn a_run_stays_inside_frames_over_sequences_and_lifted_rules() {
+        let rules = "numbers n\nsyntax e\n  n\n  If = \"if e1 then e2 else e3\"\n  Tuple = \"<e1, ..., en>\"\n\
+            subset v of e = n | <v1, ..., vn>\ncontext E of e = □ | if E then e else e | <v1, ..., vk, E, e1, ..., em>\n\
+            judgment step = \"e --> e'\"  output e'  until v\njudgment notion = \"e ~> e'\"  output e'\ntrace with step\n\n\
+            e ~> e'\n--- Lift\nE[e] --> E[e']\n\n--- If\nif 0 then e1 else e2 ~> e1\n";
+        let language = load::language(&Source::new("own.rules", rules), &OnlyBundled, &[]).unwrap();
+        let congruences = language.refocused.unwrap().rules.into_iter().filter(|rule| rule.hole.is_some());
+        assert_eq!(congruences.map(|rule| rule.resume).collect::<Vec<_>>(), [Resume::Always; 2]);
+    }
 }

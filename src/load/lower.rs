@@ -113,7 +113,9 @@ impl Found {
                 self.checks.push(Check { path, test: Test::Con(*con) });
                 self.is_partial = true;
             }
-Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) | Pattern::Plug(_) | Pattern::Shared(..) => self.is_partial = true,
+            Pattern::Equal(_) | Pattern::Sequence(_) | Pattern::Pick(_) | Pattern::Plug(_) | Pattern::Shared(..) => {
+                self.is_partial = true
+            }
         }
     }
 }

@@ -165,6 +165,11 @@ fn admits(sorts: &SortTests, pattern: &Pattern, kind: Kind) -> bool {
         Pattern::Sequence(_) => kind == Kind::OTHER,
         Pattern::Entries(entries) => entries.con.kind == kind,
         Pattern::Apart(inner) => admits(sorts, inner, kind),
-        Pattern::Any | Pattern::Bind(_) | Pattern::Equal(_) | Pattern::Pick(_) | Pattern::Plug(_) | Pattern::Shared(..) => true,
+        Pattern::Any
+        | Pattern::Bind(_)
+        | Pattern::Equal(_)
+        | Pattern::Pick(_)
+        | Pattern::Plug(_)
+        | Pattern::Shared(..) => true,
     }
 }
