@@ -142,6 +142,8 @@ pub struct Rule {
     pub conclusion: Term,
     /// What to tell the user when it fires, with `{metavariables}` to fill in.
     pub says: Option<String>,
+    /// Its steps only rearrange the term or the store, and are not counted as reductions.
+    pub is_bookkeeping: bool,
     pub origin: Origin,
     pub variables: Vec<(String, Slot)>,
     /// Set for a congruence rule.

@@ -12,18 +12,22 @@ use crate::source::{Outcome, Place};
 use crate::term::collection::Collection;
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 45] = [
+pub const KEYWORDS: [&str; 46] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
     "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function", "axiom",
-    "context", "list", "multiset", "set",
+    "context", "list", "multiset", "set", "bookkeeping",
 ];
 
 pub enum Declaration {
     About(Place),
     Extensions(Vec<Place>),
-    Use(Vec<Place>),
+    Use {
+        names: Vec<Place>,
+        /// Left out where another file uses this one.
+        unless_extended: bool,
+    },
     Option {
         name: Place,
         values: Vec<Place>,
@@ -69,6 +73,7 @@ pub enum Declaration {
         rule: Place,
     },
     Unreserved(Vec<Place>),
+    Bookkeeping(Vec<Place>),
     Split {
         rule: Place,
         names: Vec<Place>,
@@ -232,7 +237,12 @@ impl<'a> Words<'a> {
         match keyword.text() {
             "about" => boxed(self.quoted().map(D::About)),
             "extensions" => boxed(self.separated("a file extension", ',').map(D::Extensions)),
-            "use" => boxed(self.separated("a rule file's name", ',').map(D::Use)),
+            "use" => {
+                let unless = optional((self.keyword("unless"), self.keyword("extended")));
+                let parts = (self.separated("a rule file's name", ','), unless);
+                boxed(parts.map(|(names, unless)| D::Use { names, unless_extended: unless.is_some() }))
+            }
+            "bookkeeping" => boxed(self.separated("a rule", ',').map(D::Bookkeeping)),
             "option" => {
                 let parts = (self.word("an option's name"), sign('='), self.separated("a value", '|'));
                 boxed(parts.map(|(name, _, values)| D::Option { name, values }))

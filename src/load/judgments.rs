@@ -130,6 +130,7 @@ pub fn rule(name: &Place, judgment: JudgmentId, conclusion: Term) -> Rule {
         premises: Vec::new(),
         conclusion,
         says: None,
+        is_bookkeeping: false,
         origin: Origin::Inference,
         variables: Vec::new(),
         hole: None,

@@ -72,7 +72,8 @@ impl Gatherer<'_> {
             }
             let about = &mut self.modules.about;
             match &entry.declaration {
-                Declaration::Use(names) => names.iter().try_for_each(|name| self.follow(id, name, source))?,
+                Declaration::Use { unless_extended: true, .. } if id.0 > 0 => {}
+                Declaration::Use { names, .. } => names.iter().try_for_each(|name| self.follow(id, name, source))?,
                 Declaration::Refuse(why) => return Err(Problem::new(why.text())),
                 Declaration::About(summary) if id.0 == 0 => about.summary = summary.text().into(),
                 Declaration::Extensions(names) if id.0 == 0 => {

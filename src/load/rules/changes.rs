@@ -1,4 +1,4 @@
-//! What a file can do to the rules of the files that it uses: drop, amend, split and rename them.
+//! What a file can do to the rules of the files that it uses: drop, amend, split, rename and classify them.
 
 use super::Module;
 use crate::language::grammar::Grammar;
@@ -51,6 +51,7 @@ impl Module<'_> {
             self.check_free(name)?;
             let mut rule = judgments::rule(name, whole.judgment, Term::Absent);
             (rule.premises, rule.says, rule.place) = (whole.premises.clone(), whole.says.clone(), whole.place.clone());
+            rule.is_bookkeeping = whole.is_bookkeeping;
             set_terms(&mut rule, terms);
             self.parts.rules.insert(index + offset, rule);
         }
@@ -74,6 +75,14 @@ impl Module<'_> {
             rule.says = new.says.as_ref().map(|says| says.text().into()).or(rule.says.take());
         }
         Ok(())
+    }
+
+    pub(super) fn call_bookkeeping(&mut self, name: &Place) -> Outcome<()> {
+        let is_it = |rule: &&mut Rule| {
+            matches!(rule.origin, Origin::Inference | Origin::Convention) && rule.name == name.text()
+        };
+        self.parts.rules.iter_mut().filter(is_it).for_each(|rule| rule.is_bookkeeping = true);
+        self.check_known(name)
     }
 
     fn check_free(&self, name: &Place) -> Outcome<()> {

@@ -135,6 +135,7 @@ impl Module<'_> {
             Declaration::Drop(names) | Declaration::DropRules(names) => {
                 names.iter().try_for_each(|name| self.drop(name))?
             }
+            Declaration::Bookkeeping(names) => names.iter().try_for_each(|name| self.call_bookkeeping(name))?,
             Declaration::Split { rule, names } => self.split(rule, names)?,
             Declaration::Rename(pairs) => pairs.iter().try_for_each(|(old, new)| self.rename(old, new))?,
             Declaration::Trace(name) => {
