@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::script::{Script, is_blank, words};
-use crate::engine::{Limits, Namer};
-use crate::language::Language;
+use crate::engine::{Goal, Limits, Move, Namer, Stepper};
 use crate::language::grammar::{ANY, Item, JUDGMENTS, Purpose, SortForm};
 use crate::language::notation::Notation;
+use crate::language::{JudgmentId, Language};
 use crate::parse::Reader;
 use crate::parse::lexer::{self, Token, TokenKind};
 use crate::render::print::Printer;
@@ -26,6 +26,8 @@ pub struct Names<'a> {
     readers: Vec<Reader<'a>>,
     /// What the other names stand for, and where that is written.
     meanings: FxHashMap<Symbol, (Term, usize)>,
+    /// What folded names may also stand for.
+    unfoldings: FxHashMap<Symbol, Term>,
     namer: RefCell<Namer<'a>>,
 }
 
@@ -47,7 +49,8 @@ impl<'a> Names<'a> {
         limits: &Limits,
     ) -> Outcome<Self> {
         let namer = RefCell::new(Namer::new(language, limits));
-        let mut names = Names { language, script, readers, meanings: FxHashMap::default(), namer };
+        let (meanings, unfoldings) = Default::default();
+        let mut names = Names { language, script, readers, meanings, unfoldings, namer };
         let written = script.definitions();
         let definitions: Definitions = written.iter().rev().cloned().collect();
         written.iter().try_for_each(|(name, _)| names.define(name, &definitions, &mut Vec::new()))?;
@@ -83,7 +86,9 @@ impl<'a> Names<'a> {
             let Some(name) = written.as_name() else { return false };
             match self.meanings.get(&name) {
                 Some((meaning, _)) if meaning.as_name().is_some() => meaning == made,
-                Some((meaning, _)) => self.matches(meaning, made),
+                Some((meaning, _)) => {
+                    [meaning].into_iter().chain(self.unfoldings.get(&name)).any(|meaning| self.matches(meaning, made))
+                }
                 // A second term that folds to the same name gets primes.
                 None => self.folded(made).is_some_and(|stem| {
                     name.text().strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest.starts_with('\''))
@@ -103,6 +108,18 @@ impl<'a> Names<'a> {
 
     pub fn folded(&self, term: &Term) -> Option<&'static str> {
         self.namer.borrow_mut().folded(term)
+    }
+
+    /// Where steps are left out, a folded name may stay after the bookkeeping step that unfolds it.
+    pub fn allow_unfolding(&mut self, judgment: JudgmentId, limits: &Limits) {
+        let language = self.language;
+        let unfolding = |(name, (meaning, _)): (&Symbol, &(Term, usize))| {
+            self.folded(meaning)?;
+            let step = Stepper::new(language, &Goal::bare(language, judgment, meaning.clone()), limits).step().ok()?;
+            let made = Move::of(language, &step);
+            (made.is_bookkeeping(language) && made.term.con().is_some()).then_some((*name, made.term))
+        };
+        self.unfoldings = self.meanings.iter().filter_map(unfolding).collect();
     }
 
     /// Gives a meaning to a name that has none.

@@ -15,7 +15,7 @@ use crate::commands::answer::Written;
 use crate::commands::appearance::{Appearance, COLUMNS, Format};
 use crate::commands::message::{Failure, Message, MessageKind};
 use crate::commands::out::Output;
-use crate::render::span::{Span, Style};
+use crate::render::span::{Span, Style, Tint};
 use crate::render::text::Row;
 use crate::source::{Outcome, Problem};
 
@@ -197,10 +197,14 @@ fn write_failure(error: io::Error) -> Failure {
 
 fn colour(span: &Span) -> ColorSpec {
     let mut spec = ColorSpec::new();
-    match span.style {
+    match (span.tint, span.style) {
+        (Tint::Dropped, _) => spec.set_fg(Some(Color::Red)).set_strikethrough(true),
+        (Tint::Label(label), _) => {
+            spec.set_fg(Some([Color::Yellow, Color::Blue, Color::Red][usize::from(label % 3)])).set_bold(true)
+        }
         _ if span.is_produced => spec.set_fg(Some(Color::Green)).set_bold(true),
-        Style::Rule(_) => spec.set_fg(Some(Color::Cyan)),
-        Style::Alias => spec.set_fg(Some(Color::Magenta)),
+        (_, Style::Rule(_)) => spec.set_fg(Some(Color::Cyan)),
+        (_, Style::Alias) => spec.set_fg(Some(Color::Magenta)),
         _ => &mut spec,
     }
     .set_underline(span.is_redex);

@@ -2,15 +2,21 @@
 
 use super::answer::{Show, Status};
 use super::appearance::Format;
-use super::bounds::TRACE_STEPS;
+use super::bounds::{TRACE_STEPS, lifted};
 use super::message::Failure;
+use super::out::Out;
 use super::rules::{Choice, combinations};
 use super::session::Program;
+use super::trace::course;
+use super::walk::Walk;
 use super::{Request, blocks};
 use crate::conventions::{STRATEGY, USUAL_STRATEGIES};
-use crate::engine::Limits;
-use crate::language::{Language, RuleId};
+use crate::engine::origins::{Parts, Tally};
+use crate::engine::{Ending, Limits};
+use crate::language::Language;
+use crate::render::explain::counted;
 use crate::render::json;
+use crate::render::span::Phrase;
 use crate::render::view::View;
 use crate::render::view::comparison::{Column, Comparison};
 use crate::render::view::trace::Selection;
@@ -22,6 +28,10 @@ use crate::source::{Outcome, Problem};
 pub struct Compare {
     /// Use no short names.
     pub unfold: bool,
+    /// Also show the steps that the rule file calls bookkeeping.
+    pub all_steps: bool,
+    /// Also evaluate the fields of a lazy result: at most so many, or with 0 all.
+    pub deep: Option<u64>,
     /// Of an Elsa file, this `eval` block.
     pub block: Option<String>,
 }
@@ -40,41 +50,81 @@ pub fn run<'r>(request: &'r Request, args: &'r Compare) -> Result<Show<'r>, Fail
     let programs: Vec<Program> = languages.into_iter().map(parse).collect::<Result<_, _>>()?;
     Ok(Box::new(move |out| {
         let limits = request.bounds.start(TRACE_STEPS);
-        let selection = Selection { unfolded: args.unfold, ..Selection::default() };
-        let selection = if out.look.format == Format::Html { selection.for_page() } else { selection };
-        let runs = programs.iter().zip(settings.clone()).map(|(program, mut options)| {
+        let mut runs = Runs { deep: args.deep.map(|most| lifted(Some(most), 0, u64::MAX)), ..Runs::default() };
+        for (program, mut options) in programs.iter().zip(settings.clone()) {
             options.retain(|option| choices.iter().any(|choice| choice.0 == option.0 && choice.1.len() > 1));
-            let column = column(program, options, &selection, &limits);
+            runs.add(program, options, &args.selection(out), &limits);
             limits.watch.restart();
-            column
-        });
-        let mut comparison = Comparison::new(runs.collect());
+        }
         if out.look.format == Format::Json {
-            out.json(&json::comparison(&comparison, out.look.ascii))?;
+            out.json(&json::comparison(&runs.finish(), out.look.ascii))?;
         } else {
-            comparison.trim_endless_runs();
-            out.view(&View::Comparison(comparison))?;
+            out.view(&View::Comparison(runs.finish().for_reading()))?;
         }
         Status::Success.finish(false)
     }))
 }
 
-/// One run of a comparison.
-pub fn column<'l>(
-    program: &'l Program,
-    options: Vec<(String, String)>,
-    selection: &Selection,
-    limits: &Limits,
-) -> Column<'l> {
-    let (trace, ending, steps) = super::trace::collect(program, selection, limits);
-    let mut counts: Vec<(RuleId, u64)> = Vec::new();
-    for rule in trace.lines.iter().filter_map(|line| line.rule) {
-        match counts.iter_mut().find(|count| count.0 == rule) {
-            Some(count) => count.1 += 1,
-            None => counts.push((rule, 1)),
+impl Compare {
+    pub(crate) fn selection(&self, out: &Out<'_>) -> Selection {
+        let plain = Selection { unfolded: self.unfold, is_terse: true, ..Selection::default() };
+        let to_read = Selection { is_brief: !self.all_steps, columns: Some(out.columns()), ..plain.clone() };
+        match out.look.format {
+            // The first difference is one between whole terms, step for step.
+            Format::Json => Selection { keeps_locations: true, ..plain },
+            Format::Html => to_read.for_page(),
+            _ => to_read,
         }
     }
-    Column { language: &program.language, options, trace, ending, steps, counts }
+}
+
+/// The runs of one program.
+#[derive(Default)]
+pub struct Runs<'l> {
+    pub columns: Vec<Column<'l>>,
+    parts: Parts,
+    deep: Option<u64>,
+}
+
+impl<'l> Runs<'l> {
+    pub fn add(
+        &mut self,
+        program: &'l Program,
+        options: Vec<(String, String)>,
+        selection: &Selection,
+        limits: &Limits,
+    ) {
+        let (language, judgment) = (&*program.language, program.query.goal.judgment);
+        let number = |term: &_| self.parts.number(language, judgment, self.columns.len(), term);
+        let course = course(program, selection.unseen, limits).with_origins(number).deep(self.deep);
+        let (mut walk, mut tally, mut rules) =
+            (Walk::new(program, course, selection, limits), Tally::default(), Vec::new());
+        let (trace, ending) = walk.collect(&mut |number, made| {
+            tally.add(language, number, made);
+            rules.extend(made.rule(language));
+        });
+        tally.end(&ending);
+        let goes_on = matches!(ending, Ending::Limit(_)) || walk.course.is_cut();
+        let outlook = goes_on.then(|| match ending {
+            Ending::Limit(_) => walk.outlook.sentence(),
+            _ => Phrase::new(format!(
+                "and so on, for {}; --deep=N evaluates more",
+                counted(self.deep.unwrap_or(0), "field")
+            )),
+        });
+        let column = Column::new(language, options, (trace, ending), walk.course.steps(), rules);
+        self.columns.push(Column {
+            reductions: walk.reductions,
+            is_brief: selection.is_brief,
+            tally,
+            outlook,
+            ..column
+        });
+    }
+
+    pub fn finish(self) -> Comparison<'l> {
+        Comparison::new(self.columns, self.parts.into_list())
+    }
 }
 
 fn with_a_list(mut choices: Vec<Choice>) -> Outcome<Vec<Choice>> {

@@ -2,15 +2,18 @@
 
 mod all;
 
-use super::Request;
 use super::answer::{Ended, Show, Written};
 use super::appearance::Format;
 use super::blocks::{self, Turn};
-use super::message::{Failure, too_much_output};
+use super::bounds::lifted;
+use super::message::{Failure, MessageKind, too_much_output};
 use super::session::Program;
+use super::{Request, require};
 use crate::engine::{self, Ending, Limits, Run};
 use crate::language::Language;
+use crate::render::explain::counted;
 use crate::render::{json, text};
+use crate::source::Problem;
 
 /// The options of [`Command::Eval`](crate::Command::Eval).
 #[derive(Clone, Default)]
@@ -20,6 +23,8 @@ pub struct Eval {
     pub via: Option<Via>,
     /// Every distinct result, and with small steps the ends of all paths.
     pub all: bool,
+    /// Also evaluate the fields of a lazy result: at most so many, or with 0 all.
+    pub deep: Option<u64>,
     /// Another of the language's judgments, instead.
     pub judgment: Option<String>,
     /// Of an Elsa file, only this `eval` block.
@@ -43,14 +48,19 @@ pub fn run<'r>(request: &'r Request, args: &'r Eval) -> Result<Show<'r>, Failure
         (None, Some(Via::Big)) => language.big_steps(),
         (None, None) => language.big.or(language.small).map_or_else(|| language.big_steps(), Ok),
     };
+    require(!args.all || args.deep.is_none(), "the fields of every result cannot be evaluated at once")?;
     if args.all {
         return all::run(request, args.block.as_deref(), judgment);
     }
     let evaluate = |program: &Program| {
         let limits = request.bounds.start(Limits::default().steps);
-        let run = engine::evaluate(&program.language, &program.query, &limits);
+        let Program { language, query, .. } = program;
+        let (run, is_cut) = match args.deep.filter(|_| !query.makes_a_claim()) {
+            Some(most) => engine::evaluate_deeply(language, query, &limits, lifted(Some(most), 0, u64::MAX)),
+            None => (engine::evaluate(language, query, &limits), false),
+        };
         program.confirm(run.refutation.as_ref())?;
-        Ok((run, limits))
+        Ok(Evaluated { run, limits, cut_after: args.deep.filter(|_| is_cut) })
     };
     let show = blocks::each(request, args.block.as_deref(), judgment, evaluate, show)?;
     Ok(Box::new(move |out| {
@@ -61,10 +71,21 @@ pub fn run<'r>(request: &'r Request, args: &'r Eval) -> Result<Show<'r>, Failure
     }))
 }
 
-fn show(Turn { program, out, mut fields }: Turn<'_, '_>, (run, limits): &(Run, Limits)) -> Result<Ending, Failure> {
+struct Evaluated {
+    run: Run,
+    limits: Limits,
+    /// The fields that were evaluated, if there were more.
+    cut_after: Option<u64>,
+}
+
+fn show(Turn { program, out, mut fields }: Turn<'_, '_>, evaluated: &Evaluated) -> Result<Ending, Failure> {
+    let Evaluated { run, limits, cut_after } = evaluated;
     limits.watch.restart();
     let (printer, format) = (out.printer(&program.language), out.look.format);
     fields["steps"] = run.steps.into();
+    if cut_after.is_some() {
+        fields["complete"] = false.into();
+    }
     let result = match format {
         Format::Json => Some(json::ended(&printer, &run.ending, fields).to_string()),
         _ => program.answer(&printer, &run.ending),
@@ -77,6 +98,10 @@ fn show(Turn { program, out, mut fields }: Turn<'_, '_>, (run, limits): &(Run, L
         for remark in program.remarks(&run.ending, limits) {
             out.rows(&text::note(&printer, &remark, 0, out.look.columns()))?;
         }
+    }
+    if let Some(most) = cut_after {
+        let said = format!("`...` stands for what is left after {}", counted(*most, "field"));
+        out.say(MessageKind::Note, &Problem::new(said).hint("--deep=N evaluates N of them, and --deep=0 all"));
     }
     program.report(&run.ending, limits, out, false);
     Ok(run.ending.clone())

@@ -23,6 +23,7 @@ pub mod sheet;
 pub mod test;
 pub mod trace;
 pub mod tree;
+mod walk;
 
 use std::rc::Rc;
 

@@ -40,6 +40,11 @@ impl<'a> Out<'a> {
         Printer::new(language, &Columns, self.look.ascii)
     }
 
+    /// About how many characters a line holds.
+    pub fn columns(&self) -> usize {
+        if self.look.format == Format::Text { self.look.columns() } else { 80 }
+    }
+
     pub fn rows(&mut self, rows: &[Row]) -> Result<(), Failure> {
         let bytes = |row: &Row| row.spans.iter().map(|span| span.text.len()).sum::<usize>() + 1;
         let fitting = rows.iter().take_while(|row| self.spend(bytes(row)).is_ok()).count();

@@ -9,19 +9,20 @@ use serde_json::value::to_raw_value;
 use super::answer::{Ended, Show};
 use super::appearance::Format;
 use super::blocks::{self, Turn};
-use super::bounds::{TRACE_STEPS, unstopped_beside};
+use super::bounds::{Bounds, TRACE_STEPS, unstopped_beside};
 use super::exercise::Blanks;
 use super::message::{Failure, too_much_output};
 use super::out::Out;
 use super::session::Program;
+use super::walk::Walk;
 use super::{Request, require};
-use crate::engine::{Ending, Limit, Limits, Step, Stepper};
+use crate::engine::{Course, Ending, Limit, Limits, Stepper};
 use crate::language::{JudgmentId, Language};
 use crate::render::json::{self, With};
 use crate::render::text::trace::TraceWriter;
+use crate::render::view::View;
 use crate::render::view::exercise::Exercise;
-use crate::render::view::trace::{Selection, TraceLine, Tracer};
-use crate::render::view::{self, View};
+use crate::render::view::trace::{Selection, TraceLine};
 use crate::source::{Outcome, Problem};
 
 /// The options of [`Command::Trace`](crate::Command::Trace).
@@ -32,6 +33,8 @@ pub struct Trace {
     pub derivations: bool,
     /// Leave out the steps of these rules.
     pub skip: Vec<String>,
+    /// Leave out the steps that the rule file calls bookkeeping.
+    pub brief: bool,
     /// Show only these steps. Step 0 is the program.
     pub steps: Option<RangeInclusive<u64>>,
     /// Use no short names.
@@ -46,6 +49,8 @@ pub struct Trace {
 
 /// Lines are laid out this many at a time.
 const BATCH: usize = 64;
+/// Of a run that is going to reach a default limit, text shows so many steps, or fewer if they have so many nodes.
+const BEGINNING: (usize, usize) = (16, 600);
 
 pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failure> {
     let judgment = |language: &Language| small_steps(language, args.judgment.as_deref());
@@ -59,13 +64,15 @@ pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failur
             let exercise = args.exercise(format)?;
             let limits =
                 request.bounds.start(TRACE_STEPS.max(args.steps.as_ref().map_or(0, |range| *range.end()) % u64::MAX));
+            let selection = &Selection { columns: exercise.is_none().then(|| out.columns()), ..selection.clone() };
             let ending = match format {
-                Format::Text if exercise.is_none() => stream(out, program, selection, &limits)?,
+                Format::Text if exercise.is_none() => stream(out, program, selection, (&limits, &request.bounds))?,
                 Format::Json => as_json(out, program, selection, &limits, fields)?,
                 _ => {
                     let selection =
                         if format == Format::Html { selection.clone().for_page() } else { selection.clone() };
-                    let (mut trace, ending, _) = collect(program, &selection, &limits);
+                    let mut walk = Walk::new(program, course(program, selection.unseen, &limits), &selection, &limits);
+                    let (mut trace, ending) = walk.collect(&mut |_, _| {});
                     exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
                     out.view(&View::Trace(&program.language, trace))?;
                     ending
@@ -88,27 +95,6 @@ pub fn small_steps(language: &Language, name: Option<&str>) -> Outcome<JudgmentI
     }
 }
 
-/// A whole trace, how it ended, and its count of steps.
-pub fn collect(program: &Program, selection: &Selection, limits: &Limits) -> (view::trace::Trace, Ending, u64) {
-    /// Lines that are all held at once may have this many nodes together.
-    const MOST_NODES: u64 = 1_000_000;
-    let mut walk = Walk::new(program, selection, limits);
-    let (mut lines, mut nodes) = (Vec::new(), 0);
-    let ending = loop {
-        let (line, next) = walk.advance();
-        nodes += line.as_ref().map_or(0, |line| u64::from(line.term.size()));
-        lines.extend(line);
-        match next {
-            Err(ending) => break ending,
-            Ok(_) if nodes > MOST_NODES && limits.steps < u64::MAX => break Ending::Limit(Limit::Output),
-            Ok(_) => {}
-        }
-    };
-    let steps = walk.stepper.steps();
-    let verdict = program.verdict(&mut walk.tracer.legend, &ending, Some(steps), limits);
-    (view::trace::Trace { lines, definitions: walk.tracer.legend.take_definitions(), verdict }, ending, steps)
-}
-
 /// A run that starts where its first `unseen` steps lead.
 pub fn stepper<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Stepper<'l> {
     let mut before = Stepper::new(&program.language, &program.query, &Limits { steps: unseen, ..limits.clone() });
@@ -116,26 +102,46 @@ pub fn stepper<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Steppe
     Stepper::at(&program.language, before.point().clone(), limits)
 }
 
+pub fn course<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Course<'l> {
+    Course::new(stepper(program, unseen, limits))
+}
+
 /// Shows a trace as text while it runs.
-pub fn stream(out: &mut Out<'_>, program: &Program, selection: &Selection, limits: &Limits) -> Result<Ending, Failure> {
+pub fn stream(
+    out: &mut Out<'_>,
+    program: &Program,
+    selection: &Selection,
+    (limits, bounds): (&Limits, &Bounds),
+) -> Result<Ending, Failure> {
     let printer = out.printer(&program.language);
     let mut writer = TraceWriter::new(&printer, out.look.columns());
-    let mut walk = Walk::new(program, selection, limits);
+    let mut walk = Walk::new(program, course(program, selection.unseen, limits), selection, limits);
     let (mut batch, mut nodes): (Vec<TraceLine>, usize) = (Vec::new(), 0);
-    loop {
-        let (line, next) = walk.advance();
+    let mut may_be_cut =
+        bounds.steps.is_none() && selection.range.as_ref().is_none_or(|range| *range.end() == u64::MAX);
+    let (ending, is_cut) = loop {
+        let (line, ending) = walk.advance(&mut |_, _| {});
         nodes += line.as_ref().map_or(0, |line| line.term.size() as usize);
         batch.extend(line);
-        if batch.len() == BATCH || nodes > 100 * BATCH || next.is_err() {
+        if let Some(ending) = ending {
+            break (ending, false);
+        } else if (batch.len() > BEGINNING.0 || nodes > BEGINNING.1 && batch.len() > 3)
+            && std::mem::take(&mut may_be_cut)
+            && walk.will_reach_default_limit(selection.unseen, bounds)
+        {
+            break (walk.finish(), true);
+        } else if batch.len() == BATCH || nodes > 100 * BATCH && !may_be_cut {
             out.rows(&writer.lines(&std::mem::take(&mut batch)))?;
             nodes = 0;
         }
-        if let Err(ending) = next {
-            let verdict = program.verdict(&mut walk.tracer.legend, &ending, Some(walk.stepper.steps()), limits);
-            out.rows(&writer.ending(&verdict, &walk.tracer.legend.take_definitions()))?;
-            return if printer.has_overflowed() { Err(too_much_output()) } else { Ok(ending) };
-        }
+    };
+    out.rows(&writer.lines(&batch))?;
+    let mut verdict = walk.verdict(&ending);
+    if is_cut {
+        verdict.sentences.insert(0, walk.outlook.sentence());
     }
+    out.rows(&writer.ending(&verdict, &walk.tracer.legend.take_definitions()))?;
+    if printer.has_overflowed() { Err(too_much_output()) } else { Ok(ending) }
 }
 
 fn as_json(
@@ -175,26 +181,6 @@ fn as_json(
     Ok(ending)
 }
 
-/// A run and its lines. A line is made once the step after it is known, since it marks that step's redex.
-struct Walk<'l> {
-    stepper: Stepper<'l>,
-    tracer: Tracer<'l>,
-}
-
-impl<'l> Walk<'l> {
-    fn new(program: &'l Program, selection: &Selection, limits: &Limits) -> Self {
-        let stepper = stepper(program, selection.unseen, limits);
-        let mut tracer = program.tracer(stepper.term(), selection, limits);
-        tracer.resume(0, stepper.term(), stepper.store(), None);
-        Walk { stepper, tracer }
-    }
-
-    fn advance(&mut self) -> (Option<TraceLine>, Result<Step, Ending>) {
-        let next = self.stepper.step();
-        (self.tracer.line(next.as_ref().ok()), next)
-    }
-}
-
 impl Trace {
     pub(super) fn exercise(&self, format: Format) -> Outcome<Option<Exercise>> {
         require(!self.derivations || self.blanks.blank.is_empty(), "the derivations would give an exercise away")?;
@@ -209,6 +195,7 @@ impl Trace {
         }
         Ok(Selection {
             skipped_rules: self.skip.clone(),
+            is_brief: self.brief,
             range: self.steps.clone(),
             with_derivations: self.derivations,
             unfolded: self.unfold,

@@ -4,8 +4,10 @@ mod answers;
 mod claims;
 mod collections;
 mod conditions;
+mod course;
 mod derivation;
 mod evaluate;
+mod fields;
 mod first;
 pub mod graph;
 mod limits;
@@ -13,6 +15,7 @@ mod loops;
 mod machine;
 mod matching;
 mod negation;
+pub mod origins;
 mod points;
 #[cfg(test)]
 mod properties;
@@ -32,7 +35,9 @@ mod waiting;
 use std::rc::Rc;
 
 pub use claims::{Answer, Claim, Inferred, Refusal, infer, rederive, why_not};
+pub use course::{Course, Move};
 pub use derivation::{Attempt, Clash, Derivation};
+pub use fields::evaluate_deeply;
 pub use limits::{Limit, Limits, Monitor, Stop, Watch};
 use machine::Machine;
 pub use points::{Frontier, Point};

@@ -19,9 +19,9 @@ pub type Step = Rc<Derivation>;
 /// A run that can be taken a step at a time, and copied to come back to.
 #[derive(Clone)]
 pub struct Stepper<'l> {
-    language: &'l Language,
-    limits: Limits,
-    point: Point,
+    pub(super) language: &'l Language,
+    pub(super) limits: Limits,
+    pub(super) point: Point,
     steps: u64,
     loops: Loops,
     first_seen: Option<u64>,

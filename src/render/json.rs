@@ -13,6 +13,8 @@ use crate::engine::{Derivation, Ending};
 use crate::language::About;
 use crate::term::deep;
 
+const MOST_WORK_BYTES: usize = 16 << 20;
+
 /// `outcome` and `result`, and the other fields.
 pub fn ended(printer: &Printer<'_>, ending: &Ending, others: Value) -> Value {
     let mut object = json!({"outcome": ending.outcome(), "result": ending.value().map(|value| printer.text(value))});
@@ -88,9 +90,23 @@ pub fn comparison(comparison: &Comparison<'_>, ascii: bool) -> Value {
         let counts: serde_json::Map<String, Value> =
             run.counts.iter().map(|(rule, count)| (run.language.rule(*rule).name.clone(), json!(count))).collect();
         let printer = Printer::new(run.language, &super::span::Columns, ascii);
-        ended(&printer, &run.ending, json!({"options": options, "steps": run.steps, "rules": counts}))
+        ended(
+            &printer,
+            &run.ending,
+            json!({"options": options, "steps": run.steps, "reductions": run.reductions, "rules": counts}),
+        )
     });
-    json!({"runs": runs.collect::<Vec<_>>(), "first_difference": comparison.first_difference})
+    let work = comparison.work().map(|(number, counts)| {
+        let part = &comparison.parts[number];
+        let printer = Printer::new(comparison.runs[part.run].language, &super::span::Columns, ascii);
+        json!({"source": printer.text(&part.term), "counts": counts})
+    });
+    // A part is printed again inside each part around it.
+    let mut room = MOST_WORK_BYTES;
+    let fits =
+        |part: &Value| room.checked_sub(part["source"].as_str().map_or(0, str::len)).map(|rest| room = rest).is_some();
+    let (runs, work): (Vec<_>, Vec<_>) = (runs.collect(), work.take_while(fits).collect());
+    json!({"runs": runs, "first_difference": comparison.first_difference, "work": work})
 }
 
 pub fn sheet(printer: &Printer<'_>, sheet: &Sheet) -> Value {

@@ -1,4 +1,4 @@
-//! Short names for environments, closures, stores and recursive functions, each defined once.
+//! Short names for environments, closures, stores, recursive functions and parts of long terms, each defined once.
 
 use std::collections::hash_map::Entry;
 
@@ -9,6 +9,7 @@ use super::reserved::{self, Reserved};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position};
 use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
+use crate::render::span::Phrase;
 use crate::term::shape::{MAPS, OPERATION, UPDATE};
 use crate::term::symbol::Word;
 use crate::term::{Args, Kind, Role, Store, Symbol, Term, deep, env, subst};
@@ -23,6 +24,10 @@ pub struct Definition {
 impl Definition {
     pub fn equation(&self) -> Term {
         Term::of(OPERATION, [Term::text("="), self.alias.clone(), self.meaning.clone()])
+    }
+
+    pub fn phrase(&self) -> Phrase {
+        Phrase::new("where ").term(self.equation())
     }
 }
 
@@ -56,6 +61,8 @@ pub struct Legend<'l> {
     /// By address, each with its name.
     stores: FxHashMap<Option<usize>, (Store, Term)>,
     last_store: Option<(Store, Term)>,
+    /// The cells that hold a function, by its name.
+    cells: FxHashMap<(char, u32), &'static str>,
     new: Vec<Definition>,
     /// The names bound around the current subterm.
     bound: Vec<Symbol>,
@@ -78,6 +85,7 @@ impl<'l> Legend<'l> {
             counts: FxHashMap::default(),
             stores: FxHashMap::default(),
             last_store: None,
+            cells: FxHashMap::default(),
             new: Vec::new(),
             bound: Vec::new(),
             environment_letter: "ρ",
@@ -109,6 +117,11 @@ impl<'l> Legend<'l> {
         if let Term::Unknown(number) = term {
             return self.unknown(*number);
         }
+        if let Term::Loc(letter, number) = *term
+            && let Some(name) = self.cells.get(&(letter, number)).copied().filter(|name| self.may_fold(name, term))
+        {
+            return self.named(term, |legend| legend.primed(name), |_| Some(term.clone()));
+        }
         let Term::Node(node) = term else { return term.clone() };
         if self.unfolded {
             if self.has_unknowns { self.inside(term) } else { term.clone() }
@@ -123,6 +136,24 @@ impl<'l> Legend<'l> {
         } else {
             self.inside(term)
         }
+    }
+
+    /// From now on, shows a location under the name of the function that it holds.
+    pub fn name_cell(&mut self, location: &Term, name: Symbol) {
+        if let (Term::Loc(letter, number), false) = (location, self.unfolded) {
+            self.cells.insert((*letter, *number), name.text());
+        }
+    }
+
+    /// Whether a term is shown as a name that a definition explains.
+    pub fn folds(&mut self, term: &Term) -> bool {
+        let has_entry = term.con().is_some_and(|con| !con.roles.contains(&Role::Inert));
+        self.folds && !self.unfolded && has_entry && self.namer.folded(term).is_some()
+    }
+
+    /// A name for a part of a shortened term.
+    pub fn part(&mut self, part: &Term, meaning: impl FnOnce(&mut Self) -> Term) -> Term {
+        self.named(part, |legend| legend.numbered("M"), |legend| Some(meaning(legend)))
     }
 
     /// Highlights the part at `path` of a shortened term, or the short name that it lies in.

@@ -14,7 +14,17 @@ pub struct Span {
     pub style: Style,
     pub is_redex: bool,
     pub is_produced: bool,
+    pub tint: Tint,
     pub formula: Option<Formula>,
+}
+
+/// What a comparison has to say of the term that a span is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tint {
+    None,
+    /// It is a copy of the part of the program that has this label, counted from 0.
+    Label(u8),
+    Dropped,
 }
 
 /// What a typesetter shows instead of a span's text.
@@ -24,6 +34,8 @@ pub enum Formula {
     Latex(Word),
     /// A calligraphic D with this number.
     Derivation(u32),
+    /// A superscript.
+    Raised(char),
 }
 
 impl Formula {
@@ -44,6 +56,8 @@ pub enum Style {
     Metavariable,
     /// A short name that a legend defines, or a location or an unknown.
     Alias,
+    /// The letter after a labelled term.
+    Label,
     /// With the number of its `RuleId`.
     Rule(u32),
     /// Words of a message.
@@ -53,7 +67,7 @@ pub enum Style {
 
 impl Span {
     pub fn new(text: impl Into<EcoString>, style: Style) -> Span {
-        Span { text: text.into(), style, is_redex: false, is_produced: false, formula: None }
+        Span { text: text.into(), style, is_redex: false, is_produced: false, tint: Tint::None, formula: None }
     }
 
     pub fn prose(text: impl Into<EcoString>) -> Span {

@@ -43,8 +43,11 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     let notation = symbolic_notation(language);
     let readers = vec![Reader::of(language, Mode::Program), Reader::new(&language.grammar, &notation, Mode::Judgment)];
     let sort = language.grammar.base(language.sorts_at(judgment, Position::Subject)[0]);
-    let marker =
-        Marker { marking, script, names: Names::new(language, script, readers, marking.limits)?, judgment, sort };
+    let mut names = Names::new(language, script, readers, marking.limits)?;
+    if entries.iter().any(|entry| entry.claims_many) {
+        names.allow_unfolding(judgment, marking.limits);
+    }
+    let marker = Marker { marking, script, names, judgment, sort };
     let starts = marker.starts(&first, entries.first().map_or(usize::MAX, |entry| entry.body.range.start))?;
     let report = marker.follow(starts.clone(), &first, &entries, false);
     // With a store, one term can stand for several points of a run, and the first may have been the wrong guess.

@@ -19,6 +19,9 @@ pub struct TraceArgs {
     /// Leave out the steps of these rules
     #[arg(long, value_name = "RULE,...", value_delimiter = ',')]
     skip: Vec<String>,
+    /// Leave out the steps that the rule file calls bookkeeping
+    #[arg(long)]
+    brief: bool,
     /// Show only these steps: 5..9, 5.., ..9 or 5; step 0 is the program
     #[arg(long, value_name = "RANGE", value_parser = range)]
     steps: Option<RangeInclusive<u64>>,
@@ -38,10 +41,11 @@ pub struct TraceArgs {
 
 impl TraceArgs {
     pub fn run(self) -> Exit {
-        let TraceArgs { rules, skip, steps, unfold, judgment, block: BlockArgs { block }, run, exercise } = self;
+        let TraceArgs { rules, skip, brief, steps, unfold, judgment, block: BlockArgs { block }, run, exercise } = self;
         run.run(Command::Trace(Trace {
             derivations: rules,
             skip,
+            brief,
             steps,
             unfold,
             judgment,
@@ -117,6 +121,9 @@ pub struct EvalArgs {
     /// Every distinct result, one a line; with small steps, the ends of all paths
     #[arg(long)]
     all: bool,
+    /// Also evaluate the fields of a lazy result, at most N of them; 0 lifts the limit [default N: 200]
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "200", conflicts_with = "all")]
+    deep: Option<u64>,
     /// Another of the language's judgments
     #[arg(long, value_name = "NAME", conflicts_with = "via")]
     judgment: Option<String>,
@@ -128,8 +135,8 @@ pub struct EvalArgs {
 
 impl EvalArgs {
     pub fn run(self) -> Exit {
-        let EvalArgs { via, all, judgment, block: BlockArgs { block }, run } = self;
-        run.run(Command::Eval(Eval { via, all, judgment, block }))
+        let EvalArgs { via, all, deep, judgment, block: BlockArgs { block }, run } = self;
+        run.run(Command::Eval(Eval { via, all, deep, judgment, block }))
     }
 }
 
@@ -137,6 +144,12 @@ impl EvalArgs {
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  steptree compare --strategy value,name,need -e '(\\x. x + x) (2 * 3)'")]
 pub struct CompareArgs {
+    /// Also show the steps that the rule file calls bookkeeping
+    #[arg(long)]
+    all_steps: bool,
+    /// Also evaluate the fields of a lazy result, at most N of them; 0 lifts the limit [default N: 20]
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "20")]
+    deep: Option<u64>,
     /// Spell out recursive functions, closures and environments
     #[arg(long)]
     unfold: bool,
@@ -148,8 +161,8 @@ pub struct CompareArgs {
 
 impl CompareArgs {
     pub fn run(self) -> Exit {
-        let CompareArgs { unfold, block: BlockArgs { block }, run } = self;
-        run.run(Command::Compare(Compare { unfold, block }))
+        let CompareArgs { all_steps, deep, unfold, block: BlockArgs { block }, run } = self;
+        run.run(Command::Compare(Compare { unfold, all_steps, deep, block }))
     }
 }
 

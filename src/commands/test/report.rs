@@ -9,6 +9,7 @@ use super::runs::Runs;
 use crate::commands::answer::Status;
 use crate::commands::appearance::Format;
 use crate::commands::bounds::Bounds;
+use crate::commands::compare::Compare;
 use crate::commands::message::{Failure, MessageKind};
 use crate::commands::out::Out;
 use crate::commands::rules::Rules;
@@ -88,7 +89,9 @@ impl Tester<'_, '_> {
         }
         self.line("")?;
         let runs = Runs::load(self, languages, &fault.runs, &fault.program)?;
-        self.show(runs.comparison(&self.plan.limits))
+        self.show(
+            runs.comparison(&Compare { all_steps: true, ..Compare::default() }.selection(self.out), &self.plan.limits),
+        )
     }
 
     pub fn difference(&mut self, languages: &[Language]) -> Result<Status, Failure> {
@@ -100,7 +103,8 @@ impl Tester<'_, '_> {
         };
         let runs: Vec<(usize, Style)> = (0..languages.len()).map(|index| (index, Style::Small)).collect();
         let runs = Runs::load(self, languages, &runs, &program)?;
-        let comparison = runs.comparison(&self.plan.limits);
+        let comparison =
+            runs.comparison(&Compare { all_steps: true, ..Compare::default() }.selection(self.out), &self.plan.limits);
         if self.out.look.format == Format::Json {
             let mut value = json::comparison(&comparison, self.out.look.ascii);
             value["program"] = program.into();
@@ -124,9 +128,8 @@ impl Tester<'_, '_> {
         Ok(Status::Success)
     }
 
-    fn show(&mut self, mut comparison: Comparison<'_>) -> Result<(), Failure> {
-        comparison.trim_endless_runs();
-        self.out.view(&View::Comparison(comparison))
+    fn show(&mut self, comparison: Comparison<'_>) -> Result<(), Failure> {
+        self.out.view(&View::Comparison(comparison.for_reading()))
     }
 
     fn line(&mut self, text: &str) -> Result<(), Failure> {

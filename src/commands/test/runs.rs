@@ -5,7 +5,7 @@ use crate::commands::compare;
 use crate::commands::message::Failure;
 use crate::commands::session::Program;
 use crate::engine::{self, Derivation, Limits};
-use crate::language::{Language, RuleId};
+use crate::language::Language;
 use crate::render::view::comparison::{Column, Comparison};
 use crate::render::view::trace::{Selection, Trace};
 use crate::source::Source;
@@ -43,15 +43,16 @@ impl Runs {
         runs.iter().zip(&all).map(load).collect::<Result<_, _>>().map(Runs)
     }
 
-    pub fn comparison(&self, limits: &Limits) -> Comparison<'_> {
-        let columns = self.0.iter().map(|(program, options)| {
+    pub fn comparison(&self, selection: &Selection, limits: &Limits) -> Comparison<'_> {
+        let mut runs = compare::Runs::default();
+        for (program, options) in &self.0 {
             if program.takes_steps() {
-                compare::column(program, options.clone(), &Selection::default(), limits)
+                runs.add(program, options.clone(), selection, limits);
             } else {
-                in_one_step(program, options.clone(), limits)
+                runs.columns.push(in_one_step(program, options.clone(), limits));
             }
-        });
-        let mut comparison = Comparison::new(columns.collect());
+        }
+        let mut comparison = runs.finish();
         comparison.first_difference.take_if(|_| !self.0.iter().all(|run| run.0.takes_steps()));
         comparison
     }
@@ -62,16 +63,10 @@ fn in_one_step<'l>(program: &'l Program, options: Settings, limits: &Limits) -> 
     let (language, goal) = (&program.language, &program.query.goal);
     let limits = Limits { steps: limits.steps * NODES_TO_A_STEP, ..limits.clone() };
     let run = engine::derive(language, goal, &limits);
-    let mut counts: Vec<(RuleId, u64)> = Vec::new();
-    for rule in run.derivation.iter().flat_map(|root| root.nodes()).filter_map(Derivation::rule) {
-        match counts.iter_mut().find(|count| count.0 == rule) {
-            Some(count) => count.1 += 1,
-            None => counts.push((rule, 1)),
-        }
-    }
+    let rules = run.derivation.iter().flat_map(|root| root.nodes()).filter_map(Derivation::rule);
     let mut tracer = program.tracer(&goal.subject, &Selection::default(), &limits);
     let lines = tracer.line(None).into_iter().collect();
     let verdict = program.verdict(&mut tracer.legend, &run.ending, None, &limits);
     let trace = Trace { lines, definitions: tracer.legend.take_definitions(), verdict };
-    Column { language, options, trace, ending: run.ending, steps: run.steps, counts }
+    Column { takes_steps: false, ..Column::new(language, options, (trace, run.ending.clone()), run.steps, rules) }
 }

@@ -18,7 +18,7 @@ pub fn page(view: &View<'_>) -> String {
             (format!("A trace in {}", language.about.name), steps::CONTROLS, steps::trace(language, trace))
         }
         View::Comparison(comparison) => {
-            let name = comparison.runs.first().map_or("", |run| &run.language.about.name);
+            let name = &comparison.shared.language.about.name;
             (format!("A comparison in {name}"), steps::CONTROLS, steps::comparison(comparison))
         }
         View::Tree(language, shown) => {

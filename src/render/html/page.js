@@ -32,9 +32,8 @@ function select(index) {
     step.classList.toggle("current", at === current);
     step.classList.toggle("later", at > current);
   });
-  /** @param {number} at */
-  const number = (at) => steps[at].id.replace("step-", "");
-  all("nav output")[0].textContent = `step ${number(current)} of ${number(steps.length - 1)}`;
+  const number = all(".number", steps[current])[0].textContent;
+  all("nav output")[0].textContent = `step ${number} of ${steps[current].parentElement?.dataset.last}`;
 }
 
 /** @param {number} index */

@@ -9,7 +9,7 @@ use crate::language::{Language, Origin, RuleId};
 use crate::render::legend::Definition;
 use crate::render::markup::escaped;
 use crate::render::print::Printer;
-use crate::render::span::{Line, Phrase, Span, Style};
+use crate::render::span::{Line, Phrase, Span, Style, Tint};
 use crate::render::view::sheet::schema;
 use crate::term::Term;
 
@@ -42,6 +42,15 @@ impl<'a> Writer<'a> {
     pub fn phrase(&mut self, phrase: &Phrase) -> String {
         let lines = self.printer.phrase_lines(phrase, usize::MAX / 4);
         self.lines(&lines)
+    }
+
+    pub fn unlinked(&mut self, phrase: &Phrase) -> String {
+        let mut line = self.printer.printed_phrase(phrase).line();
+        line.spans
+            .iter_mut()
+            .filter(|span| matches!(span.style, Style::Rule(_)))
+            .for_each(|span| span.style = Style::Prose);
+        self.lines(&[line])
     }
 
     pub fn lines(&mut self, lines: &[Line]) -> String {
@@ -114,12 +123,22 @@ impl<'a> Writer<'a> {
         for outer in spans.chunk_by(|left, right| left.is_redex == right.is_redex) {
             let mut inside = String::new();
             for inner in outer.chunk_by(|left, right| left.is_produced == right.is_produced) {
-                let text: String = inner.iter().map(|span| self.span(span)).collect();
+                let text: String =
+                    inner.chunk_by(|left, right| left.tint == right.tint).map(|run| self.tinted(run)).collect();
                 inside += &if inner[0].is_produced { format!("<ins>{text}</ins>") } else { text };
             }
             out += &if outer[0].is_redex { format!("<mark>{inside}</mark>") } else { inside };
         }
         out
+    }
+
+    fn tinted(&mut self, spans: &[Span]) -> String {
+        let text: String = spans.iter().map(|span| self.span(span)).collect();
+        match spans[0].tint {
+            Tint::None => text,
+            Tint::Label(label) => format!("<span class=\"copy-{}\">{text}</span>", label % 3),
+            Tint::Dropped => format!("<del>{text}</del>"),
+        }
     }
 
     fn rule_id(&self, rule: RuleId) -> String {

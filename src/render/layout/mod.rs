@@ -1,6 +1,7 @@
 //! Fitting a derivation to a page by naming subderivations. Every format uses this, each with its own measure.
 
 pub mod abbreviate;
+pub mod columns;
 mod distinct;
 mod geometry;
 mod plan;

@@ -6,9 +6,9 @@ use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, TIGHTEST};
 use crate::language::indices::{Quantifier, is_unwritten};
-use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
+use crate::render::marks::{ALIAS, DROPPED, ENTRIES, LABELLED, PRODUCED, REDEX};
 use crate::render::reserved;
-use crate::render::span::{Span, Style};
+use crate::render::span::{Formula, Span, Style, Tint};
 use crate::render::wrap::Event;
 use crate::source::spelling::{self, subscript};
 use crate::term::shape::{
@@ -67,6 +67,9 @@ impl Output<'_> {
                 self.term(inner, context);
                 (self.is_redex, self.is_produced) = marks;
             }
+            [inner, Term::Int(label)] if con == LABELLED || con == DROPPED => {
+                self.labelled(inner, *label as u8, con == DROPPED);
+            }
             items => self.items(items),
         }
     }
@@ -92,6 +95,17 @@ impl Output<'_> {
                 self.bracketed(is_misread, context, |out, _| out.token(&numeral, Style::Number));
             }
         }
+    }
+
+    /// `(2 * 3)ᵃ`, as residuals are labelled in the λ-calculus.
+    fn labelled(&mut self, term: &Term, label: u8, is_dropped: bool) {
+        let outer = std::mem::replace(&mut self.tint, if is_dropped { Tint::Dropped } else { Tint::Label(label) });
+        self.term(term, TARGET);
+        let letter = char::from(b'a' + label);
+        let raised = ["ᵃ", "ᵇ", "ᶜ", "ᵈ", "ᵉ", "ᶠ"].get(usize::from(label)).filter(|_| !self.printer.ascii);
+        let text = raised.map_or_else(|| format!("^{letter}"), |raised| raised.to_string());
+        self.push(Span { formula: Some(Formula::Raised(letter)), ..Span::new(text, Style::Label) });
+        self.tint = outer;
     }
 
     /// Underscores that take the room of a term, and break where it would.

@@ -3,11 +3,14 @@
 use super::form::{Form, Piece, Pieces};
 use super::{Context, Output};
 use crate::language::grammar::{Fixity, JUDGMENTS, LOOSEST, TIGHTEST};
-use crate::render::marks::{ALIAS, PRODUCED, REDEX};
+use crate::render::marks::{ALIAS, bare};
 use crate::render::span::Style;
 use crate::render::wrap::Event;
 use crate::term::shape::{EMPTY, OPERATION};
 use crate::term::{Con, Term};
+
+/// An operand with no more nodes moves to the next line as a whole.
+const LARGEST_KEPT_WHOLE: u32 = 9;
 
 impl Output<'_> {
     pub(super) fn declared(&mut self, term: &Term, con: Con, context: Context) {
@@ -60,6 +63,8 @@ impl Output<'_> {
             let follows_short_context = at == 3
                 && form.production.sort == JUDGMENTS
                 && matches!(&pieces[0], Piece::Operand(_, first) if first.is(ALIAS) || first.is(EMPTY));
+            let right = if let Some(Piece::Operand(_, right)) = pieces.last() { Some(bare(right)) } else { None };
+            let is_last = end == pieces.len();
             if preferred {
                 // What follows `in` or `;` lines up with the start, like a closing bracket. The rest is indented.
                 let lines_up = before.map_or(
@@ -67,17 +72,31 @@ impl Output<'_> {
                         || after.is_some_and(|token| is_keyword(token) || token == ";"),
                     |token| [")", "}", "]"].contains(&token),
                 );
-                self.within(Event::Indent(usize::from(!lines_up)), |out| {
-                    out.line_break();
-                    run(out);
-                });
-            } else if is_operator
-                && matches!(pieces.last(), Some(Piece::Operand(_, right)) if self.is_long_chain(right))
-            {
+                let continues = |body: &Term| body.con() == form.production.builds.con();
+                if !lines_up && at + 2 == pieces.len() && at <= 3 && right.is_some_and(continues) {
+                    // The binders of `λx. λy. e` stay together.
+                    self.within(Event::Open(1), Self::line_break);
+                    run(self);
+                } else {
+                    self.within(Event::Indent(usize::from(!lines_up)), |out| {
+                        out.line_break();
+                        run(out);
+                    });
+                }
+            } else if is_operator && right.is_some_and(|right| self.is_long_chain(right)) {
                 // Filling the lines keeps `9 * (8 * (7 * ...` from taking one for each operator.
                 self.within(Event::Open(1), Self::line_break);
                 run(self);
-            } else if follows_short_context {
+            } else if let (true, Piece::Operand(_, left), Some(right)) = (is_operator && is_last, pieces[0], right)
+                && is_word(left)
+                && right.size() > LARGEST_KEPT_WHOLE
+            {
+                // The long operand starts beside the short one, which would otherwise have a line to itself.
+                self.within(Event::Open(1), Self::line_break);
+                run(self);
+            } else if follows_short_context
+                || is_operator && is_last && right.is_some_and(is_word) && context.following.is_none()
+            {
                 self.space();
                 self.within(Event::Indent(1), run);
             } else if is_operator
@@ -100,9 +119,8 @@ impl Output<'_> {
             let forms = term.con().map(|con| self.printer.forms_of(con)).unwrap_or_default();
             forms.last().is_some_and(|form| !form.is_sugar() && form.production.is_infix())
         };
-        let spine = std::iter::successors(Some(term), |term| term.args().last());
-        spine.filter(|term| !term.is(REDEX) && !term.is(PRODUCED)).take(SHORTEST).filter(is_operator).count()
-            == SHORTEST
+        let spine = std::iter::successors(Some(term), |term| term.args().last().map(bare));
+        spine.take(SHORTEST).filter(is_operator).count() == SHORTEST
     }
 
     fn run(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
@@ -119,6 +137,7 @@ impl Output<'_> {
                         following: operand.following.max(inherited),
                         separator: operand.separator.or(context.separator.filter(|_| field.is_last)),
                         after_operand: operand.is_argument || field.is_first && context.after_operand,
+                        after_operator: operand.follows_operator,
                     };
                     let is_exposed = production.sort != JUDGMENTS && (field.is_first || field.is_last);
                     self.bracketed(is_exposed && term.is(OPERATION), inner, |out, inner| out.term(term, inner));
@@ -128,11 +147,18 @@ impl Output<'_> {
     }
 }
 
+/// A name, a number or a short name.
+fn is_word(term: &Term) -> bool {
+    let term = bare(term);
+    term.args().is_empty() || term.is(ALIAS) && term.args().len() == 1
+}
+
 /// The one bracket rule.
 fn needs_brackets(form: &Form, context: Context) -> bool {
     let fixity = form.production.fixity;
     fixity.level() < context.level
         || context.separator.is_some() && context.separator == form.last_separator
         || form.open_level.is_some_and(|level| context.following.is_some_and(|next| next >= level))
-        || context.after_operand && (form.starts_like_operator || form.open_level.is_some() && fixity == Fixity::Free)
+        || context.after_operand && form.starts_like_operator
+        || (context.after_operand || context.after_operator) && form.open_level.is_some() && fixity == Fixity::Free
 }

@@ -31,6 +31,7 @@ pub struct Operand {
     pub following: Option<Level>,
     pub separator: Option<Word>,
     pub is_argument: bool,
+    pub follows_operator: bool,
 }
 
 pub struct Token {
@@ -179,7 +180,15 @@ impl Operand {
                 || field.level == Some(TIGHTEST)
                 || production.fixity.level() == juxtaposition && !field.is_first
         });
+        // Punctuation such as `;` has no space before it.
+        let is_operator = matches!(
+            production.items[..],
+            [Item::Field(_), Item::Space { .. }, Item::Token { .. }, Item::Space { preferred: false }, Item::Field(_)]
+        );
         Operand {
+            follows_operator: is_operator
+                && field.is_last
+                && production.fields.iter().all(|operand| operand.sort == production.sort),
             level: notation.operand_level(production, field),
             following: notation.following_level(field),
             separator: notation.following_separator(field),

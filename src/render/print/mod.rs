@@ -1,4 +1,4 @@
-//! Printing terms in a language's own notation, with as few brackets as parse back.
+//! Printing terms in a language's own notation, with the brackets that it needs to parse back and to be read.
 
 mod built_in;
 mod declared;
@@ -8,7 +8,7 @@ mod mappings;
 use std::cell::{Cell, OnceCell};
 
 use self::form::Form;
-use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style};
+use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style, Tint};
 use super::wrap::Event;
 pub use super::wrap::Printed;
 use crate::language::grammar::{Level, TOP};
@@ -115,7 +115,8 @@ impl<'a> Printer<'a> {
         /// Most terms need no more.
         const EVENTS: usize = 128;
         let events = Vec::with_capacity(EVENTS);
-        let mut output = Output { printer: self, events, last: None, is_redex: false, is_produced: false };
+        let mut output =
+            Output { printer: self, events, last: None, is_redex: false, is_produced: false, tint: Tint::None };
         print(&mut output);
         self.overflowed.set(self.overflowed.get() || output.events.len() > MOST_SPANS);
         Printed::new(output.events, self.measure.indent())
@@ -133,10 +134,13 @@ struct Context {
     separator: Option<Word>,
     /// It stands directly after another operand.
     after_operand: bool,
+    /// It is the right operand of an operator, where a book brackets a form that extends to the right.
+    after_operator: bool,
 }
 
 impl Context {
-    const FREE: Context = Context { level: TOP, following: None, separator: None, after_operand: false };
+    const FREE: Context =
+        Context { level: TOP, following: None, separator: None, after_operand: false, after_operator: false };
 }
 
 struct Output<'a> {
@@ -146,6 +150,7 @@ struct Output<'a> {
     last: Option<usize>,
     is_redex: bool,
     is_produced: bool,
+    tint: Tint,
 }
 
 impl Output<'_> {
@@ -207,7 +212,11 @@ impl Output<'_> {
             self.space();
         }
         self.last = Some(self.events.len());
-        self.events.push(Event::Span(Span { is_redex: self.is_redex, is_produced: self.is_produced, ..span }, width));
+        self.events.push(Event::Span(self.marked(span), width));
+    }
+
+    fn marked(&self, span: Span) -> Span {
+        Span { is_redex: self.is_redex, is_produced: self.is_produced, tint: self.tint, ..span }
     }
 
     fn space(&mut self) {
@@ -222,7 +231,7 @@ impl Output<'_> {
     fn gap(&mut self, event: impl FnOnce(Span, usize) -> Event) {
         if self.last_span().is_some_and(|last| last.style != Style::Space) {
             self.last = Some(self.events.len());
-            let space = Span { is_redex: self.is_redex, is_produced: self.is_produced, ..Span::new(" ", Style::Space) };
+            let space = self.marked(Span::new(" ", Style::Space));
             self.events.push(event(space, self.printer.space_width));
         }
     }
@@ -259,7 +268,7 @@ impl Output<'_> {
 
 /// Whether two spans would be read as one token.
 fn merge(last: &Span, next: &Span) -> bool {
-    let is_code = |span: &Span| !matches!(span.style, Style::Prose | Style::Space | Style::Rule(_));
+    let is_code = |span: &Span| !matches!(span.style, Style::Prose | Style::Space | Style::Rule(_) | Style::Label);
     let is_letter = |c: char| c != 'λ' && crate::parse::lexer::is_name_character(c);
     let joins_words = || next.text.starts_with(is_letter) && last.text.ends_with(is_letter);
     let makes_negative = || next.style == Style::Number && last.text == "-" && !next.text.starts_with('-');

@@ -1,144 +1,124 @@
-//! Runs in columns, and a table that sums them up.
+//! A comparison in the terminal: the runs in columns if they fit and else one after another, and their summary.
 
-use super::{Row, legend, note, phrase};
-use crate::engine::Ending;
+use super::trace::{TraceWriter, arrow, margin};
+use super::{NOTE_MARK, Row, note, phrase};
+use crate::render::layout::columns::{self, Cells, Lane, Spacing};
 use crate::render::print::Printer;
-use crate::render::span::{Columns, Phrase, Span, Style};
-use crate::render::view::comparison::{Column, Comparison};
+use crate::render::span::{Columns, Phrase, Style, widest};
+use crate::render::view::story::{Passage, Story};
+use crate::render::view::summary::Summary;
 
-const GUTTER: usize = 3;
-/// Below this width the runs are shown in several groups.
-const NARROWEST: usize = 22;
-/// In a wide terminal, rule names stay near their terms.
-const FURTHEST_LABEL: usize = 44;
+const GAP: usize = 3;
+/// After more rows of steps than this, the start has left the screen, and the summary stands at both ends.
+const SCREENFUL: usize = 40;
 
-pub fn comparison(comparison: &Comparison<'_>, width: usize, ascii: bool) -> Vec<Row> {
-    let longest = comparison.runs.iter().map(|run| run.steps).max().unwrap_or(0);
-    let margin = longest.to_string().len() + 2;
-    let abreast = ((width.saturating_sub(margin) + GUTTER) / (NARROWEST + GUTTER)).max(1);
-    let abreast = comparison.runs.len().div_ceil(comparison.runs.len().div_ceil(abreast).max(1)).max(1);
-    let mut rows = Vec::new();
-    for runs in comparison.runs.chunks(abreast) {
-        let printers = runs.iter().map(|run| Printer::new(run.language, &Columns, ascii)).collect();
-        let table = Table { runs, printers, width };
-        rows.extend((!rows.is_empty()).then(Row::default));
-        rows.extend(table.steps(margin, comparison.first_difference));
-        rows.push(Row::default());
-        rows.extend(table.summary(comparison));
-    }
-    rows
-}
-
-struct Table<'a> {
-    runs: &'a [Column<'a>],
-    printers: Vec<Printer<'a>>,
-    width: usize,
-}
-
-impl Table<'_> {
-    fn steps(&self, margin: usize, first_difference: Option<u64>) -> Vec<Row> {
-        let mut rows = self.heading(margin);
-        let name_width = |printer: &Printer<'_>, run: &Column<'_>| {
-            run.counts.iter().map(|count| Row::default().with(printer.rule_name(count.0)).width).max().unwrap_or(0)
-        };
-        let longest_name =
-            self.printers.iter().zip(self.runs).map(|(printer, run)| name_width(printer, run)).max().unwrap_or(0);
-        for index in 0..=self.runs.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0) {
-            if first_difference == Some(index as u64) {
-                let (rule, text) = (self.printers[0].spelt("─"), " the runs part here ");
-                let rest = self.width.saturating_sub(margin + text.len() + 2).min(58);
-                let mut row = Row::default();
-                row.append(
-                    margin,
-                    Row::default().with(Span::new(rule.repeat(2) + text + &rule.repeat(rest), Style::Alias)),
-                );
-                rows.push(row);
-            }
-            let has_term = self.runs.iter().any(|run| index < run.trace.lines.len());
-            let number = if has_term { format!("{index:>0$}", margin - 2) } else { String::new() };
-            rows.extend(self.across(Row::prose(number), margin, |printer, run, width| {
-                step(printer, run, index, width, width.saturating_sub(longest_name + 3).min(FURTHEST_LABEL))
-            }));
+pub fn comparison(story: &Story<'_>, width: usize, ascii: bool) -> Vec<Row> {
+    let printers: Vec<Printer<'_>> =
+        story.apart.iter().map(|run| Printer::new(run.language, &Columns, ascii)).collect();
+    let runs: Vec<_> = story.apart.iter().zip(&printers).collect();
+    let before_rule = Row::prose(Printer::new(story.shared.language, &Columns, ascii).spelt(NOTE_MARK)).width + 2;
+    let spacing = Spacing { arrow: margin(ascii), before_rule, between_runs: 2, asides_span: true };
+    let mut blocks = match columns::lanes(&runs, spacing, width) {
+        Some(lanes) => {
+            let whole = |passage| in_turn(&[passage], width, ascii);
+            let columns = vec![abreast(&runs, &lanes, spacing, width)];
+            [whole(&story.shared), columns, story.reunited.iter().flat_map(whole).collect()].concat()
         }
-        rows
-    }
-
-    fn summary(&self, comparison: &Comparison<'_>) -> Vec<Row> {
-        let rules = comparison.rules();
-        let names: Vec<Span> = rules
-            .iter()
-            .map(|(language, rule)| Printer::new(language, &Columns, self.printers[0].ascii).rule_name(*rule))
-            .collect();
-        let margin =
-            names.iter().map(|name| Row::default().with(name.clone()).width).fold("result".len(), usize::max) + 2;
-        let mut rows = self.heading(margin);
-        rows.extend(self.across(Row::prose("result"), margin, |printer, run, width| match &run.ending {
-            Ending::Value(value) if value.size() < 200 => {
-                phrase(printer, &Phrase::default().term(value.clone()), 0, width)
-            }
-            ending => vec![Row::prose(ending.outcome())],
-        }));
-        rows.extend(self.across(Row::prose("steps"), margin, |_, run, _| vec![Row::prose(run.steps.to_string())]));
-        for ((language, rule), name) in rules.iter().zip(names) {
-            let count = |_: &Printer<'_>, run: &Column<'_>, _| {
-                vec![Row::prose(run.count_of(&language.rule(*rule).name).to_string())]
-            };
-            rows.extend(self.across(Row::default().with(name), margin, count));
-        }
-        for (printer, run) in self.printers.iter().zip(self.runs) {
-            let lines = run.trace.lines.iter().flat_map(|line| &line.definitions);
-            let definitions: Vec<_> = lines.chain(&run.trace.definitions).cloned().collect();
-            let mut legend = legend(printer, &definitions, self.width);
-            if let Some(heading) = legend.first_mut() {
-                *heading = Row::prose(format!("With {}:", run.title()));
-                rows.push(Row::default());
-            }
-            rows.extend(legend);
-        }
-        rows
-    }
-
-    fn heading(&self, margin: usize) -> Vec<Row> {
-        self.across(Row::default(), margin, |printer, run, width| {
-            let mut rows = phrase(printer, &Phrase::new(run.title()), 0, width);
-            rows.push(Row::prose(printer.spelt(&"─".repeat(rows.iter().map(|row| row.width).max().unwrap_or(0)))));
-            rows
-        })
-    }
-
-    /// One row of the table, which may take several of the terminal.
-    fn across(
-        &self,
-        first: Row,
-        margin: usize,
-        cell: impl Fn(&Printer<'_>, &Column<'_>, usize) -> Vec<Row>,
-    ) -> Vec<Row> {
-        let pitch = (self.width.saturating_sub(margin) + GUTTER) / self.runs.len();
-        let mut rows = vec![first];
-        for (index, (printer, run)) in self.printers.iter().zip(self.runs).enumerate() {
-            for (level, part) in cell(printer, run, pitch.saturating_sub(GUTTER)).into_iter().enumerate() {
-                rows.resize_with(rows.len().max(level + 1), Row::default);
-                rows[level].append(margin + index * pitch, part);
-            }
-        }
-        rows
-    }
-}
-
-/// A run's cell for one step: its term and rule, or after its last step its verdict.
-fn step(printer: &Printer<'_>, run: &Column<'_>, index: usize, width: usize, labels_at: usize) -> Vec<Row> {
-    let Some(line) = run.trace.lines.get(index) else {
-        let sentences = run.trace.verdict.sentences.iter().filter(|_| index == run.trace.lines.len());
-        return sentences.flat_map(|sentence| note(printer, sentence, 0, width)).collect();
+        None => in_turn(&Vec::from_iter(story.passages()), width, ascii),
     };
-    let mut rows: Vec<Row> = printer.lines(&line.term, width).iter().map(|part| Row::at(0, part)).collect();
-    if let Some(rule) = line.rule {
-        let label = Row::prose(printer.spelt(super::NOTE_MARK) + " ").with(printer.rule_name(rule));
-        rows.extend(rows.last().is_some_and(|last| last.width + 2 + label.width > width).then(Row::default));
-        if let Some(last) = rows.last_mut() {
-            last.append(labels_at.min(width.saturating_sub(label.width)).max(last.width + 2), label);
-        }
+    let summary = summary(&story.summary, width, ascii);
+    if blocks.iter().map(Vec::len).sum::<usize>() > SCREENFUL {
+        blocks.splice(..0, summary.clone());
     }
-    rows.extend(line.store.iter().take(2).flat_map(|change| note(printer, change, 2, width)));
+    blocks.extend(summary);
+    blocks.retain(|block| !block.is_empty());
+    blocks.join(&Row::default())
+}
+
+/// Each at full width, with the notes of all in one column.
+fn in_turn(passages: &[&Passage<'_>], width: usize, ascii: bool) -> Vec<Vec<Row>> {
+    let printers: Vec<Printer<'_>> = passages.iter().map(|run| Printer::new(run.language, &Columns, ascii)).collect();
+    let mut writers: Vec<TraceWriter<'_>> = printers.iter().map(|printer| TraceWriter::new(printer, width)).collect();
+    let prepared: Vec<_> = writers.iter().zip(passages).map(|(writer, run)| writer.prepare(&run.trace.lines)).collect();
+    let notes_at = writers.first().map_or(0, |first| first.best_column(&Vec::from_iter(prepared.iter().flatten())));
+    let mut blocks = Vec::new();
+    for (((passage, printer), writer), lines) in passages.iter().zip(&printers).zip(&mut writers).zip(&prepared) {
+        let ending = writer.ending(&passage.trace.verdict, &passage.trace.definitions);
+        blocks.push([title(printer, passage, width), writer.write(lines, notes_at), ending].concat());
+    }
+    blocks
+}
+
+fn abreast(runs: &[(&Passage<'_>, &Printer<'_>)], lanes: &[Lane], spacing: Spacing, width: usize) -> Vec<Row> {
+    let needed = lanes.iter().map(|lane| spacing.arrow + lane.whole + spacing.between_runs).sum::<usize>();
+    let gap = spacing.between_runs + ((width + spacing.between_runs - needed) / runs.len()).min(GAP);
+    let mut rows = Vec::new();
+    let mut across = |cell: &dyn Fn(&Passage<'_>, &Printer<'_>, Lane) -> Vec<Row>| {
+        let (top, mut column) = (rows.len(), 0);
+        for ((passage, printer), lane) in runs.iter().zip(lanes) {
+            put(&mut rows, top, column, cell(passage, printer, *lane));
+            column += spacing.arrow + lane.whole + gap;
+        }
+    };
+    across(&|passage, printer, lane| title(printer, passage, spacing.arrow + lane.whole));
+    for index in 0..runs.iter().map(|run| run.0.trace.lines.len().max(1)).max().unwrap_or(0) {
+        across(&|passage, printer, lane| {
+            let mut rows = Vec::new();
+            if let Some(line) = passage.trace.lines.get(index) {
+                let mut row = arrow(printer, line);
+                row.place(spacing.arrow, &printer.line(&line.term));
+                let rule = note(printer, &line.note, 0, usize::MAX).into_iter().filter(|_| line.rule.is_some());
+                rule.for_each(|rule| row.append(spacing.arrow + lane.terms + 1, rule));
+                rows.push(row);
+                rows.extend(
+                    line.all_asides()
+                        .flat_map(|aside| phrase(printer, &aside, spacing.arrow, spacing.arrow + lane.asides)),
+                );
+            }
+            let closing = passage.trace.closing().filter(|_| index + 1 == passage.trace.lines.len().max(1));
+            rows.extend(closing.flat_map(|sentence| note(printer, &sentence, 0, spacing.arrow + lane.whole)));
+            rows
+        });
+    }
     rows
+}
+
+fn title(printer: &Printer<'_>, passage: &Passage<'_>, width: usize) -> Vec<Row> {
+    if passage.title.is_empty() {
+        return Vec::new();
+    }
+    let mut rows = phrase(printer, &Phrase::new(&passage.title), 0, width);
+    rows.push(underline(printer, rows.iter().map(|row| row.width).max().unwrap_or(0)));
+    rows
+}
+
+fn summary(summary: &Summary<'_>, width: usize, ascii: bool) -> Vec<Vec<Row>> {
+    let printer = Printer::new(summary.languages[0], &Columns, ascii);
+    let table = |grid: columns::Grid| {
+        let all = || grid.heading.iter().chain(&grid.facts);
+        let count = all().map(Vec::len).max().unwrap_or(0);
+        let widths: Vec<usize> =
+            (0..count).map(|at| all().map(|cells| widest(&cells[at])).max().unwrap_or(0)).collect();
+        let row = |cells: &Cells| {
+            let (mut rows, mut column) = (Vec::new(), 0);
+            for (cell, width) in cells.iter().zip(&widths) {
+                put(&mut rows, 0, column, cell.iter().map(|line| Row::at(0, line)).collect());
+                column += width + GAP;
+            }
+            rows
+        };
+        let bar = underline(&printer, widths.iter().sum::<usize>() + GAP * count.saturating_sub(1));
+        grid.heading.iter().flat_map(row).chain([bar]).chain(grid.facts.iter().flat_map(row)).collect()
+    };
+    columns::grids(summary, &Columns, ascii, GAP, width).into_iter().map(table).collect()
+}
+
+fn underline(printer: &Printer<'_>, width: usize) -> Row {
+    Row::default().with(printer.span(&"─".repeat(width), Style::Prose))
+}
+
+/// Adds a cell at a column of the rows from `top` on.
+fn put(rows: &mut Vec<Row>, top: usize, column: usize, cell: Vec<Row>) {
+    rows.resize_with(rows.len().max(top + cell.len()), Row::default);
+    rows[top..].iter_mut().zip(cell).for_each(|(row, part)| row.append(column, part));
 }

@@ -43,7 +43,7 @@ impl Row {
     /// Fills so many columns with a character that takes one.
     fn repeat(&mut self, character: &str, columns: usize) {
         if columns > 0 {
-            self.plain_text(&character.repeat(columns), false, false);
+            self.join(&Span::prose(character.repeat(columns)));
             self.width += columns;
         }
     }
@@ -62,18 +62,13 @@ impl Row {
     }
 
     fn join(&mut self, span: &Span) {
-        match span.style {
-            Style::Rule(_) | Style::Alias => self.spans.push(span.clone()),
-            _ => self.plain_text(&span.text, span.is_redex, span.is_produced),
-        }
-    }
-
-    fn plain_text(&mut self, text: &str, is_redex: bool, is_produced: bool) {
-        match self.spans.last_mut() {
-            Some(last) if (last.style, last.is_redex, last.is_produced) == (Style::Prose, is_redex, is_produced) => {
-                last.text.push_str(text);
+        let looks = |span: &Span| (span.is_redex, span.is_produced, span.tint);
+        match (span.style, self.spans.last_mut()) {
+            (Style::Rule(_) | Style::Alias, _) => self.spans.push(span.clone()),
+            (_, Some(last)) if last.style == Style::Prose && looks(last) == looks(span) => {
+                last.text.push_str(&span.text)
             }
-            _ => self.spans.push(Span { is_redex, is_produced, ..Span::prose(text) }),
+            _ => self.spans.push(Span { style: Style::Prose, ..span.clone() }),
         }
     }
 

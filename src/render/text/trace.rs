@@ -4,8 +4,11 @@ use super::{Row, add_note, note, tree};
 use crate::render::explain::Verdict;
 use crate::render::legend::Definition;
 use crate::render::print::{Printed, Printer};
-use crate::render::span::{Line, Phrase, Style};
+use crate::render::span::{Line, Style};
 use crate::render::view::trace::TraceLine;
+
+/// The least room that notes are left, where the width allows.
+const NARROWEST_NOTES: usize = 16;
 
 /// Lays out a trace in batches, so that it can stream and still line its notes up.
 pub struct TraceWriter<'a> {
@@ -17,70 +20,101 @@ pub struct TraceWriter<'a> {
     notes_at: usize,
 }
 
+/// A line that is ready to be written once its notes have a column.
+pub struct Prepared<'t> {
+    line: &'t TraceLine,
+    term: Vec<Line>,
+    /// The first names the rule, if a step made the line.
+    notes: Vec<Printed>,
+}
+
 impl<'a> TraceWriter<'a> {
     pub fn new(printer: &'a Printer<'a>, width: usize) -> Self {
-        TraceWriter { printer, width, margin: if printer.ascii { 4 } else { 3 }, notes_at: 0 }
+        TraceWriter { printer, width, margin: margin(printer.ascii), notes_at: 0 }
     }
 
     pub fn lines(&mut self, lines: &[TraceLine]) -> Vec<Row> {
-        let room = self.width.saturating_sub(self.margin);
-        let terms: Vec<Vec<Line>> = lines.iter().map(|line| self.printer.lines(&line.term, room)).collect();
-        let notes: Vec<Printed> = lines.iter().map(|line| self.printer.printed_phrase(&line.note)).collect();
-        let longest_note = notes.iter().map(|note| note.width).max().unwrap_or(0);
-        let furthest = self.width.saturating_sub(longest_note + 3).max(self.width / 2);
-        let ends = terms.iter().filter_map(|term| term.last()).map(|last| self.margin + last.width + 3);
-        self.notes_at =
-            ends.filter(|end| *end <= furthest).fold(self.notes_at.min(furthest), usize::max).max(self.margin);
-        let mut rows = Vec::new();
-        for ((line, term), note) in lines.iter().zip(&terms).zip(&notes) {
-            self.line(line, term, note, &mut rows);
-        }
-        rows
+        let prepared = self.prepare(lines);
+        self.notes_at = self.best_column(&Vec::from_iter(&prepared));
+        self.write(&prepared, self.notes_at)
     }
 
     pub fn ending(&self, verdict: &Verdict, definitions: &[Definition]) -> Vec<Row> {
-        let mut rows = self.definitions(definitions, 0);
-        rows.extend(verdict.sentences.iter().flat_map(|sentence| note(self.printer, sentence, 0, self.width)));
-        rows
+        let sentences = definitions.iter().map(Definition::phrase).chain(verdict.sentences.iter().cloned());
+        sentences.flat_map(|sentence| note(self.printer, &sentence, 0, self.width)).collect()
     }
 
-    fn line(&self, line: &TraceLine, term: &[Line], note: &Printed, rows: &mut Vec<Row>) {
-        for (index, part) in term.iter().enumerate() {
-            let mut row = Row::default();
-            if index == 0 && line.number > 0 {
-                row.push(self.printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose));
-            }
-            row.place(self.margin, part);
-            rows.push(row);
-        }
-        if !line.note.0.is_empty() {
-            let is_beside = rows.last().is_some_and(|last| last.width + 2 <= self.notes_at);
-            add_note(self.printer, note, self.notes_at, self.width, rows, is_beside);
-        }
-        rows.extend(line.store.iter().flat_map(|change| self.aside(change)));
-        rows.extend(self.definitions(&line.definitions, self.notes_at));
-        if let Some(derivation) = &line.derivation {
-            let mark = self.printer.spelt(super::NOTE_MARK);
-            let drawn = tree::drawn(self.printer, derivation, self.width.saturating_sub(self.margin + 3));
-            for drawn in [Row::default()].into_iter().chain(drawn).chain([Row::default()]) {
-                let mut row = Row::default();
-                row.append(self.margin, Row::prose(mark.clone()));
-                row.append(self.margin + 3, drawn);
+    pub fn prepare<'t>(&self, lines: &'t [TraceLine]) -> Vec<Prepared<'t>> {
+        let prepared = |line: &'t TraceLine| {
+            let rule = (!line.note.0.is_empty()).then(|| self.printer.printed_phrase(&line.note));
+            let notes = rule.into_iter().chain(line.all_asides().map(|aside| self.printer.printed_phrase(&aside)));
+            let term = self.printer.lines(&line.term, self.width.saturating_sub(self.margin));
+            Prepared { line, term, notes: notes.collect() }
+        };
+        lines.iter().map(prepared).collect()
+    }
+
+    /// The column for notes that takes the fewest rows: further right, more of them stand beside their terms, but
+    /// more of them break.
+    pub fn best_column(&self, lines: &[&Prepared<'_>]) -> usize {
+        let lines = || lines.iter().filter(|line| !line.notes.is_empty());
+        let end = |line: &Prepared<'_>| self.margin + line.term.last().map_or(0, |last| last.width);
+        let rows = |column: &usize| -> usize {
+            let room = self.width.saturating_sub(column + self.margin - 1).max(1);
+            // A broken note is harder to read than one on a row of its own, and does not fill its rows.
+            let broken = |note: &Printed| if note.width <= room { 0 } else { (3 * note.width).div_ceil(room) - 2 };
+            lines()
+                .map(|line| 2 * usize::from(end(line) + 2 > *column) + line.notes.iter().map(broken).sum::<usize>())
+                .sum()
+        };
+        let furthest = self.width.saturating_sub(NARROWEST_NOTES).max(self.width / 2);
+        let nearest = self.notes_at.max(self.margin);
+        let mut columns: Vec<usize> =
+            lines().map(|line| end(line) + 3).filter(|end| (nearest..=furthest).contains(end)).collect();
+        // Notes stand clear of the terms, even where none can stand beside one.
+        let clear = (self.width / 3).max(nearest);
+        columns.push(if self.notes_at > 0 { nearest } else { clear });
+        columns.retain(|column| *column >= clear || lines().all(|line| end(line) + 2 <= *column));
+        columns.sort_unstable();
+        columns.dedup();
+        columns.into_iter().min_by_key(rows).unwrap_or(clear)
+    }
+
+    pub fn write(&self, lines: &[Prepared<'_>], notes_at: usize) -> Vec<Row> {
+        let mut rows = Vec::new();
+        for Prepared { line, term, notes } in lines {
+            for (index, part) in term.iter().enumerate() {
+                let mut row = if index == 0 { arrow(self.printer, line) } else { Row::default() };
+                row.place(self.margin, part);
                 rows.push(row);
             }
+            for (index, note) in notes.iter().enumerate() {
+                let is_rule = index == 0 && !line.note.0.is_empty();
+                let is_beside = is_rule && rows.last().is_some_and(|last| last.width + 2 <= notes_at);
+                add_note(self.printer, note, notes_at, self.width, &mut rows, is_beside);
+            }
+            if let Some(derivation) = &line.derivation {
+                let mark = self.printer.spelt(super::NOTE_MARK);
+                let drawn = tree::drawn(self.printer, derivation, self.width.saturating_sub(self.margin + 3));
+                for drawn in [Row::default()].into_iter().chain(drawn).chain([Row::default()]) {
+                    let mut row = Row::default();
+                    row.append(self.margin, Row::prose(mark.clone()));
+                    row.append(self.margin + 3, drawn);
+                    rows.push(row);
+                }
+            }
         }
+        rows
     }
+}
 
-    fn definitions(&self, definitions: &[Definition], column: usize) -> Vec<Row> {
-        let phrase = |definition: &Definition| Phrase::new("where ").term(definition.equation());
-        let rows =
-            |phrase: Phrase| if column == 0 { note(self.printer, &phrase, 0, self.width) } else { self.aside(&phrase) };
-        definitions.iter().map(phrase).flat_map(rows).collect()
-    }
+/// The columns that are left for arrows.
+pub fn margin(ascii: bool) -> usize {
+    if ascii { 4 } else { 3 }
+}
 
-    /// In the column of notes if it fits on one row there, and else under the term.
-    fn aside(&self, phrase: &Phrase) -> Vec<Row> {
-        let rows = note(self.printer, phrase, self.notes_at, self.width);
-        if rows.len() == 1 { rows } else { note(self.printer, phrase, self.margin, self.width) }
-    }
+/// The start of a line's first row.
+pub fn arrow(printer: &Printer<'_>, line: &TraceLine) -> Row {
+    let arrow = (line.number > 0).then(|| printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose));
+    arrow.into_iter().fold(Row::default(), Row::with)
 }

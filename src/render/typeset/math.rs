@@ -80,6 +80,7 @@ fn infix(dialect: &impl Dialect, tex: &mut String, span: &Span, class: Class) {
 fn ordinary(dialect: &impl Dialect, tex: &mut String, span: &Span, is_before_space: bool) {
     match span.formula {
         Some(Formula::Derivation(number)) => return tex.push_str(&format!(r"\mathcal{{D}}_{{{number}}}")),
+        Some(Formula::Raised(letter)) => return tex.push_str(&format!("{{}}^{{{letter}}}")),
         Some(Formula::Latex(latex)) if span.style == Style::Symbol => return tex.extend(["{", latex.text(), "}"]),
         Some(Formula::Latex(latex)) => return append(tex, latex.text()),
         None if span.style == Style::Number && span.text.bytes().all(|byte| byte.is_ascii_digit()) => {

@@ -33,6 +33,7 @@ impl Measure for Metrics {
                 of_latex(latex.text()).map_or_else(estimate, total) + 100
             }
             Some(Formula::Derivation(_)) => total(pieces(span)) + 100,
+            Some(Formula::Raised(_)) => 520,
             None => total(pieces(span)),
         };
         thousandths.div_ceil(1000 / EM)

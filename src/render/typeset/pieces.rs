@@ -41,7 +41,7 @@ pub fn pieces(span: &Span) -> Pieces {
         Style::Space => smallvec![Piece::Space],
         Style::Text => whole(Face::Typewriter),
         Style::Rule(_) => whole(Face::RuleName),
-        Style::Prose => whole(Face::Prose),
+        Style::Prose | Style::Label => whole(Face::Prose),
         Style::Keyword => {
             annotated_relation(&span.text).unwrap_or_else(|| decorated(&span.text, |stem| word(Face::Keyword, stem)))
         }

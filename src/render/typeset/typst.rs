@@ -113,6 +113,7 @@ fn sequence(parts: &[Marked]) -> String {
 fn span(span: &Span) -> String {
     let latex = match span.formula {
         Some(Formula::Derivation(number)) => return format!("$cal(D)_{number}$"),
+        Some(Formula::Raised(letter)) => return format!("#super(typographic: false, size: 0.7em, emph[{letter}]);"),
         Some(Formula::Latex(latex)) => Some(latex.text()),
         None => None,
     };

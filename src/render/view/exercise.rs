@@ -2,13 +2,13 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::comparison::unmarked;
 use super::trace::Trace;
 use super::tree::{Inference, Label, Premise, Tree, unknown_output};
 use crate::language::{Language, Position};
 use crate::render::explain::{Verdict, counted};
 use crate::render::legend::alias;
 use crate::render::marks::ALIAS;
+use crate::render::marks::unmarked;
 use crate::render::print::Printer;
 use crate::render::span::{Part, Phrase};
 use crate::term::{Term, deep};
@@ -48,7 +48,7 @@ impl Exercise {
             if hides_term {
                 line.term = self.blank(language, &line.term);
                 line.note.0.truncate(1);
-                line.store.clear();
+                line.asides.clear();
             }
             if let Some(rule) = line.rule.take_if(|_| picks.take(Target::Rules)) {
                 let blank = alias("_".repeat(language.rule(rule).name.width().max(self.narrowest)));

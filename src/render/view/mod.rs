@@ -3,7 +3,12 @@
 pub mod comparison;
 pub mod exercise;
 pub mod instance;
+mod notes;
+pub mod outlook;
 pub mod sheet;
+mod shrink;
+pub mod story;
+pub mod summary;
 pub mod trace;
 pub mod tree;
 
@@ -13,6 +18,6 @@ use crate::language::Language;
 pub enum View<'l> {
     Trace(&'l Language, trace::Trace),
     Tree(&'l Language, tree::Tree),
-    Comparison(comparison::Comparison<'l>),
+    Comparison(story::Story<'l>),
     Sheet(&'l Language, sheet::Sheet),
 }

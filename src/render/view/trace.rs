@@ -2,17 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use super::instance::Bindings;
+use super::notes::{Detail, Notes, new_cells};
+use super::shrink::Shrinker;
 use super::tree::{self, Inference};
-use crate::engine::{Derivation, Step};
-use crate::language::grammar::SortForm;
-use crate::language::{JudgmentId, Language, Position, RuleId};
+use crate::engine::{Move, Step};
+use crate::language::{JudgmentId, Language, RuleId};
 use crate::render::explain::Verdict;
-use crate::render::legend::{Definition, Legend, Naming, alias};
-use crate::render::marks::{ALIAS, ENTRIES, PRODUCED};
+use crate::render::legend::{Definition, Legend, Naming};
 use crate::render::span::Phrase;
-use crate::term::shape::{MAPS, UPDATE};
-use crate::term::{Kind, Store, Term};
+use crate::term::{Role, SortId, Store, Term, subst};
 
 pub struct Trace {
     pub lines: Vec<TraceLine>,
@@ -25,6 +23,8 @@ pub struct Trace {
 pub struct TraceLine {
     /// The steps taken to reach it; 0 is the program.
     pub number: u64,
+    /// The step that `rule` took. It is an earlier one if bookkeeping has followed it.
+    pub step: u64,
     /// More than one step leads here from the line above.
     pub follows_gap: bool,
     /// Shortened, with its next redex and the part just produced marked.
@@ -33,17 +33,39 @@ pub struct TraceLine {
     pub rule: Option<RuleId>,
     /// The rule's name, the substitution made, the rule around it and the environment in force.
     pub note: Phrase,
-    /// What happened to the store.
-    pub store: Vec<Phrase>,
+    /// What happened to the store, and in a comparison to an argument.
+    pub asides: Vec<Phrase>,
     /// The short names that are new on this line.
     pub definitions: Vec<Definition>,
     pub derivation: Option<Inference>,
+}
+
+impl Trace {
+    /// What follows the last line.
+    pub fn closing(&self) -> impl Iterator<Item = Phrase> {
+        self.definitions.iter().map(Definition::phrase).chain(self.verdict.sentences.iter().cloned())
+    }
+}
+
+impl TraceLine {
+    /// With the definitions.
+    pub fn all_asides(&self) -> impl Iterator<Item = Phrase> {
+        self.asides.iter().cloned().chain(self.definitions.iter().map(Definition::phrase))
+    }
 }
 
 /// Which steps to show, and how.
 #[derive(Clone, Default)]
 pub struct Selection {
     pub skipped_rules: Vec<String>,
+    /// Bookkeeping steps are folded into the reductions around them.
+    pub is_brief: bool,
+    /// A note names the rule alone.
+    pub is_terse: bool,
+    /// The columns of a line, if the parts of a longer term may shrink to names.
+    pub columns: Option<usize>,
+    /// A cell that holds a function is not shown under its name.
+    pub keeps_locations: bool,
     pub range: Option<RangeInclusive<u64>>,
     pub with_derivations: bool,
     /// The nodes that derivations may still take together; a step that would pass it has none.
@@ -66,24 +88,71 @@ impl Selection {
 
     pub fn shows(&self, language: &Language, number: u64, rule: Option<RuleId>) -> bool {
         self.range.as_ref().is_none_or(|range| range.contains(&number))
-            && rule.is_none_or(|rule| !self.skipped_rules.contains(&language.rule(rule).name))
+            && rule
+                .map(|rule| language.rule(rule))
+                .is_none_or(|rule| !(self.skipped_rules.contains(&rule.name) || self.is_brief && rule.is_bookkeeping))
     }
 }
 
 pub struct Tracer<'l> {
     language: &'l Language,
+    values: Option<SortId>,
     selection: Selection,
     pub legend: Legend<'l>,
-    /// The current term, and the step that made it.
-    term: Term,
-    made_by: Option<Step>,
-    number: u64,
-    last_shown: Option<u64>,
-    shown_store: Store,
+    notes: Notes<'l>,
+    shrinker: Option<Shrinker<'l>>,
+    program: Term,
+    held: Held,
+    /// The steps taken so far.
+    taken: u64,
+    /// The number and the whole term of the last line.
+    last_shown: Option<(u64, Term)>,
+    unfoldings: Vec<Unfolding>,
 }
 
-/// A larger store shows only its changes.
-const LARGEST_STORE_SHOWN: usize = 8;
+/// A line that waits for the next reduction, since it marks where that happens.
+#[derive(Default)]
+struct Held {
+    number: u64,
+    term: Term,
+    store: Store,
+    /// With its number.
+    made_by: Option<(u64, Move)>,
+    produced: Vec<usize>,
+    /// The last bookkeeping step since, and the way to the part that all of those were in.
+    passed: Option<(Move, Vec<usize>)>,
+}
+
+/// A step that is left out has unfolded a name. The name stays for as long as what it became does.
+struct Unfolding {
+    path: Vec<usize>,
+    folded: Term,
+    unfolded: Term,
+}
+
+impl Unfolding {
+    fn is_in(&self, term: &Term) -> bool {
+        term.at(&self.path).is_some_and(|part| part.address() == self.unfolded.address())
+    }
+}
+
+impl Held {
+    fn after(number: u64, made: Move) -> Held {
+        let (term, store, produced) = (made.term.clone(), made.step.stores[1].clone(), made.path.clone());
+        Held { number, term, store, made_by: Some((number, made)), produced, passed: None }
+    }
+
+    /// Shows the term after a later step instead.
+    fn absorb(&mut self, number: u64, made: &Move, path: &[usize]) {
+        (self.number, self.term, self.store) = (number, made.term.clone(), made.step.stores[1].clone());
+        self.produced = common(&self.produced, path);
+    }
+
+    /// The way to the part that the steps up to and with the next one are in.
+    fn reach_of(&self, next: &Move) -> Vec<usize> {
+        common(self.passed.as_ref().map_or(&next.path, |passed| &passed.1), &next.path)
+    }
+}
 
 impl<'l> Tracer<'l> {
     pub fn new(
@@ -95,123 +164,163 @@ impl<'l> Tracer<'l> {
     ) -> Self {
         let mut legend = Legend::new(language, selection.unfolded, namer).for_judgment(judgment);
         legend.reserve(start);
+        let detail = match selection {
+            Selection { is_terse: true, .. } => Detail::Rule,
+            Selection { is_brief: true, .. } => Detail::Bindings,
+            _ => Detail::Context,
+        };
+        let values = language.judgment(judgment).until;
+        // A node takes about two and a half columns.
+        let long =
+            selection.columns.filter(|_| !selection.unfolded).map(|columns| (columns.clamp(80, 10_000) * 2 / 5) as u32);
         Tracer {
             language,
+            values,
             legend,
             selection: selection.clone(),
-            term: start.clone(),
-            made_by: None,
-            number: 0,
+            notes: Notes::new(language, detail),
+            shrinker: long.map(|long| Shrinker::new(language, values, long)),
+            program: start.clone(),
+            held: Held { term: start.clone(), ..Held::default() },
+            taken: 0,
             last_shown: None,
-            shown_store: Store::default(),
+            unfoldings: Vec::new(),
         }
     }
 
     /// Goes to any point of the run: the term and store after so many steps, and the step that made them.
     pub fn resume(&mut self, number: u64, term: &Term, store: &Store, made_by: Option<Step>) {
         self.legend.reserve(&store.clone().into_term());
-        self.shown_store = made_by.as_ref().map_or(store, |step| &step.stores[0]).clone();
-        (self.number, self.term, self.made_by, self.last_shown) = (number, term.clone(), made_by, None);
+        self.notes.resume(made_by.as_ref().map_or(store, |step| &step.stores[0]));
+        let made = made_by.map(|step| Move::of(self.language, &step));
+        made.iter().for_each(|made| self.name_cells(made));
+        let start = || Held { number, term: term.clone(), store: store.clone(), ..Held::default() };
+        (self.held, self.taken, self.last_shown) =
+            (made.map_or_else(start, |made| Held::after(number, made)), number, None);
     }
 
-    /// The line of the current term, if it is shown, given the step that follows it or `None` at the end.
+    /// As `advance`, for a step of the whole term.
     pub fn line(&mut self, next: Option<&Step>) -> Option<TraceLine> {
-        let made_by = std::mem::replace(&mut self.made_by, next.cloned());
-        let term = std::mem::replace(&mut self.term, next.and_then(|step| step.output()).cloned().unwrap_or_default());
-        let number = self.number;
-        self.number += 1;
-        let spine: Vec<&Derivation> = made_by.iter().flat_map(|step| step.spine(self.language)).collect();
-        let rule = spine.last().and_then(|node| node.rule());
-        // The last term is shown whichever rule made it.
-        if !self.selection.shows(self.language, number, rule.filter(|_| next.is_some())) {
-            return None;
-        }
-        // The program stands as it was written, so that a trace can be read back.
-        let mut shown = if number == 0 && self.selection.unseen == 0 { term } else { self.legend.shorten(&term) };
-        for (step, is_redex) in [(made_by.as_ref(), false), (next, true)] {
-            if let Some(step) = step {
-                shown = Legend::mark(
-                    &shown,
-                    &if is_redex { step.redex_path(self.language) } else { step.result_path(self.language) },
-                    is_redex,
-                );
+        self.advance(next.map(|step| Move::of(self.language, step)))
+    }
+
+    /// Takes the next step, or `None` at the end, and gives the line that was waiting for it, if that is shown.
+    pub fn advance(&mut self, next: Option<Move>) -> Option<TraceLine> {
+        let Some(next) = next else {
+            let mut last = std::mem::take(&mut self.held);
+            if let Some((made, path)) = last.passed.take() {
+                last.absorb(self.taken, &made, &path);
+            }
+            self.unfoldings.clear();
+            return self.shown(last, None);
+        };
+        self.taken += 1;
+        self.name_cells(&next);
+        if self.selection.is_brief && next.is_bookkeeping(self.language) {
+            self.note_unfolding(&next);
+            if self.held.made_by.as_ref().is_some_and(|made| !made.1.is_bookkeeping(self.language)) {
+                self.pass(next);
+                return None;
             }
         }
-        let note = self.note(&spine);
-        let store = made_by.as_ref().map(|step| self.store(&step.stores[1])).unwrap_or_default();
-        let recorded = made_by.as_ref().filter(|step| self.selection.admits_derivation(step));
-        let derivation = recorded.map(|step| tree::inference(self.language, &mut self.legend, step, None));
-        let follows_gap = self.last_shown.replace(number).is_some_and(|last| last + 1 < number);
+        let redex = self.held.reach_of(&next);
+        let held = std::mem::replace(&mut self.held, Held::after(self.taken, next));
+        let line = self.shown(held, Some(&redex));
+        self.unfoldings.retain(|unfolding| unfolding.is_in(&self.held.term));
+        line
+    }
+
+    /// Bookkeeping that clears away what is around a reduction's result belongs to that reduction's line. Any other
+    /// prepares the next one.
+    fn pass(&mut self, made: Move) {
+        let held = &mut self.held;
+        if held.passed.is_none() && made.path.len() < held.produced.len() && held.produced.starts_with(&made.path) {
+            held.absorb(self.taken, &made, &made.path);
+        } else {
+            let path = held.reach_of(&made);
+            held.passed = Some((made, path));
+        }
+    }
+
+    fn note_unfolding(&mut self, made: &Move) {
+        const MOST: usize = 32;
+        let redex = made.redex(self.language);
+        let unfolded = made.term.at(&made.path).filter(|part| part.address().is_some() && self.is_value(part));
+        if let Some(unfolded) =
+            unfolded.filter(|_| self.unfoldings.len() < MOST && self.legend.folds(&redex.goal.subject))
+        {
+            let (path, folded) = (made.path.clone(), redex.goal.subject.clone());
+            self.unfoldings.push(Unfolding { path, folded, unfolded: unfolded.clone() });
+        }
+    }
+
+    /// A function that is put into a cell keeps its name, unless the program means something else by that.
+    fn name_cells(&mut self, made: &Move) {
+        let redex = made.redex(self.language);
+        for (name, cell) in new_cells(self.language, redex) {
+            let binds = |held: &Term| held.con().is_some_and(|con| con.roles.contains(&Role::Binder));
+            let is_function = redex.stores[1].get(&cell).is_some_and(|held| binds(held) && self.is_value(held));
+            let name = name.as_name().filter(|name| is_function && !subst::is_free(*name, &self.program));
+            if let Some(name) = name.filter(|_| !self.selection.keeps_locations) {
+                self.legend.name_cell(&cell, name);
+            }
+        }
+    }
+
+    fn is_value(&self, term: &Term) -> bool {
+        self.values.is_some_and(|values| self.language.sorts.contains(values, term))
+    }
+
+    /// `redex` is `None` for the last line, which is shown whichever rule made it.
+    fn shown(&mut self, held: Held, redex: Option<&[usize]>) -> Option<TraceLine> {
+        let Held { number, mut term, store, made_by, produced, .. } = held;
+        let (step, made) = made_by.unzip();
+        let rule = made.as_ref().and_then(|made| made.rule(self.language));
+        if !self.selection.shows(self.language, number, rule.filter(|_| redex.is_some())) {
+            return None;
+        }
+        for unfolding in &self.unfoldings {
+            if unfolding.is_in(&term) {
+                term = term.replace_at(&unfolding.path, |_| unfolding.folded.clone());
+            }
+        }
+        // The program stands as it was written, so that a trace can be read back.
+        let is_program = number == 0 && self.selection.unseen == 0;
+        let mut shown = if is_program { term.clone() } else { self.legend.shorten(&term) };
+        let is_result = redex.is_none() && self.is_value(&term);
+        if let Some(shrinker) = self.shrinker.as_mut().filter(|_| !is_result) {
+            shown = shrinker.shrink(&mut self.legend, &term, &shown, redex.unwrap_or_default());
+        }
+        for (path, is_redex) in [(made.as_ref().map(|_| &produced[..]), false), (redex, true)] {
+            if let Some(path) = path {
+                shown = Legend::mark(&shown, path, is_redex);
+            }
+        }
+        let last = self.last_shown.replace((number, term));
+        let is_unseen = |made: &Move| {
+            let is_other = |last: &(u64, Term)| last.1.at(&made.path) != Some(&made.redex(self.language).goal.subject);
+            self.selection.is_brief && last.as_ref().is_some_and(|last| Some(last.0 + 1) < step && is_other(last))
+        };
+        let is_unseen = made.as_ref().is_some_and(is_unseen);
+        let note = made.as_ref().map(|made| self.notes.of_step(&mut self.legend, made, is_unseen)).unwrap_or_default();
+        let asides = if made.is_some() { self.notes.of_store(&mut self.legend, &store) } else { Vec::new() };
+        let recorded = made.filter(|made| self.selection.admits_derivation(&made.step));
+        let derivation = recorded.map(|made| tree::inference(self.language, &mut self.legend, &made.step, None));
         Some(TraceLine {
             number,
-            follows_gap,
+            step: step.unwrap_or(number),
+            follows_gap: last.is_some_and(|last| last.0 + 1 < number),
             term: shown,
             rule,
             note,
-            store,
+            asides,
             definitions: self.legend.take_definitions(),
             derivation,
         })
     }
+}
 
-    fn note(&mut self, spine: &[&Derivation]) -> Phrase {
-        let Some((node, rule)) = spine.last().and_then(|node| Some((node, node.rule()?))) else {
-            return Phrase::default();
-        };
-        let mut note = Phrase::default().rule(rule);
-        if let Some(substitution) = self.substitution(node, rule) {
-            note = note.words(" ").term(substitution);
-        }
-        if let Some(outer) = spine.iter().rev().nth(1).and_then(|outer| outer.rule()) {
-            note = note.words(", in ").rule(outer);
-        }
-        if node.goal.context.kind() == Kind::ENVIRONMENT {
-            note = note.words(", under ").term(self.legend.shorten(&node.goal.context));
-        }
-        note
-    }
-
-    /// The `[x ↦ 6]` of a rule whose output is a substitution, if it is short enough for a note.
-    fn substitution(&mut self, node: &Derivation, rule: RuleId) -> Option<Term> {
-        const LARGEST: u32 = 16;
-        let (language, rule) = (self.language, self.language.rule(rule));
-        let output = Some(&rule.conclusion).filter(|conclusion| !conclusion.is_absent())?;
-        let output = language.judgment(rule.judgment).part(output, Position::Output);
-        let target = output.args().first().filter(|_| output.is(UPDATE))?.as_meta()?;
-        (language.grammar.form(language.grammar.base(target.sort)) == SortForm::Syntax).then_some(())?;
-        let bindings = Bindings::all(rule, &node.bindings);
-        let filled = bindings.fill(&output);
-        let entry = |entry: &Term| {
-            let ([key, value], true) = (entry.args(), entry.is(MAPS)) else { return None };
-            let value = self.legend.shorten(value);
-            // `[f ↦ f]` would say nothing of a function that is folded under its own name.
-            let is_own_name = value.is(ALIAS) && value.args()[0] == *key;
-            (!is_own_name)
-                .then(|| Term::of(MAPS, [key.clone(), if value.size() > LARGEST { alias("…") } else { value }]))
-        };
-        let entries: Vec<Term> = filled.args()[1..].iter().filter_map(entry).collect();
-        let says_something = entries.iter().any(|entry| entry.args()[1] != alias("…"));
-        says_something.then(|| Term::of(UPDATE, [Term::Absent].into_iter().chain(entries)))
-    }
-
-    fn store(&mut self, store: &Store) -> Vec<Phrase> {
-        let earlier = std::mem::replace(&mut self.shown_store, store.clone());
-        let changes = store.changes_since(&earlier);
-        let mut cell = |key: Term, value: &Term| Term::of(MAPS, [key, self.legend.shorten(value)]);
-        let mut phrases = Vec::new();
-        for (key, value) in &changes {
-            let verb = if earlier.get(key).is_some() { "set " } else { "new " };
-            phrases.push(Phrase::new(verb).term(Term::of(PRODUCED, [cell(key.clone(), value)])));
-        }
-        if !changes.is_empty() && store.len() > changes.len() && store.len() <= LARGEST_STORE_SHOWN {
-            let marked = |(key, value): (Term, &Term)| {
-                let is_changed = changes.iter().any(|change| change.0 == key);
-                let entry =
-                    Term::of(MAPS, [key, if value.size() > 12 { alias("…") } else { self.legend.shorten(value) }]);
-                if is_changed { Term::of(PRODUCED, [entry]) } else { entry }
-            };
-            phrases.push(Phrase::new("store ").term(Term::of(ENTRIES, store.cells().map(marked))));
-        }
-        phrases
-    }
+/// The way to the smallest part that holds what both paths lead to.
+fn common(left: &[usize], right: &[usize]) -> Vec<usize> {
+    left.iter().zip(right).take_while(|pair| pair.0 == pair.1).map(|pair| *pair.0).collect()
 }

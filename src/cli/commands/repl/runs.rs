@@ -7,6 +7,7 @@ use super::definitions::{self, Definitions, PROBE};
 use crate::cli::args::LanguageArgs;
 use crate::commands::bounds::{TRACE_STEPS, TREE_NODES};
 use crate::commands::message::{Failure, too_much_output};
+use crate::commands::out::Out;
 use crate::commands::rules::{MOST_RUNS, combinations};
 use crate::commands::session::Program;
 use crate::commands::{compare, trace, tree};
@@ -19,7 +20,6 @@ use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::render::text;
 use crate::render::view::View;
-use crate::render::view::comparison::Comparison;
 use crate::render::view::trace::Selection;
 use crate::source::{Outcome, Problem, Source};
 use crate::term::Term;
@@ -35,8 +35,9 @@ impl Session<'_> {
         }
         let limits = self.start(TRACE_STEPS);
         let (program, unseen) = self.for_small_steps(text, &self.settings()?, &limits)?;
-        let selection = Selection { unseen, ..Selection::default() };
-        self.show(|out| trace::stream(out, &program, &selection, &limits)).map(drop)
+        let selection = |out: &Out<'_>| Selection { unseen, columns: Some(out.columns()), ..Selection::default() };
+        let bounds = self.args.limits.bounds();
+        self.show(|out| trace::stream(out, &program, &selection(out), (&limits, &bounds))).map(drop)
     }
 
     pub(super) fn eval(&self, text: &str) -> Result<(), Failure> {
@@ -107,14 +108,16 @@ impl Session<'_> {
         let (settings, limits) = (combinations(&choices)?, self.start(TRACE_STEPS));
         let programs: Vec<_> =
             settings.iter().map(|settings| self.for_small_steps(&text, settings, &limits)).collect::<Result<_, _>>()?;
-        let runs = programs.iter().zip(settings).map(|((program, unseen), mut options)| {
-            options.retain(|option| choices.iter().any(|choice| choice.0 == option.0 && choice.1.len() > 1));
-            limits.watch.restart();
-            compare::column(program, options, &Selection { unseen: *unseen, ..Selection::default() }, &limits)
-        });
-        let mut comparison = Comparison::new(runs.collect());
-        comparison.trim_endless_runs();
-        self.show(|out| out.view(&View::Comparison(comparison)))
+        self.show(|out| {
+            let mut runs = compare::Runs::default();
+            for ((program, unseen), mut options) in programs.iter().zip(settings) {
+                options.retain(|option| choices.iter().any(|choice| choice.0 == option.0 && choice.1.len() > 1));
+                limits.watch.restart();
+                let selection = Selection { unseen: *unseen, ..compare::Compare::default().selection(out) };
+                runs.add(program, options, &selection, &limits);
+            }
+            out.view(&View::Comparison(runs.finish().for_reading()))
+        })
     }
 
     /// Fails if the definitions do not run to their end.

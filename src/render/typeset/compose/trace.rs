@@ -11,15 +11,18 @@ use crate::render::view::trace::{Trace, TraceLine};
 const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
 
 impl<'a> Composer<'a> {
-    pub(super) fn trace(&mut self, language: &'a Language, trace: &Trace) {
+    pub(super) fn trace(&mut self, language: &'a Language, trace: &Trace, title: &str) {
         let setter = self.setter(language);
         let arrow_width = self.arrow(true).width;
         let shared = self.width.saturating_sub(arrow_width + gaps(&COLUMNS));
         let notes = self.note_width(&setter, &trace.lines, shared);
-        let mut entries = Vec::new();
+        let title = (!title.is_empty()).then(|| setter.phrase(&Phrase::new(title), shared - notes));
+        let head = title.map(|title| rows(vec![Vec::new(), title, Vec::new()])).unwrap_or_default();
+        // A run with no line of its own has its verdict under its title.
+        let mut entries = Vec::from_iter((trace.lines.is_empty() && !head.is_empty()).then(Vec::new));
         for line in &trace.lines {
             let entry = self.step(&setter, line, shared - notes, notes);
-            self.breaks += entry.len().saturating_sub(1 + line.store.len() + line.definitions.len());
+            self.breaks += entry.len().saturating_sub(1 + line.asides.len() + line.definitions.len());
             entries.push(entry);
             if let Some(derivation) = &line.derivation {
                 self.table(Table { role: Role::Steps, ..Table::new(&COLUMNS, std::mem::take(&mut entries)) });
@@ -28,7 +31,7 @@ impl<'a> Composer<'a> {
                 self.figures(figures);
             }
         }
-        self.table(Table { role: Role::Steps, ..Table::new(&COLUMNS, entries) });
+        self.table(Table { role: Role::Steps, head, ..Table::new(&COLUMNS, entries) });
         self.sentences(&setter, &trace.verdict.sentences);
         self.legend(&setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
     }
@@ -51,8 +54,7 @@ impl<'a> Composer<'a> {
         let arrow = (line.number > 0).then(|| self.arrow(line.follows_gap));
         let mut term = setter.term(&line.term, term_width);
         let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, note_width) };
-        let definitions = line.definitions.iter().map(|known| Phrase::new("where ").term(known.equation()));
-        for aside in line.store.iter().cloned().chain(definitions) {
+        for aside in line.all_asides() {
             match setter.phrase(&aside, note_width) {
                 beside if beside.len() == 1 => notes.extend(beside),
                 _ => term.extend(indented(setter.phrase(&aside, term_width.saturating_sub(2 * EM)), 2 * EM)),
@@ -61,7 +63,7 @@ impl<'a> Composer<'a> {
         rows(vec![arrow.into_iter().collect(), term, notes])
     }
 
-    fn arrow(&self, is_several_steps: bool) -> Line {
+    pub(super) fn arrow(&self, is_several_steps: bool) -> Line {
         let formula = is_several_steps.then(|| Formula::latex(r"\longrightarrow^{*}"));
         self.line(Span { formula, ..Span::new(if is_several_steps { "⟶*" } else { "⟶" }, Style::Symbol) })
     }

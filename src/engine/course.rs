@@ -1,0 +1,119 @@
+//! A small-step run as it is shown: each step with its place in the whole term, on into the fields of a lazy result.
+
+use super::fields::{Fields, Next};
+use super::recording::Recording;
+use super::{Derivation, Ending, Limit, Limits, Repeat, Step, Stepper, origins};
+use crate::language::{Language, RuleId};
+use crate::term::{Store, Term};
+
+/// A step, which may be that of a field.
+#[derive(Clone)]
+pub struct Move {
+    pub step: Step,
+    /// The whole term after it.
+    pub term: Term,
+    /// The way from the whole term to the redex, and to what replaces it.
+    pub path: Vec<usize>,
+}
+
+impl Move {
+    pub fn of(language: &Language, step: &Step) -> Move {
+        Move { step: step.clone(), term: step.output().cloned().unwrap_or_default(), path: step.redex_path(language) }
+    }
+
+    /// The inference that did the work.
+    pub fn redex<'a>(&'a self, language: &'a Language) -> &'a Derivation {
+        self.step.spine(language).last().unwrap_or(&self.step)
+    }
+
+    pub fn rule(&self, language: &Language) -> Option<RuleId> {
+        self.redex(language).rule()
+    }
+
+    pub fn is_bookkeeping(&self, language: &Language) -> bool {
+        self.rule(language).is_some_and(|rule| language.rule(rule).is_bookkeeping)
+    }
+}
+
+pub struct Course<'l> {
+    /// Of the program, and then of each field.
+    stepper: Stepper<'l>,
+    limits: Limits,
+    /// The steps of those before it.
+    earlier: u64,
+    fields: Option<Fields<'l>>,
+    keeps_origins: bool,
+}
+
+impl<'l> Course<'l> {
+    pub fn new(stepper: Stepper<'l>) -> Self {
+        Course { limits: stepper.limits.clone(), stepper, earlier: 0, fields: None, keeps_origins: false }
+    }
+
+    /// Goes on into so many fields of the result.
+    pub fn deep(self, most: Option<u64>) -> Self {
+        let judgment = self.stepper.point.goal.judgment;
+        Course { fields: most.map(|most| Fields::new(self.stepper.language, judgment, most)), ..self }
+    }
+
+    /// Has the subject numbered, and keeps those numbers on nodes while steps are taken inside them.
+    pub fn with_origins(mut self, number: impl FnOnce(&Term) -> Term) -> Self {
+        self.stepper.point.goal.subject = number(self.stepper.term());
+        Course { keeps_origins: true, ..self }
+    }
+
+    pub fn term(&self) -> Term {
+        let term = self.stepper.term();
+        self.fields.as_ref().map_or_else(|| term.clone(), |fields| fields.around(term.clone()))
+    }
+
+    pub fn store(&self) -> &Store {
+        self.stepper.store()
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.earlier + self.stepper.steps()
+    }
+
+    /// Whether fields were left unevaluated.
+    pub fn is_cut(&self) -> bool {
+        self.fields.as_ref().is_some_and(|fields| fields.is_cut)
+    }
+
+    /// The next step, or why the run has ended.
+    pub fn step(&mut self) -> Result<Move, Ending> {
+        let language = self.stepper.language;
+        self.enter_field()?;
+        let step = self.stepper.step().map_err(|ending| match ending {
+            Ending::Loop(Repeat::Term { first_seen }) => {
+                Ending::Loop(Repeat::Term { first_seen: self.earlier + first_seen })
+            }
+            other => other,
+        })?;
+        if self.keeps_origins {
+            self.stepper.point.goal.subject = origins::carried(language, &step);
+        }
+        let path = self.fields.iter().flat_map(Fields::path).chain(step.redex_path(language)).collect();
+        Ok(Move { term: self.term(), path, step })
+    }
+
+    fn enter_field(&mut self) -> Result<(), Ending> {
+        let (language, steps) = (self.stepper.language, self.steps());
+        let Some(fields) = self.fields.as_mut().filter(|fields| fields.is_value(self.stepper.term())) else {
+            return Ok(());
+        };
+        let mut point = self.stepper.point.clone();
+        match fields.after(std::mem::take(&mut point.goal.subject)) {
+            Next::Whole(whole) if whole.size() > self.limits.size => Err(Ending::Limit(Limit::Size)),
+            Next::Whole(whole) => {
+                Err(point.machine(language, &self.limits, Recording::Nothing).ending(point.goal.judgment, &whole))
+            }
+            Next::Field(field) => {
+                point.goal.subject = field;
+                let limits = Limits { steps: self.limits.steps - steps, ..self.limits.clone() };
+                (self.stepper, self.earlier) = (Stepper::at(language, point, &limits), steps);
+                Ok(())
+            }
+        }
+    }
+}
