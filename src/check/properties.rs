@@ -30,7 +30,7 @@ fn traces_are_accepted_until_a_term_is_changed() {
         let Some(judgment) = language.small else { return 0 };
         let mut changed = 0;
         for program in programs(language, judgment, rng) {
-            let mut lines = trace_lines(language, judgment, &program);
+            let mut lines = trace_lines(language, judgment, &program, &Selection::default());
             let printer = Printer::new(language, &Columns, rng.bool());
             let width = rng.usize(30..100);
             let text = joined(TraceWriter::new(&printer, width).lines(&lines));
@@ -39,11 +39,32 @@ fn traces_are_accepted_until_a_term_is_changed() {
             let Some(other) = lines.get(step).and_then(|line| with_another_leaf(&line.term, rng)) else { continue };
             lines[step].term = other;
             let text = joined(TraceWriter::new(&printer, width).lines(&lines));
-            let mut arrows = text.lines().zip(1..).filter(|(row, _)| !row.starts_with(' '));
+            let mut arrows = text.lines().zip(1..).filter(|(row, _)| row.starts_with(['→', '-']));
             assert_faults(language, &text, &[arrows.nth(step - 1).unwrap().1]);
             changed += 1;
         }
         changed
+    });
+}
+
+#[test]
+fn brief_traces_and_parts_of_traces_are_accepted() {
+    for_each_language(|language, rng| {
+        let Some(judgment) = language.small else { return 0 };
+        let mut accepted = 0;
+        for program in programs(language, judgment, rng) {
+            for (is_brief, first) in [(true, 0), (false, 0), (false, rng.u64(1..5)), (true, rng.u64(1..5))] {
+                let selection =
+                    Selection { is_brief, range: Some(first..=u64::MAX), columns: Some(30), ..Selection::default() };
+                let lines = trace_lines(language, judgment, &program, &selection);
+                if lines.len() > 1 {
+                    let printer = Printer::new(language, &Columns, rng.bool());
+                    assert_faults(language, &joined(TraceWriter::new(&printer, rng.usize(30..100)).lines(&lines)), &[]);
+                    accepted += 1;
+                }
+            }
+        }
+        accepted
     });
 }
 
@@ -133,14 +154,12 @@ fn assert_faults(language: &Language, text: &str, lines: &[usize]) {
     assert_eq!(found, lines, "{} {options:?}\n{text}\n{}", language.about.name, said.join("\n"));
 }
 
-fn trace_lines(language: &Language, judgment: JudgmentId, program: &Term) -> Vec<TraceLine> {
+fn trace_lines(language: &Language, judgment: JudgmentId, program: &Term, selection: &Selection) -> Vec<TraceLine> {
     let limits = testing::limits(25);
     let goal = Goal::start(language, judgment, program, &limits);
     let mut stepper = Stepper::new(language, &goal, &limits);
-    let (mut tracer, mut lines) = (
-        Tracer::new(language, judgment, &goal.subject, &Selection::default(), Namer::new(language, &limits)),
-        Vec::new(),
-    );
+    let (mut tracer, mut lines) =
+        (Tracer::new(language, judgment, &goal.subject, selection, Namer::new(language, &limits)), Vec::new());
     loop {
         let step = stepper.step().ok();
         lines.extend(tracer.line(step.as_ref()));

@@ -103,21 +103,36 @@ impl<'l> Script<'l> {
         enclosed.or(text.split(',').next()).filter(is_named).unwrap_or(word)
     }
 
-    /// Each `where NAME = MEANING`, which goes on over the notes that are indented under it.
+    /// Each `where NAME = MEANING`.
     pub fn definitions(&self) -> Vec<(String, Place)> {
-        let is_continuation = |line: &usize| {
-            self.code(*line).trim().is_empty() && self.note(*line).is_some_and(|note| note.text().starts_with("  "))
-        };
-        let definition = |line: usize| {
-            let note = self.note(line)?.trim();
-            note.text().strip_prefix("where").filter(|rest| rest.is_empty() || rest.starts_with(' '))?;
-            let last = (line + 1..self.lines.len()).take_while(is_continuation).last().unwrap_or(line);
-            let whole = self.notes.place(note.range.start + "where".len()..self.note(last)?.range.end);
+        let definition = |whole: Place| {
             let (name, meaning) = whole.text().split_once('=')?;
             let name = spelling::normalised(name.trim());
             (!name.is_empty() && !name.contains(char::is_whitespace)).then(|| (name, whole.of(meaning).trim()))
         };
-        (0..self.lines.len()).filter_map(definition).collect()
+        self.notes_after("where").filter_map(definition).collect()
+    }
+
+    /// Each `new KEY ↦ VALUE`.
+    pub fn new_cells(&self) -> Vec<(Place, Place)> {
+        let cell = |whole: Place| {
+            let (key, value) = whole.text().split_once('↦').or_else(|| whole.text().split_once("|->"))?;
+            Some((whole.of(key).trim(), whole.of(value).trim()))
+        };
+        self.notes_after("new").filter_map(cell).collect()
+    }
+
+    /// The rest of each note that starts with a word, which goes on over the notes that are indented under it.
+    fn notes_after(&self, word: &str) -> impl Iterator<Item = Place> {
+        let is_continuation = |line: &usize| {
+            self.code(*line).trim().is_empty() && self.note(*line).is_some_and(|note| note.text().starts_with("  "))
+        };
+        (0..self.lines.len()).filter_map(move |line| {
+            let note = self.note(line)?.trim();
+            note.text().strip_prefix(word).filter(|rest| rest.is_empty() || rest.starts_with(' '))?;
+            let last = (line + 1..self.lines.len()).take_while(is_continuation).last().unwrap_or(line);
+            Some(self.notes.place(note.range.start + word.len()..self.note(last)?.range.end))
+        })
     }
 }
 

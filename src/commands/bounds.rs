@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::message::Failure;
-use crate::engine::{Ending, Limits, Monitor, Watch};
+use crate::engine::{Ending, Limit, Limits, Monitor, Watch};
 use crate::render::explain::limit_message;
 
 /// The default bounds on steps where every one is shown.
@@ -46,6 +46,17 @@ impl Bounds {
     pub(crate) fn output_bytes(&self, is_text: bool) -> usize {
         let mebibytes = self.unless_unbounded(self.output, if is_text { 2 } else { 64 });
         usize::try_from(mebibytes.saturating_mul(1 << 20)).unwrap_or(usize::MAX)
+    }
+
+    /// Whether a run reaches this limit only because nobody has set one.
+    pub(crate) fn is_default(&self, limit: Limit) -> bool {
+        match limit {
+            Limit::Steps => self.steps.is_none(),
+            Limit::Depth => self.depth.is_none(),
+            Limit::Size => self.size.is_none(),
+            Limit::Digits => self.digits.is_none(),
+            _ => false,
+        }
     }
 
     /// A limit whose default goes when that on steps is lifted.

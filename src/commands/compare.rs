@@ -99,7 +99,9 @@ impl<'l> Runs<'l> {
         let course = course(program, selection.unseen, limits).with_origins(number).deep(self.deep);
         let (mut walk, mut tally, mut rules) =
             (Walk::new(program, course, selection, limits), Tally::default(), Vec::new());
-        let (trace, ending) = walk.collect(&mut |number, made| {
+        // Only the beginning of a run that does not end is read, but JSON compares all of it.
+        let enough = if selection.columns.is_some() { 100 } else { usize::MAX };
+        let (trace, ending) = walk.collect(enough, &mut |number, made| {
             tally.add(language, number, made);
             rules.extend(made.rule(language));
         });

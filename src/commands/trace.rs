@@ -72,7 +72,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failur
                     let selection =
                         if format == Format::Html { selection.clone().for_page() } else { selection.clone() };
                     let mut walk = Walk::new(program, course(program, selection.unseen, &limits), &selection, &limits);
-                    let (mut trace, ending) = walk.collect(&mut |_, _| {});
+                    let (mut trace, ending) = walk.collect(usize::MAX, &mut |_, _| {});
                     exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
                     out.view(&View::Trace(&program.language, trace))?;
                     ending
@@ -119,24 +119,25 @@ pub fn stream(
     let (mut batch, mut nodes): (Vec<TraceLine>, usize) = (Vec::new(), 0);
     let mut may_be_cut =
         bounds.steps.is_none() && selection.range.as_ref().is_none_or(|range| *range.end() == u64::MAX);
-    let (ending, is_cut) = loop {
+    let (ending, steps, is_cut) = loop {
         let (line, ending) = walk.advance(&mut |_, _| {});
         nodes += line.as_ref().map_or(0, |line| line.term.size() as usize);
         batch.extend(line);
         if let Some(ending) = ending {
-            break (ending, false);
+            break (ending, walk.course.steps(), false);
         } else if (batch.len() > BEGINNING.0 || nodes > BEGINNING.1 && batch.len() > 3)
             && std::mem::take(&mut may_be_cut)
-            && walk.will_reach_default_limit(selection.unseen, bounds)
+            && let Some((limit, steps)) = walk.limit_ahead().filter(|ahead| bounds.is_default(ahead.0))
         {
-            break (walk.finish(), true);
+            walk.look_further();
+            break (Ending::Limit(limit), steps, true);
         } else if batch.len() == BATCH || nodes > 100 * BATCH && !may_be_cut {
             out.rows(&writer.lines(&std::mem::take(&mut batch)))?;
             nodes = 0;
         }
     };
     out.rows(&writer.lines(&batch))?;
-    let mut verdict = walk.verdict(&ending);
+    let mut verdict = walk.verdict(&ending, steps);
     if is_cut {
         verdict.sentences.insert(0, walk.outlook.sentence());
     }

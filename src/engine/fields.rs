@@ -7,6 +7,9 @@ use super::{Course, Ending, Goal, Limit, Limits, Query, Run};
 use crate::language::{JudgmentId, Language, Position};
 use crate::term::{Kind, Role, SortId, Term};
 
+/// Stands for what lies beyond the bound.
+const REST: &str = "...";
+
 /// A walk through a result, depth first and from the left, that stops at each unevaluated field.
 pub struct Fields<'l> {
     language: &'l Language,
@@ -14,7 +17,7 @@ pub struct Fields<'l> {
     values: Vec<SortId>,
     /// The values around the present field, each with the index that leads to it.
     open: Vec<(Term, usize)>,
-    /// How many more may be evaluated. Those beyond become `...`.
+    /// How many more may be passed, evaluated already or not, so that every strategy gets equally far.
     left: u64,
     pub is_cut: bool,
 }
@@ -43,18 +46,21 @@ impl<'l> Fields<'l> {
             let Some(index) = (from..term.args().len()).find(|index| is_field(&term, *index)) else {
                 let Some((mut parent, index)) = self.open.pop() else { return Next::Whole(term) };
                 parent.set_arg(index, term);
-                (term, from) = (parent, index + 1);
+                let is_all_cut = self.is_cut && parent.args().iter().all(|field| *field == Term::name(REST));
+                (term, from) = if is_all_cut { (Term::name(REST), 0) } else { (parent, index + 1) };
                 continue;
             };
             let field = term.args()[index].clone();
             self.open.push((std::mem::replace(&mut term, field), index));
             from = 0;
-            if self.language.sorts.contains(self.expressions, &term) && !self.is_value(&term) {
-                if self.left > 0 {
-                    self.left -= 1;
-                    return Next::Field(term);
+            if self.language.sorts.contains(self.expressions, &term) {
+                let is_in_bounds = self.left > 0;
+                self.left = self.left.saturating_sub(1);
+                match (self.is_value(&term), is_in_bounds) {
+                    (true, _) => {}
+                    (false, true) => return Next::Field(term),
+                    (false, false) => (term, self.is_cut) = (Term::name(REST), true),
                 }
-                (term, self.is_cut) = (Term::name("..."), true);
             }
         }
     }

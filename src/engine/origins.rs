@@ -24,7 +24,10 @@ pub struct Part {
 impl Parts {
     /// The term with the numbers of its parts for positions.
     pub fn number(&mut self, language: &Language, judgment: JudgmentId, run: usize, term: &Term) -> Term {
-        self.numbered(term, None, run, &|part| is_value(language, judgment, part))
+        // `f x` is a value where variables are, but only until something is put for `f`.
+        let stays =
+            |part: &Term| part.free_bits() == 0 || part.con().is_some_and(|con| con.roles.contains(&Role::Binder));
+        self.numbered(term, None, run, &|part| stays(part) && is_value(language, judgment, part))
     }
 
     fn numbered(&mut self, term: &Term, parent: Option<usize>, run: usize, is_value: &dyn Fn(&Term) -> bool) -> Term {

@@ -49,6 +49,8 @@ pub struct Legend<'l> {
     unfolded: bool,
     /// Off where a folded name could be taken for a variable of the environment.
     folds: bool,
+    /// The program is not shown, so the names that it defines need entries too.
+    pub defines_all: bool,
     /// The judgment leaves unknowns, which need names even where nothing is shortened.
     has_unknowns: bool,
     identities: Identities,
@@ -77,6 +79,7 @@ impl<'l> Legend<'l> {
             namer: Box::new(namer),
             unfolded,
             folds: true,
+            defines_all: false,
             has_unknowns: false,
             identities: Identities::default(),
             aliases: FxHashMap::default(),
@@ -102,6 +105,12 @@ impl<'l> Legend<'l> {
         self.reserved.add_names_in(term);
     }
 
+    /// Also keeps folded names apart from those that the program leaves free.
+    pub fn reserve_program(&mut self, program: &Term) {
+        self.reserve(program);
+        self.counts.extend(subst::free_names(program).iter().filter_map(Term::as_name).map(|name| (name.text(), 0)));
+    }
+
     /// If no names have been reserved, this term is taken for the program.
     pub fn shorten(&mut self, term: &Term) -> Term {
         if self.reserved.is_empty() {
@@ -122,16 +131,16 @@ impl<'l> Legend<'l> {
         {
             return self.named(term, |legend| legend.primed(name), |_| Some(term.clone()));
         }
-        let Term::Node(node) = term else { return term.clone() };
-        if self.unfolded {
+        if term.args().is_empty() {
+            term.clone()
+        } else if self.unfolded {
             if self.has_unknowns { self.inside(term) } else { term.clone() }
         } else if term.kind() == Kind::ENVIRONMENT {
             self.environment(term)
         } else if let Some(letter) = self.namer.labelled(term) {
             self.named(term, |legend| legend.numbered(letter), |legend| Some(legend.inside(term)))
         } else if let Some(name) = self.namer.folded(term).filter(|name| self.may_fold(name, term)) {
-            // A term that carries its name as a label was defined in the program, and needs no entry.
-            let needs_entry = !node.con.roles.contains(&Role::Inert);
+            let needs_entry = self.needs_entry(term);
             self.named(term, |legend| legend.primed(name), |legend| needs_entry.then(|| legend.inside(term)))
         } else {
             self.inside(term)
@@ -145,10 +154,18 @@ impl<'l> Legend<'l> {
         }
     }
 
-    /// Whether a term is shown as a name that a definition explains.
+    pub fn names_cell(&self, location: &Term) -> bool {
+        matches!(*location, Term::Loc(letter, number) if self.cells.contains_key(&(letter, number)))
+    }
+
+    /// Whether a term is shown under a name.
     pub fn folds(&mut self, term: &Term) -> bool {
-        let has_entry = term.con().is_some_and(|con| !con.roles.contains(&Role::Inert));
-        self.folds && !self.unfolded && has_entry && self.namer.folded(term).is_some()
+        self.folds && !self.unfolded && self.namer.folded(term).is_some()
+    }
+
+    /// A term that carries its name as a label was defined in the program, and needs no entry.
+    pub fn needs_entry(&self, folded: &Term) -> bool {
+        self.defines_all || folded.con().is_some_and(|con| !con.roles.contains(&Role::Inert))
     }
 
     /// A name for a part of a shortened term.

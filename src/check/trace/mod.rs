@@ -1,5 +1,6 @@
 //! Marking a trace: the first term, and then a line for each step, with its arrow in the first column.
 
+mod excerpt;
 pub mod slips;
 
 use std::ops::Range;
@@ -39,7 +40,7 @@ struct Entry {
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
     let language = marking.language;
     let judgment = marking.judgment.map_or_else(|| language.small_steps(), Ok)?;
-    let (first, entries) = entries(script)?;
+    let (mut first, mut entries) = entries(script)?;
     let notation = symbolic_notation(language);
     let readers = vec![Reader::of(language, Mode::Program), Reader::new(&language.grammar, &notation, Mode::Judgment)];
     let sort = language.grammar.base(language.sorts_at(judgment, Position::Subject)[0]);
@@ -48,7 +49,16 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
         names.allow_unfolding(judgment, marking.limits);
     }
     let marker = Marker { marking, script, names, judgment, sort };
-    let starts = marker.starts(&first, entries.first().map_or(usize::MAX, |entry| entry.body.range.start))?;
+    let start_of = |entry: Option<&Entry>| entry.map_or(usize::MAX, |entry| entry.body.range.start);
+    // Work that must be whole cannot start in the middle, and one step alone leaves nothing to check.
+    let may_be_excerpt = marking.program.is_none() && !marking.requires_value && entries.len() > 1;
+    let starts = if may_be_excerpt && Reader::of(language, Mode::Program).is_blank(&first) {
+        let entry = entries.remove(0);
+        first = entry.body.clone();
+        vec![marker.start_of_excerpt(&entry, start_of(entries.first()))?]
+    } else {
+        marker.starts(&first, start_of(entries.first()))?
+    };
     let report = marker.follow(starts.clone(), &first, &entries, false);
     // With a store, one term can stand for several points of a run, and the first may have been the wrong guess.
     let is_in_doubt = report.faults.last().is_some_and(|fault| fault.slip != Slip::Limit)

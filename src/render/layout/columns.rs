@@ -76,9 +76,11 @@ pub fn grids(summary: &Summary<'_>, measure: &dyn Measure, ascii: bool, gap: usi
     let heads = facts().map(|fact| head(fact).width).max().unwrap_or(0);
     let natural: Vec<usize> =
         (0..printers.len()).map(|run| facts().map(|fact| cell(fact, run).width).max().unwrap_or(0)).collect();
-    let narrowest = natural.iter().fold(0, |most, own| most.max(*own)).min(18 * letter(measure));
-    let most = (width.saturating_sub(heads.min(width / 3)) / (narrowest + gap).max(1)).max(1);
-    let abreast = printers.len().div_ceil(printers.len().div_ceil(most).max(1)).max(1);
+    let fit = |abreast: &usize| {
+        let cells = |runs: &[usize]| runs.iter().map(|own| gap + (*own).min(18 * letter(measure))).sum::<usize>();
+        natural.chunks(*abreast).all(|runs| heads.min(width / 3) + cells(runs) <= width)
+    };
+    let abreast = (1..=natural.len()).map(|grids| natural.len().div_ceil(grids)).find(fit).unwrap_or(1);
     let grid = |runs: Range<usize>| {
         let wanted: Vec<usize> = [heads].into_iter().chain(natural[runs.clone()].iter().copied()).collect();
         let widths = shares(&wanted, width.saturating_sub(runs.len() * gap));

@@ -89,7 +89,7 @@ impl Output<'_> {
                 run(self);
             } else if let (true, Piece::Operand(_, left), Some(right)) = (is_operator && is_last, pieces[0], right)
                 && is_word(left)
-                && right.size() > LARGEST_KEPT_WHOLE
+                && (right.size() > LARGEST_KEPT_WHOLE || context.after_operator)
             {
                 // The long operand starts beside the short one, which would otherwise have a line to itself.
                 self.within(Event::Open(1), Self::line_break);

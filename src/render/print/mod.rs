@@ -8,12 +8,14 @@ mod mappings;
 use std::cell::{Cell, OnceCell};
 
 use self::form::Form;
+use super::marks::bare;
 use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style, Tint};
 use super::wrap::Event;
 pub use super::wrap::Printed;
 use crate::language::grammar::{Level, TOP};
 use crate::language::{Language, RuleId};
 use crate::source::spelling;
+use crate::term::shape::{MAPS, OPERATION};
 use crate::term::symbol::Word;
 use crate::term::{Con, Kind, Term, deep};
 
@@ -170,7 +172,14 @@ impl Output<'_> {
         let mut is_open = false;
         for part in &phrase.0 {
             match part {
-                Part::Term(term) => self.term(term, Context::FREE),
+                Part::Term(term) => {
+                    // An entry or an equation has a break of its own, and starts beside the word before it.
+                    if is_open && (bare(term).is(MAPS) || term.is(OPERATION)) {
+                        self.events.push(Event::Close);
+                        is_open = false;
+                    }
+                    self.term(term, Context::FREE);
+                }
                 Part::Rule(rule) => self.push(self.printer.rule_name(*rule)),
                 Part::Prose(words) => {
                     for (index, word) in words.split(' ').enumerate() {

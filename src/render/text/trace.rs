@@ -26,6 +26,7 @@ pub struct Prepared<'t> {
     term: Vec<Line>,
     /// The first names the rule, if a step made the line.
     notes: Vec<Printed>,
+    definitions: Vec<Printed>,
 }
 
 impl<'a> TraceWriter<'a> {
@@ -47,9 +48,10 @@ impl<'a> TraceWriter<'a> {
     pub fn prepare<'t>(&self, lines: &'t [TraceLine]) -> Vec<Prepared<'t>> {
         let prepared = |line: &'t TraceLine| {
             let rule = (!line.note.0.is_empty()).then(|| self.printer.printed_phrase(&line.note));
-            let notes = rule.into_iter().chain(line.all_asides().map(|aside| self.printer.printed_phrase(&aside)));
+            let notes = rule.into_iter().chain(line.asides.iter().map(|aside| self.printer.printed_phrase(aside)));
+            let definitions = line.definitions.iter().map(|known| self.printer.printed_phrase(&known.phrase()));
             let term = self.printer.lines(&line.term, self.width.saturating_sub(self.margin));
-            Prepared { line, term, notes: notes.collect() }
+            Prepared { line, term, notes: notes.collect(), definitions: definitions.collect() }
         };
         lines.iter().map(prepared).collect()
     }
@@ -60,12 +62,14 @@ impl<'a> TraceWriter<'a> {
         let lines = || lines.iter().filter(|line| !line.notes.is_empty());
         let end = |line: &Prepared<'_>| self.margin + line.term.last().map_or(0, |last| last.width);
         let rows = |column: &usize| -> usize {
-            let room = self.width.saturating_sub(column + self.margin - 1).max(1);
+            let room = self.room(*column);
             // A broken note is harder to read than one on a row of its own, and does not fill its rows.
-            let broken = |note: &Printed| if note.width <= room { 0 } else { (3 * note.width).div_ceil(room) - 2 };
-            lines()
-                .map(|line| 2 * usize::from(end(line) + 2 > *column) + line.notes.iter().map(broken).sum::<usize>())
-                .sum()
+            let broken = |note: &Printed| if note.width <= room { 0 } else { (4 * note.width).div_ceil(room) - 2 };
+            let cost = |line: &&Prepared<'_>| {
+                let moved = line.definitions.iter().filter(|known| known.width > room).count();
+                2 * usize::from(end(line) + 2 > *column) + line.notes.iter().map(broken).sum::<usize>() + moved
+            };
+            lines().map(cost).sum()
         };
         let furthest = self.width.saturating_sub(NARROWEST_NOTES).max(self.width / 2);
         let nearest = self.notes_at.max(self.margin);
@@ -80,9 +84,10 @@ impl<'a> TraceWriter<'a> {
         columns.into_iter().min_by_key(rows).unwrap_or(clear)
     }
 
+    /// A definition that is too wide for the column of notes comes after the lines.
     pub fn write(&self, lines: &[Prepared<'_>], notes_at: usize) -> Vec<Row> {
-        let mut rows = Vec::new();
-        for Prepared { line, term, notes } in lines {
+        let (mut rows, mut foot) = (Vec::new(), Vec::new());
+        for Prepared { line, term, notes, definitions } in lines {
             for (index, part) in term.iter().enumerate() {
                 let mut row = if index == 0 { arrow(self.printer, line) } else { Row::default() };
                 row.place(self.margin, part);
@@ -92,6 +97,11 @@ impl<'a> TraceWriter<'a> {
                 let is_rule = index == 0 && !line.note.0.is_empty();
                 let is_beside = is_rule && rows.last().is_some_and(|last| last.width + 2 <= notes_at);
                 add_note(self.printer, note, notes_at, self.width, &mut rows, is_beside);
+            }
+            for known in definitions {
+                let (column, rows) =
+                    if known.width <= self.room(notes_at) { (notes_at, &mut rows) } else { (0, &mut foot) };
+                add_note(self.printer, known, column, self.width, rows, false);
             }
             if let Some(derivation) = &line.derivation {
                 let mark = self.printer.spelt(super::NOTE_MARK);
@@ -104,7 +114,13 @@ impl<'a> TraceWriter<'a> {
                 }
             }
         }
+        rows.append(&mut foot);
         rows
+    }
+
+    /// For a note whose mark is in this column. The mark and its space are one column narrower than the margin.
+    fn room(&self, column: usize) -> usize {
+        self.width.saturating_sub(column + self.margin - 1).max(1)
     }
 }
 

@@ -97,7 +97,7 @@ impl<'l> Notes<'l> {
 
     /// Each cell that has changed since the last line. One that only holds the rules' own marker, as it does while it
     /// is being computed, has nothing to show yet.
-    pub fn of_store(&mut self, legend: &mut Legend<'_>, store: &Store) -> Vec<Phrase> {
+    pub fn of_store(&mut self, store: &Store, mut shown: impl FnMut(&Term, &Term) -> Term) -> Vec<Phrase> {
         let earlier = std::mem::replace(&mut self.store, store.clone());
         let (notation, grammar) = (&self.language.notation, &self.language.grammar);
         let is_marker = |value: &Term| {
@@ -106,7 +106,8 @@ impl<'l> Notes<'l> {
         };
         let change = |(key, value): (Term, Term)| {
             let verb = if earlier.get(&key).is_some() { "set " } else { "new " };
-            Phrase::new(verb).term(Term::of(PRODUCED, [Term::of(MAPS, [key, legend.shorten(&value)])]))
+            let value = shown(&key, &value);
+            Phrase::new(verb).term(Term::of(PRODUCED, [Term::of(MAPS, [key, value])]))
         };
         store.changes_since(&earlier).into_iter().filter(|cell| !is_marker(&cell.1)).map(change).collect()
     }

@@ -31,7 +31,7 @@ impl Outlook {
         stretch.rules.extend(rule);
     }
 
-    /// Such as "and so on, by Beta: the term keeps growing, to 900 nodes".
+    /// Such as "and so on, by Beta: the term keeps growing, to 900 nodes by step 50".
     pub fn sentence(&self) -> Phrase {
         const MOST_RULES: usize = 5;
         let mut sentence = Phrase::new("and so on");
@@ -48,13 +48,14 @@ impl Outlook {
         }
         // The last stretch may have only just begun, so it need not show more than the one before.
         let grows = |size: fn(&Stretch) -> u64| size(second) > size(first) * 5 / 4 && size(third) >= size(second);
+        let steps = self.steps;
         let nodes = self.stretches.iter().map(|stretch| stretch.nodes).max().unwrap_or(0);
         sentence.words(if grows(|stretch| stretch.nodes) {
-            format!(": the term keeps growing, to {nodes} nodes")
+            format!(": the term keeps growing, to {nodes} nodes by step {steps}")
         } else if grows(|stretch| stretch.cells) {
-            format!(": the store keeps growing, to {} cells", third.cells)
+            format!(": the store keeps growing, to {} cells by step {steps}", third.cells)
         } else {
-            format!(": the term never has more than {nodes} nodes")
+            format!(": up to step {steps}, the term has at most {nodes} nodes")
         })
     }
 }

@@ -66,7 +66,7 @@ impl<'l> Comparison<'l> {
         let titles: Vec<String> = groups.iter().map(|group| title(group)).collect();
         let mut runs: Vec<Column<'l>> = groups.into_iter().map(first_of).collect();
         if let (true, [only]) = (is_whole, &mut runs[..]) {
-            only.trace.verdict.sentences.insert(0, Phrase::new("the runs agree on every line"));
+            only.trace.verdict.sentences.insert(0, Phrase::new("the runs agree on every line shown"));
             (shared.trace.verdict, shared.trace.definitions) =
                 (only.trace.verdict.clone(), only.trace.definitions.clone());
             return Story { summary, shared, apart: Vec::new(), reunited: None };
@@ -84,11 +84,13 @@ fn trim_endless(runs: &mut [Column<'_>]) {
     if runs.iter().all(|run| run.outlook.is_some()) && shared > SHARED_BEGINNING {
         shared = SHARED_BEGINNING - OWN_BEGINNING;
     }
-    for run in runs.iter_mut().filter(|run| run.trace.lines.len() > shared + OWN_BEGINNING) {
+    for run in runs {
         let Some(outlook) = run.outlook.clone() else { continue };
         run.trace.lines.truncate(shared + OWN_BEGINNING);
-        leave_result_to_summary(run);
-        run.trace.verdict.sentences.insert(0, outlook);
+        if run.trace.lines.last().is_some_and(|last| last.number < run.steps) {
+            leave_result_to_summary(run);
+            run.trace.verdict.sentences.insert(0, outlook);
+        }
     }
 }
 

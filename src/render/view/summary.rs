@@ -41,7 +41,7 @@ struct Work {
     label: Option<u8>,
     /// The part, short enough for a table or a note.
     sketch: Term,
-    /// Some run never dropped it, so it is more than a branch that is not taken.
+    /// Some run evaluated it and never dropped it, so it is more than a branch that is not taken.
     is_ever_spared: bool,
 }
 
@@ -60,18 +60,30 @@ impl Findings {
         };
         let [passed, dropped] =
             [false, true].map(|is_drop| Vec::from_iter(comparison.runs.iter().map(|run| fated(run, is_drop))));
-        let is_ever_spared = |part: &usize| !dropped.iter().all(|parts| parts.contains(part));
+        let is_ever_spared = |part: &usize| {
+            let mut runs = comparison.runs.iter().zip(&dropped);
+            runs.any(|(run, dropped)| run.tally.evaluations(*part) > 0 && !dropped.contains(part))
+        };
+        // That a run has not got as far as the others is nothing to do with the part.
+        let is_telling = |(_, counts): &(usize, Vec<u64>)| {
+            let of = |has_failed: bool| {
+                let runs = comparison.runs.iter().zip(counts);
+                runs.filter(move |(run, _)| run.ending.value().is_none() == has_failed).map(|(_, count)| count)
+            };
+            !are_alike(of(false)) || of(true).max() > of(false).max()
+        };
         let is_argument = |part: &usize| {
             passed.iter().any(|parts| parts.contains(part))
                 || is_ever_spared(part) && dropped.iter().any(|parts| parts.contains(part))
         };
-        let all: FxHashMap<usize, Vec<u64>> = comparison.work().collect();
+        let all: FxHashMap<usize, Vec<u64>> = comparison.work().filter(is_telling).collect();
         let is_told = |(part, counts): &(usize, Vec<u64>)| {
             let parent = |part: &usize| comparison.parts[*part].parent;
             let mut around = std::iter::successors(parent(part), parent);
             around.any(|outer| all.get(&outer) == Some(counts) && (is_argument(&outer) || !is_argument(part)))
         };
-        let mut found: Vec<(usize, Vec<u64>)> = comparison.work().filter(|work| !is_told(work)).collect();
+        let mut found: Vec<(usize, Vec<u64>)> =
+            comparison.work().filter(|work| is_telling(work) && !is_told(work)).collect();
         found.sort_by_key(|work| !is_argument(&work.0));
         let unlisted = found.len().saturating_sub(MOST_PARTS);
         let work = |((part, counts), label): ((usize, Vec<u64>), u8)| Work {
@@ -152,7 +164,11 @@ impl<'l> Summary<'l> {
             facts
                 .push(fact(&format!("and {}", counted(findings.unlisted as u64, "more part")), &|_| Phrase::default()));
         }
-        let so_far = |run: &Column<'_>, count| number(count).words(if run.is_unfinished() { " so far" } else { "" });
+        let so_far = |run: &Column<'_>, count| match run.ending {
+            Ending::Loop(_) => Phrase::new("endless"),
+            Ending::Limit(_) => number(count).words(" so far"),
+            _ => number(count),
+        };
         if runs.iter().all(|run| run.takes_steps) {
             facts.push(fact("reductions", &|run| so_far(run, run.reductions)));
         }
@@ -163,7 +179,9 @@ impl<'l> Summary<'l> {
         // With nothing better to tell the runs apart by, the rules do.
         for (language, id) in comparison.rules().into_iter().filter(|_| !is_brief || findings.listed.is_empty()) {
             let rule = language.rule(id);
-            if !is_brief || !rule.is_bookkeeping && !are_alike(runs.iter().map(|run| run.count_of(&rule.name))) {
+            let counts = || runs.iter().map(|run| run.count_of(&rule.name));
+            let is_news = !are_alike(counts()) && !counts().eq(runs.iter().map(|run| run.reductions));
+            if !is_brief || !rule.is_bookkeeping && is_news {
                 // A rule that each strategy typesets in its own way, as βᵥ and β, goes by its plain name.
                 let mut used = runs.iter().flat_map(|run| run.counts.iter().map(|count| run.language.rule(count.0)));
                 let varies = used.any(|other| other.name == rule.name && other.latex != rule.latex);

@@ -8,9 +8,9 @@ use super::tree::{self, Inference};
 use crate::engine::{Move, Step};
 use crate::language::{JudgmentId, Language, RuleId};
 use crate::render::explain::Verdict;
-use crate::render::legend::{Definition, Legend, Naming};
+use crate::render::legend::{Definition, Legend, Naming, alias};
 use crate::render::span::Phrase;
-use crate::term::{Role, SortId, Store, Term, subst};
+use crate::term::{Role, SortId, Store, Term};
 
 pub struct Trace {
     pub lines: Vec<TraceLine>,
@@ -101,7 +101,6 @@ pub struct Tracer<'l> {
     pub legend: Legend<'l>,
     notes: Notes<'l>,
     shrinker: Option<Shrinker<'l>>,
-    program: Term,
     held: Held,
     /// The steps taken so far.
     taken: u64,
@@ -163,7 +162,8 @@ impl<'l> Tracer<'l> {
         namer: impl Naming + 'l,
     ) -> Self {
         let mut legend = Legend::new(language, selection.unfolded, namer).for_judgment(judgment);
-        legend.reserve(start);
+        legend.reserve_program(start);
+        legend.defines_all = !selection.shows(language, 0, None);
         let detail = match selection {
             Selection { is_terse: true, .. } => Detail::Rule,
             Selection { is_brief: true, .. } => Detail::Bindings,
@@ -172,7 +172,7 @@ impl<'l> Tracer<'l> {
         let values = language.judgment(judgment).until;
         // A node takes about two and a half columns.
         let long =
-            selection.columns.filter(|_| !selection.unfolded).map(|columns| (columns.clamp(80, 10_000) * 2 / 5) as u32);
+            selection.columns.filter(|_| !selection.unfolded).map(|columns| (columns.clamp(30, 10_000) * 2 / 5) as u32);
         Tracer {
             language,
             values,
@@ -180,7 +180,6 @@ impl<'l> Tracer<'l> {
             selection: selection.clone(),
             notes: Notes::new(language, detail),
             shrinker: long.map(|long| Shrinker::new(language, values, long)),
-            program: start.clone(),
             held: Held { term: start.clone(), ..Held::default() },
             taken: 0,
             last_shown: None,
@@ -244,27 +243,47 @@ impl<'l> Tracer<'l> {
 
     fn note_unfolding(&mut self, made: &Move) {
         const MOST: usize = 32;
-        let redex = made.redex(self.language);
-        let unfolded = made.term.at(&made.path).filter(|part| part.address().is_some() && self.is_value(part));
-        if let Some(unfolded) =
-            unfolded.filter(|_| self.unfoldings.len() < MOST && self.legend.folds(&redex.goal.subject))
+        let folded = &made.redex(self.language).goal.subject;
+        // A trace is read back, which takes the name's entry; a comparison is not.
+        let may_stay = self.unfoldings.len() < MOST && (self.selection.is_terse || self.legend.needs_entry(folded));
+        if let Some(unfolded) = made.term.at(&made.path).filter(|part| part.address().is_some() && self.is_value(part))
+            && may_stay
+            && self.legend.folds(folded)
         {
-            let (path, folded) = (made.path.clone(), redex.goal.subject.clone());
-            self.unfoldings.push(Unfolding { path, folded, unfolded: unfolded.clone() });
+            self.unfoldings.push(Unfolding {
+                path: made.path.clone(),
+                folded: folded.clone(),
+                unfolded: unfolded.clone(),
+            });
         }
     }
 
-    /// A function that is put into a cell keeps its name, unless the program means something else by that.
+    /// A function that is put into a cell keeps its name.
     fn name_cells(&mut self, made: &Move) {
         let redex = made.redex(self.language);
         for (name, cell) in new_cells(self.language, redex) {
             let binds = |held: &Term| held.con().is_some_and(|con| con.roles.contains(&Role::Binder));
             let is_function = redex.stores[1].get(&cell).is_some_and(|held| binds(held) && self.is_value(held));
-            let name = name.as_name().filter(|name| is_function && !subst::is_free(*name, &self.program));
-            if let Some(name) = name.filter(|_| !self.selection.keeps_locations) {
+            if let Some(name) = name.as_name().filter(|_| is_function && !self.selection.keeps_locations) {
                 self.legend.name_cell(&cell, name);
             }
         }
+    }
+
+    /// What has happened to the store. `follows_a_line` says that the reader has seen where a new function comes from.
+    fn changes(&mut self, made: &Move, store: &Store, follows_a_line: bool) -> Vec<Phrase> {
+        const LARGEST: u32 = 12;
+        let may_shrink = self.shrinker.is_some();
+        self.notes.of_store(store, |key, value| {
+            let shown = self.legend.shorten(value);
+            if !may_shrink || shown.size() <= LARGEST {
+                shown
+            } else if follows_a_line && self.legend.names_cell(key) && made.step.stores[0].get(key).is_none() {
+                shown.map_args(|part| if part.size() > LARGEST / 2 { alias("…") } else { part.clone() })
+            } else {
+                self.legend.part(&shown, |_| shown.clone())
+            }
+        })
     }
 
     fn is_value(&self, term: &Term) -> bool {
@@ -280,7 +299,7 @@ impl<'l> Tracer<'l> {
             return None;
         }
         for unfolding in &self.unfoldings {
-            if unfolding.is_in(&term) {
+            if self.last_shown.is_some() && unfolding.is_in(&term) {
                 term = term.replace_at(&unfolding.path, |_| unfolding.folded.clone());
             }
         }
@@ -303,7 +322,7 @@ impl<'l> Tracer<'l> {
         };
         let is_unseen = made.as_ref().is_some_and(is_unseen);
         let note = made.as_ref().map(|made| self.notes.of_step(&mut self.legend, made, is_unseen)).unwrap_or_default();
-        let asides = if made.is_some() { self.notes.of_store(&mut self.legend, &store) } else { Vec::new() };
+        let asides = made.as_ref().map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
         let recorded = made.filter(|made| self.selection.admits_derivation(&made.step));
         let derivation = recorded.map(|made| tree::inference(self.language, &mut self.legend, &made.step, None));
         Some(TraceLine {
