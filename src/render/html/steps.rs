@@ -45,7 +45,8 @@ pub fn comparison(story: &Story<'_>) -> String {
     let spacing = Spacing { arrow: 0, before_rule: 4, between_runs: 2, asides_span: true };
     let lanes = columns::lanes(&Vec::from_iter(story.apart.iter().zip(&printers)), spacing, WIDTH);
     let first = story.shared.trace.lines.len();
-    let last = (first + story.apart.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0)).saturating_sub(1);
+    let end = story.reunited.as_ref().map_or(0, |end| end.trace.lines.len());
+    let last = (first + end + story.apart.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0)).saturating_sub(1);
     let (shared, rest) = runs.split_at_mut(1);
     let (apart, reunited) = rest.split_at_mut(story.apart.len());
     let mut steps = passage(shared, "class=\"steps trace\"", "", &|index| index.to_string(), Some(last));
@@ -68,7 +69,11 @@ pub fn comparison(story: &Story<'_>) -> String {
     let mut out = if is_long { summary + &steps } else { steps + &summary };
     for (index, run) in runs.iter_mut().enumerate() {
         let is_apart = (1..=story.apart.len()).contains(&index);
-        out += &run.writer.appendix(&if is_apart { format!(" with {}", run.title) } else { " by all the runs".into() });
+        out += &run.writer.appendix(&if is_apart {
+            format!(" with {}", run.title)
+        } else {
+            " in the shared steps".into()
+        });
     }
     out
 }
@@ -146,7 +151,9 @@ impl<'a> Run<'a> {
             let button = if line.number > 0 { DERIVE_BUTTON } else { "" };
             out += &format!("<pre>{}</pre><div class=\"notes\">", writer.term(&line.term, width));
             out += &format!("<p>{button}{}</p>", writer.phrase(&line.note));
-            out.extend(line.asides.iter().map(|aside| format!("<p>{}</p>", writer.phrase(aside))));
+            // What a name stands for can be all that tells two runs apart.
+            let asides = if self.title.is_empty() { line.asides.clone() } else { line.all_asides().collect() };
+            out.extend(asides.iter().map(|aside| format!("<p>{}</p>", writer.phrase(aside))));
             out += "</div>";
         }
         let sentences = self.trace.verdict.sentences.iter().filter(|_| index + 1 == self.trace.lines.len().max(1));

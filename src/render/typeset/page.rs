@@ -109,6 +109,8 @@ pub struct Table {
     /// The rows of an entry, such as one step of a trace, stay together.
     pub entries: Vec<Vec<Row>>,
     pub role: Role,
+    /// If there are any, the widths of its columns, which it shares with other tables.
+    pub set_widths: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -150,6 +152,9 @@ impl Table {
 
     /// What each column needs, at most.
     pub fn widths(&self) -> Vec<usize> {
+        if !self.set_widths.is_empty() {
+            return self.set_widths.clone();
+        }
         let rows = || self.head.iter().chain(self.entries.iter().flatten());
         (0..self.columns.len()).map(|column| rows().map(|row| row[column].width).max().unwrap_or(0)).collect()
     }

@@ -54,9 +54,10 @@ fn grid(table: &Table) -> String {
         table.columns.iter().map(|column| if column.is_flush_right { "right, " } else { "left, " }).collect();
     let head: String = table.head.iter().map(row).collect();
     let head = if head.is_empty() { head } else { format!("  grid.header(\n{head}  grid.hline(stroke: 0.4pt)),\n") };
+    let widths: String = table.set_widths.iter().map(|width| ems(*width) + ", ").collect();
     format!(
         "#align(center, grid(columns: {}, column-gutter: ({gaps}), align: ({sides}), row-gutter: 1pt,\n{head}{}))\n",
-        table.columns.len(),
+        if widths.is_empty() { table.columns.len().to_string() } else { format!("({widths})") },
         table.entries.iter().flatten().map(row).collect::<String>()
     )
 }

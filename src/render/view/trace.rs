@@ -37,6 +37,8 @@ pub struct TraceLine {
     pub asides: Vec<Phrase>,
     /// The short names that are new on this line.
     pub definitions: Vec<Definition>,
+    /// How many of them, the first, it uses outside its derivation.
+    pub own_definitions: usize,
     pub derivation: Option<Inference>,
 }
 
@@ -48,9 +50,9 @@ impl Trace {
 }
 
 impl TraceLine {
-    /// With the definitions.
+    /// With its own definitions.
     pub fn all_asides(&self) -> impl Iterator<Item = Phrase> {
-        self.asides.iter().cloned().chain(self.definitions.iter().map(Definition::phrase))
+        self.asides.iter().cloned().chain(self.definitions[..self.own_definitions].iter().map(Definition::phrase))
     }
 }
 
@@ -118,8 +120,10 @@ struct Held {
     /// With its number.
     made_by: Option<(u64, Move)>,
     produced: Vec<usize>,
-    /// The last bookkeeping step since, and the way to the part that all of those were in.
-    passed: Option<(Move, Vec<usize>)>,
+    /// The last bookkeeping step since.
+    passed: Option<Move>,
+    /// The way to the part that those steps have been seen to change.
+    changed: Option<Vec<usize>>,
 }
 
 /// A step that is left out has unfolded a name. The name stays for as long as what it became does.
@@ -138,7 +142,7 @@ impl Unfolding {
 impl Held {
     fn after(number: u64, made: Move) -> Held {
         let (term, store, produced) = (made.term.clone(), made.step.stores[1].clone(), made.path.clone());
-        Held { number, term, store, made_by: Some((number, made)), produced, passed: None }
+        Held { number, term, store, made_by: Some((number, made)), produced, passed: None, changed: None }
     }
 
     /// Shows the term after a later step instead.
@@ -149,7 +153,7 @@ impl Held {
 
     /// The way to the part that the steps up to and with the next one are in.
     fn reach_of(&self, next: &Move) -> Vec<usize> {
-        common(self.passed.as_ref().map_or(&next.path, |passed| &passed.1), &next.path)
+        common(self.changed.as_ref().unwrap_or(&next.path), &next.path)
     }
 }
 
@@ -207,8 +211,8 @@ impl<'l> Tracer<'l> {
     pub fn advance(&mut self, next: Option<Move>) -> Option<TraceLine> {
         let Some(next) = next else {
             let mut last = std::mem::take(&mut self.held);
-            if let Some((made, path)) = last.passed.take() {
-                last.absorb(self.taken, &made, &path);
+            if let Some(made) = last.passed.take() {
+                last.absorb(self.taken, &made, &last.reach_of(&made));
             }
             self.unfoldings.clear();
             return self.shown(last, None);
@@ -236,8 +240,10 @@ impl<'l> Tracer<'l> {
         if held.passed.is_none() && made.path.len() < held.produced.len() && held.produced.starts_with(&made.path) {
             held.absorb(self.taken, &made, &made.path);
         } else {
-            let path = held.reach_of(&made);
-            held.passed = Some((made, path));
+            if self.unfoldings.last().is_none_or(|last| last.path != made.path) {
+                held.changed = Some(held.reach_of(&made));
+            }
+            held.passed = Some(made);
         }
     }
 
@@ -323,8 +329,11 @@ impl<'l> Tracer<'l> {
         let is_unseen = made.as_ref().is_some_and(is_unseen);
         let note = made.as_ref().map(|made| self.notes.of_step(&mut self.legend, made, is_unseen)).unwrap_or_default();
         let asides = made.as_ref().map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
+        let mut definitions = self.legend.take_definitions();
+        let own_definitions = definitions.len();
         let recorded = made.filter(|made| self.selection.admits_derivation(&made.step));
         let derivation = recorded.map(|made| tree::inference(self.language, &mut self.legend, &made.step, None));
+        definitions.extend(self.legend.take_definitions());
         Some(TraceLine {
             number,
             step: step.unwrap_or(number),
@@ -333,7 +342,8 @@ impl<'l> Tracer<'l> {
             rule,
             note,
             asides,
-            definitions: self.legend.take_definitions(),
+            definitions,
+            own_definitions,
             derivation,
         })
     }

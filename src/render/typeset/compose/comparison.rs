@@ -1,10 +1,10 @@
 //! A comparison on a page: the runs in the columns of a table if they fit and else one after another, and their summary.
 
-use super::{Composer, Setter};
+use super::{Composer, Setter, gaps};
 use crate::render::layout::columns::{self, Lane, Spacing};
 use crate::render::span::{Line, Phrase};
 use crate::render::typeset::metrics::EM;
-use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
+use crate::render::typeset::page::{Block, Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::story::{Passage, Story};
 use crate::render::view::summary::Summary;
 
@@ -27,12 +27,16 @@ impl<'a> Composer<'a> {
         if length > MOST_LINES_BEFORE_SUMMARY {
             self.summary(&story.summary);
         }
+        let first = self.blocks.len();
         self.passage(&story.shared);
-        match lanes {
-            Some(lanes) => self.abreast(&story.apart, &setters, &lanes),
+        match &lanes {
+            Some(lanes) => self.abreast(&story.apart, &setters, lanes),
             None => story.apart.iter().for_each(|run| self.passage(run)),
         }
         story.reunited.iter().for_each(|end| self.passage(end));
+        if lanes.is_none() {
+            self.align_steps(first);
+        }
         if length <= MOST_LINES_BEFORE_SUMMARY {
             self.summary(&story.summary);
         }
@@ -40,6 +44,21 @@ impl<'a> Composer<'a> {
 
     fn passage(&mut self, passage: &'a Passage<'a>) {
         self.trace(passage.language, &passage.trace, &passage.title);
+    }
+
+    /// Gives the tables of steps from this block on the same columns, if those fit.
+    fn align_steps(&mut self, first: usize) {
+        let mut tables: Vec<&mut Table> = self.blocks[first..]
+            .iter_mut()
+            .filter_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
+            .filter(|table| matches!(table.role, Role::Steps))
+            .collect();
+        let wider =
+            |most: Vec<usize>, own: Vec<usize>| most.into_iter().zip(own).map(|(most, own)| most.max(own)).collect();
+        let Some(widths) = tables.iter().map(|table| table.widths()).reduce(wider) else { return };
+        if widths.iter().sum::<usize>() + gaps(&tables[0].columns) <= self.width {
+            tables.iter_mut().for_each(|table| table.set_widths = widths.clone());
+        }
     }
 
     /// Each run has a column of arrows, one of terms and one of rules.

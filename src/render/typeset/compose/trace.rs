@@ -3,6 +3,7 @@
 use super::{Composer, Setter, gaps, indented};
 use crate::language::Language;
 use crate::render::layout;
+use crate::render::legend::Definition;
 use crate::render::span::{Formula, Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
@@ -10,18 +11,27 @@ use crate::render::view::trace::{Trace, TraceLine};
 
 const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
 
+/// How terms and notes share the width. Asides of one kind all stand among the notes, or all under their terms.
+#[derive(Clone, Copy)]
+struct Division {
+    terms: usize,
+    notes: usize,
+    has_asides: bool,
+    has_definitions: bool,
+}
+
 impl<'a> Composer<'a> {
     pub(super) fn trace(&mut self, language: &'a Language, trace: &Trace, title: &str) {
         let setter = self.setter(language);
         let arrow_width = self.arrow(true).width;
         let shared = self.width.saturating_sub(arrow_width + gaps(&COLUMNS));
-        let notes = self.note_width(&setter, &trace.lines, shared);
-        let title = (!title.is_empty()).then(|| setter.phrase(&Phrase::new(title), shared - notes));
+        let division = self.division(&setter, &trace.lines, shared);
+        let title = (!title.is_empty()).then(|| setter.phrase(&Phrase::new(title), division.terms));
         let head = title.map(|title| rows(vec![Vec::new(), title, Vec::new()])).unwrap_or_default();
         // A run with no line of its own has its verdict under its title.
         let mut entries = Vec::from_iter((trace.lines.is_empty() && !head.is_empty()).then(Vec::new));
         for line in &trace.lines {
-            let entry = self.step(&setter, line, shared - notes, notes);
+            let entry = self.step(&setter, line, division);
             self.breaks += entry.len().saturating_sub(1 + line.asides.len() + line.definitions.len());
             entries.push(entry);
             if let Some(derivation) = &line.derivation {
@@ -36,28 +46,43 @@ impl<'a> Composer<'a> {
         self.legend(&setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
     }
 
-    /// The share of the width that gives the fewest rows, judged by a sample of the steps.
-    fn note_width(&self, setter: &Setter<'_>, lines: &[TraceLine], shared: usize) -> usize {
+    /// The division of the width that gives the fewest rows, judged by a sample of the steps.
+    fn division(&self, setter: &Setter<'_>, lines: &[TraceLine], shared: usize) -> Division {
         const SAMPLE: usize = 24;
-        let natural = |line: &TraceLine| widest(&setter.phrase(&line.note, shared / 2));
-        let longest = lines.iter().map(natural).max().unwrap_or(0);
-        let row_count = |notes: &usize| -> usize {
-            let sample = lines.iter().step_by(lines.len() / SAMPLE + 1);
-            sample.map(|line| self.step(setter, line, shared - notes, *notes).len()).sum()
+        let longest = |notes: &dyn Fn(&TraceLine) -> Vec<Phrase>| {
+            lines.iter().flat_map(notes).map(|note| setter.0.printed_phrase(&note).width).max().unwrap_or(0)
         };
+        let rules = lines.iter().map(|line| widest(&setter.phrase(&line.note, shared / 2))).max().unwrap_or(0);
+        let asides = longest(&|line| line.asides.clone());
+        let definitions = longest(&|line| line.definitions.iter().map(Definition::phrase).collect());
+        let division = |notes: usize| Division {
+            terms: shared - notes,
+            notes,
+            has_asides: asides <= notes,
+            has_definitions: definitions <= notes,
+        };
+        let row_count = |division: &Division| -> usize {
+            let sample = lines.iter().step_by(lines.len() / SAMPLE + 1);
+            sample.map(|line| self.step(setter, line, *division).len()).sum()
+        };
+        let wider =
+            [definitions.max(asides), asides].into_iter().filter(|width| (rules..shared * 2 / 5).contains(width));
         let narrower =
-            [shared * 2 / 5, shared / 3, shared / 4].into_iter().filter(|width| (9 * EM..longest).contains(width));
-        [longest].into_iter().chain(narrower).min_by_key(row_count).unwrap_or(longest)
+            [shared * 2 / 5, shared / 3, shared / 4].into_iter().filter(|width| (9 * EM..rules).contains(width));
+        wider.chain([rules]).chain(narrower).map(division).min_by_key(row_count).unwrap_or(division(rules))
     }
 
-    fn step(&self, setter: &Setter<'_>, line: &TraceLine, term_width: usize, note_width: usize) -> Vec<Row> {
+    fn step(&self, setter: &Setter<'_>, line: &TraceLine, division: Division) -> Vec<Row> {
         let arrow = (line.number > 0).then(|| self.arrow(line.follows_gap));
-        let mut term = setter.term(&line.term, term_width);
-        let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, note_width) };
-        for aside in line.all_asides() {
-            match setter.phrase(&aside, note_width) {
-                beside if beside.len() == 1 => notes.extend(beside),
-                _ => term.extend(indented(setter.phrase(&aside, term_width.saturating_sub(2 * EM)), 2 * EM)),
+        let mut term = setter.term(&line.term, division.terms);
+        let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, division.notes) };
+        let asides = line.asides.iter().map(|aside| (aside.clone(), division.has_asides));
+        let definitions = line.definitions.iter().map(|known| (known.phrase(), division.has_definitions));
+        for (aside, is_note) in asides.chain(definitions) {
+            if is_note {
+                notes.extend(setter.phrase(&aside, division.notes));
+            } else {
+                term.extend(indented(setter.phrase(&aside, division.terms.saturating_sub(2 * EM)), 2 * EM));
             }
         }
         rows(vec![arrow.into_iter().collect(), term, notes])

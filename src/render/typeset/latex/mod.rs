@@ -125,7 +125,10 @@ impl Writer {
                 }
                 Block::Table(table) => {
                     let (head, rows) = (self.head(table), self.entries(table, r"\\"));
-                    display(&format!("\\begin{{tabular}}{{{}}}\n{head}{rows}\\end{{tabular}}", columns(table)))
+                    // A row with no height sets the widths.
+                    let widths = Some(kerns(table) + " \\\\\\noalign{\\kern-\\arraystretch\\normalbaselineskip}\n");
+                    let widths = widths.filter(|_| !table.set_widths.is_empty()).unwrap_or_default();
+                    display(&format!("\\begin{{tabular}}{{{}}}\n{widths}{head}{rows}\\end{{tabular}}", columns(table)))
                 }
             };
         }
@@ -136,12 +139,11 @@ impl Writer {
     /// The table has no caption, so it gives its number back.
     fn long_table(&mut self, table: &Table) -> String {
         let head = if table.head.is_empty() { String::new() } else { self.head(table) + "\\endhead\n" };
-        let widths: Vec<String> = table.widths().into_iter().map(|width| format!(r"\kern{}", ems(width))).collect();
         format!(
             "\\LTpre=10pt plus 3pt \\LTpost=\\LTpre\n\\begin{{longtable}}{{{}}}\n{} \\kill\n\
              {head}{}\\end{{longtable}}\\addtocounter{{table}}{{-1}}\n",
             columns(table),
-            widths.join(" & "),
+            kerns(table),
             self.entries(table, r"\\*"),
         )
     }
@@ -168,6 +170,10 @@ impl Writer {
         }
         latex
     }
+}
+
+fn kerns(table: &Table) -> String {
+    table.widths().into_iter().map(|width| format!(r"\kern{}", ems(width))).collect::<Vec<_>>().join(" & ")
 }
 
 fn cells(row: &Row, step: Step) -> String {
