@@ -55,7 +55,7 @@ fn trees() {
 
 #[test]
 fn comparisons() {
-    shows("compare", "compare --strategy value,name,need", DOUBLE, 0, "the runs part here");
+    shows("compare", "compare --strategy value,name,need", DOUBLE, 0, "once    twice   once");
     shows("compare_with_a_loop", "compare", r"(\x. 7) ((\w. w w) (\z. z z))", 0, "loop");
     shows("compare_with_an_endless_run", "compare", r"let rec up n = up (n + 1) in (\x. 7) (up 0)", 0, "--max-steps");
     shows(

@@ -35,7 +35,7 @@ fn each_answer_renders_to_each_of_its_formats_and_no_other() {
         (Command::Tree(Tree::default()), "⇓ 3"),
         (Command::Tree(Tree::typing()), ": Int"),
         (Command::Eval(Eval::default()), "3\n"),
-        (Command::Compare(Compare::default()), "strategy = name"),
+        (Command::Compare(Compare::default()), "strategy     value   name"),
         (Command::Diagram(Diagram::default()), "ρ₁"),
         (Command::Graph(Graph::default()), "normal form"),
         (Command::Rules(Sheet::default()), "Beta"),
@@ -110,6 +110,7 @@ fn values_that_no_flag_would_take_are_refused() {
 #[test]
 fn a_trace_streams_and_the_monitor_stops_it() {
     let mut request = request(Command::Trace(Trace::default()), ENDLESS);
+    request.bounds.steps = Some(1_000);
     let has_lines = Rc::new(Cell::new(false));
     let seen = Rc::clone(&has_lines);
     request.bounds.monitor = Some(Rc::new(move |_| seen.get().then_some(Stop::Interrupted)));

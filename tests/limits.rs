@@ -32,7 +32,7 @@ fn each_limit_names_its_flag() {
 #[test]
 fn a_growing_trace_does_not_flood_the_terminal() {
     let ran = run(
-        "trace --max-output 1 --max-seconds 0",
+        "trace --max-steps 1000 --max-output 1 --max-seconds 0",
         &format!("let rec up n = {}up (n + 1) in up 0", "123456789012345678 + ".repeat(3)),
     );
     assert!(ran.code == 3 && ran.err.contains("--max-output") && ran.out.len() <= 1 << 20, "{}", ran.err);

@@ -22,7 +22,8 @@ syntax arm
 syntax e
   Match = "case e of arm1 | ... | armn"  at least 1
 "#;
-    for program in ["(case 1 of a => 2 + 1) * 3", "case 1 of a => (case 2 of b => 3) | c => 4", "3 * case 1 of a => 2"]
+    for program in
+        ["(case 1 of a => 2 + 1) * 3", "case 1 of a => (case 2 of b => 3) | c => 4", "3 * (case 1 of a => 2)"]
     {
         assert_eq!(with_rules("arms", rules, "trace", program).json()["start"], program);
     }

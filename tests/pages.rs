@@ -64,7 +64,7 @@ fn any_step_of_a_comparison_opens_its_derivation() {
                   click #step-4 .derive; read .panel h3; read .panel pre; read nav output";
     let expected = json!([
         0,
-        ["(λx. x + x) 6", "2 * 3 + 2 * 3"],
+        ["(λx. x + x) 6", "(2 * 3)ᵃ + (2 * 3)ᵃ"],
         ["App-R", "Mul", "Beta"],
         0,
         ["strategy = name"],

@@ -163,7 +163,7 @@ fn trace_lines(language: &Language, judgment: JudgmentId, program: &Term, select
     loop {
         let step = stepper.step().ok();
         lines.extend(tracer.line(step.as_ref()));
-        if step.is_none() {
+        if tracer.has_ended() {
             return lines;
         }
     }

@@ -16,6 +16,8 @@ pub struct Walk<'l> {
     pub outlook: Outlook,
     /// The steps that are not bookkeeping.
     pub reductions: u64,
+    /// Known, while lines are still to come.
+    ending: Option<Ending>,
 }
 
 /// Sees each step, with its number.
@@ -26,7 +28,17 @@ impl<'l> Walk<'l> {
         let mut tracer = program.tracer(&course.term(), selection, limits);
         tracer.resume(0, &course.term(), course.store(), None);
         let (limits, is_brief, unseen) = (limits.clone(), selection.is_brief, selection.unseen);
-        Walk { program, limits, is_brief, unseen, course, tracer, outlook: Outlook::default(), reductions: 0 }
+        Walk {
+            program,
+            limits,
+            is_brief,
+            unseen,
+            course,
+            tracer,
+            outlook: Outlook::default(),
+            reductions: 0,
+            ending: None,
+        }
     }
 
     /// Takes a step. A line is made once the step after it is known, and the last comes with the ending.
@@ -36,7 +48,10 @@ impl<'l> Walk<'l> {
                 observe(self.course.steps(), &made);
                 (self.tracer.advance(Some(made)), None)
             }
-            Err(ending) => (self.tracer.advance(None), Some(ending)),
+            Err(ending) => {
+                self.ending = Some(ending);
+                (self.tracer.advance(None), self.ending.take_if(|_| self.tracer.has_ended()))
+            }
         }
     }
 
@@ -107,7 +122,7 @@ impl<'l> Walk<'l> {
     }
 
     fn step(&mut self) -> Result<Move, Ending> {
-        let made = self.course.step()?;
+        let made = self.ending.take().map_or_else(|| self.course.step(), Err)?;
         self.outlook.add(&self.program.language, &made);
         self.reductions += u64::from(!made.is_bookkeeping(&self.program.language));
         Ok(made)

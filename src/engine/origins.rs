@@ -10,7 +10,10 @@ use crate::term::{Kind, Pos, Role, Term, deep, env};
 
 /// The parts of one program, which each run has parsed for itself, numbered from the outside in.
 #[derive(Default)]
-pub struct Parts(IndexMap<(usize, &'static str, u32), Part>);
+pub struct Parts(IndexMap<(Spot, &'static str), Part>);
+
+/// Where a part starts, and a digest of the way to it from the outermost part that starts there too.
+type Spot = (usize, usize);
 
 pub struct Part {
     pub term: Term,
@@ -30,18 +33,31 @@ impl Parts {
         self.numbered(term, None, run, &|part| stays(part) && is_value(language, judgment, part))
     }
 
-    fn numbered(&mut self, term: &Term, parent: Option<usize>, run: usize, is_value: &dyn Fn(&Term) -> bool) -> Term {
-        let number = term.pos().offset().map(|offset| {
-            let entry = self.0.entry((offset, term.con().map_or("", |con| con.name), term.size()));
-            let number = entry.index();
+    /// `parent` is the part around the term, with the spot that the term has if it starts where that does.
+    fn numbered(
+        &mut self,
+        term: &Term,
+        parent: Option<(usize, Spot)>,
+        run: usize,
+        is_value: &dyn Fn(&Term) -> bool,
+    ) -> Term {
+        let own = term.pos().offset().map(|offset| {
+            let spot = parent.map(|parent| parent.1).filter(|spot| spot.0 == offset).unwrap_or((offset, 0));
+            let entry = self.0.entry((spot, term.con().map_or("", |con| con.name)));
+            let (number, parent) = (entry.index(), parent.map(|parent| parent.0));
             entry.or_insert(Part { term: term.clone(), run, parent, is_value: false }).is_value |= is_value(term);
-            number
+            (number, spot)
         });
-        let pos = number.map_or(Pos::NONE, Pos::at);
+        let pos = own.map_or(Pos::NONE, |own| Pos::at(own.0));
         match term {
             Term::Name(name, _) => Term::Name(*name, pos),
             Term::Node(node) if term.kind() != Kind::ENVIRONMENT => {
-                let args = node.args.iter().map(|arg| self.numbered(arg, number.or(parent), run, is_value));
+                let args = node.args.iter().enumerate().map(|(index, arg)| {
+                    let inside = |(number, (offset, way)): (usize, Spot)| {
+                        (number, (offset, way.wrapping_mul(37).wrapping_add(index + 1)))
+                    };
+                    self.numbered(arg, own.or(parent).map(inside), run, is_value)
+                });
                 Term::node_at(node.con, deep(|| args.collect()), pos)
             }
             _ => term.clone(),

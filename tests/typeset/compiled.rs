@@ -28,7 +28,7 @@ fn cases() -> Vec<(String, String, &'static str)> {
         ("tree --blank all".into(), DOUBLE.into(), "3"),
         ("trace --rules".into(), DOUBLE.into(), "12"),
         ("trace".into(), sum, "70"),
-        ("compare --strategy value,name,need".into(), fact(2), "steps"),
+        ("compare --strategy value,name,need".into(), fact(2), "reductions"),
         (format!("tree {AWKWARD}"), row(7), "107"),
         (format!("tree {AWKWARD}"), row(60), "160"),
         (format!("tree {AWKWARD}"), awkward_program(), "41"),

@@ -59,7 +59,7 @@ impl<'a> TraceWriter<'a> {
     /// The column for notes that takes the fewest rows: further right, more of them stand beside their terms, but
     /// more of them break.
     pub fn best_column(&self, lines: &[&Prepared<'_>]) -> usize {
-        let lines = || lines.iter().filter(|line| !line.notes.is_empty());
+        let lines = || lines.iter();
         let end = |line: &Prepared<'_>| self.margin + line.term.last().map_or(0, |last| last.width);
         let rows = |column: &usize| -> usize {
             let room = self.room(*column);
@@ -67,7 +67,8 @@ impl<'a> TraceWriter<'a> {
             let broken = |note: &Printed| if note.width <= room { 0 } else { (4 * note.width).div_ceil(room) - 2 };
             let cost = |line: &&Prepared<'_>| {
                 let moved = line.definitions.iter().filter(|known| known.width > room).count();
-                2 * usize::from(end(line) + 2 > *column) + line.notes.iter().map(broken).sum::<usize>() + moved
+                let overlap = if line.notes.is_empty() { 1 } else { 2 };
+                overlap * usize::from(end(line) + 2 > *column) + line.notes.iter().map(broken).sum::<usize>() + moved
             };
             lines().map(cost).sum()
         };
@@ -78,7 +79,8 @@ impl<'a> TraceWriter<'a> {
         // Notes stand clear of the terms, even where none can stand beside one.
         let clear = (self.width / 3).max(nearest);
         columns.push(if self.notes_at > 0 { nearest } else { clear });
-        columns.retain(|column| *column >= clear || lines().all(|line| end(line) + 2 <= *column));
+        columns
+            .retain(|column| *column >= clear || lines().all(|line| line.notes.is_empty() || end(line) + 2 <= *column));
         columns.sort_unstable();
         columns.dedup();
         columns.into_iter().min_by_key(rows).unwrap_or(clear)

@@ -96,6 +96,7 @@ impl<'l> Comparison<'l> {
     /// those numbers.
     pub fn work(&self) -> impl Iterator<Item = (usize, Vec<u64>)> {
         let parts = self.parts.iter().enumerate().filter(|(_, part)| !part.is_value && part.term.kind() != Kind::NAME);
+        let parts = parts.filter(|_| self.runs.iter().all(|run| run.takes_steps));
         let counts = |(number, _)| (number, self.runs.iter().map(|run| run.tally.evaluations(number)).collect());
         parts.map(counts).filter(|(_, counts): &(usize, Vec<u64>)| !are_alike(counts))
     }

@@ -18,6 +18,6 @@ use crate::language::Language;
 pub enum View<'l> {
     Trace(&'l Language, trace::Trace),
     Tree(&'l Language, tree::Tree),
-    Comparison(story::Story<'l>),
+    Comparison(Box<story::Story<'l>>),
     Sheet(&'l Language, sheet::Sheet),
 }

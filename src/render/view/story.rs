@@ -40,7 +40,7 @@ impl<'l> Story<'l> {
 
 impl<'l> Comparison<'l> {
     /// There is at least one run.
-    pub fn for_reading(mut self) -> Story<'l> {
+    pub fn for_reading(mut self) -> Box<Story<'l>> {
         let findings = Findings::of(&self);
         let summary = Summary::of(&self, &findings);
         trim_endless(&mut self.runs);
@@ -69,13 +69,13 @@ impl<'l> Comparison<'l> {
             only.trace.verdict.sentences.insert(0, Phrase::new("the runs agree on every line shown"));
             (shared.trace.verdict, shared.trace.definitions) =
                 (only.trace.verdict.clone(), only.trace.definitions.clone());
-            return Story { summary, shared, apart: Vec::new(), reunited: None };
+            return Box::new(Story { summary, shared, apart: Vec::new(), reunited: None });
         }
         // Each run has a next redex of its own.
         shared.trace.lines.last_mut().into_iter().for_each(|last| last.term = unmarked(&last.term));
         let reunited = reunion(&mut runs);
         let passage = |(run, title): (Column<'l>, String)| Passage { language: run.language, title, trace: run.trace };
-        Story { summary, shared, apart: runs.into_iter().zip(titles).map(passage).collect(), reunited }
+        Box::new(Story { summary, shared, apart: runs.into_iter().zip(titles).map(passage).collect(), reunited })
     }
 }
 

@@ -174,7 +174,7 @@ impl<'l> Summary<'l> {
         }
         let is_brief = runs.iter().all(|run| run.is_brief);
         if !is_brief {
-            facts.push(fact("steps", &|run| so_far(run, run.steps)));
+            facts.push(fact("steps taken", &|run| so_far(run, run.steps)));
         }
         // With nothing better to tell the runs apart by, the rules do.
         for (language, id) in comparison.rules().into_iter().filter(|_| !is_brief || findings.listed.is_empty()) {

@@ -109,6 +109,7 @@ pub struct Tracer<'l> {
     /// The number and the whole term of the last line.
     last_shown: Option<(u64, Term)>,
     unfoldings: Vec<Unfolding>,
+    has_ended: bool,
 }
 
 /// A line that waits for the next reduction, since it marks where that happens.
@@ -143,12 +144,6 @@ impl Held {
     fn after(number: u64, made: Move) -> Held {
         let (term, store, produced) = (made.term.clone(), made.step.stores[1].clone(), made.path.clone());
         Held { number, term, store, made_by: Some((number, made)), produced, passed: None, changed: None }
-    }
-
-    /// Shows the term after a later step instead.
-    fn absorb(&mut self, number: u64, made: &Move, path: &[usize]) {
-        (self.number, self.term, self.store) = (number, made.term.clone(), made.step.stores[1].clone());
-        self.produced = common(&self.produced, path);
     }
 
     /// The way to the part that the steps up to and with the next one are in.
@@ -188,6 +183,7 @@ impl<'l> Tracer<'l> {
             taken: 0,
             last_shown: None,
             unfoldings: Vec::new(),
+            has_ended: false,
         }
     }
 
@@ -208,15 +204,9 @@ impl<'l> Tracer<'l> {
     }
 
     /// Takes the next step, or `None` at the end, and gives the line that was waiting for it, if that is shown.
+    /// At the end, two lines may be waiting.
     pub fn advance(&mut self, next: Option<Move>) -> Option<TraceLine> {
-        let Some(next) = next else {
-            let mut last = std::mem::take(&mut self.held);
-            if let Some(made) = last.passed.take() {
-                last.absorb(self.taken, &made, &last.reach_of(&made));
-            }
-            self.unfoldings.clear();
-            return self.shown(last, None);
-        };
+        let Some(next) = next else { return self.end() };
         self.taken += 1;
         self.name_cells(&next);
         if self.selection.is_brief && next.is_bookkeeping(self.language) {
@@ -233,12 +223,29 @@ impl<'l> Tracer<'l> {
         line
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// The term that bookkeeping leads to from the last reduction has a line of its own.
+    fn end(&mut self) -> Option<TraceLine> {
+        let mut held = std::mem::take(&mut self.held);
+        let Some(made) = held.passed.take() else {
+            self.has_ended = true;
+            self.unfoldings.clear();
+            return self.shown(held, None);
+        };
+        let redex = held.reach_of(&made);
+        self.held = Held { produced: redex.clone(), ..Held::after(self.taken, made) };
+        self.shown(held, Some(&redex))
+    }
+
     /// Bookkeeping that clears away what is around a reduction's result belongs to that reduction's line. Any other
     /// prepares the next one.
     fn pass(&mut self, made: Move) {
         let held = &mut self.held;
         if held.passed.is_none() && made.path.len() < held.produced.len() && held.produced.starts_with(&made.path) {
-            held.absorb(self.taken, &made, &made.path);
+            *held = Held { made_by: held.made_by.take(), ..Held::after(self.taken, made) };
         } else {
             if self.unfoldings.last().is_none_or(|last| last.path != made.path) {
                 held.changed = Some(held.reach_of(&made));
@@ -304,6 +311,7 @@ impl<'l> Tracer<'l> {
         if !self.selection.shows(self.language, number, rule.filter(|_| redex.is_some())) {
             return None;
         }
+        let rule = rule.filter(|rule| !(self.selection.is_brief && self.language.rule(*rule).is_bookkeeping));
         for unfolding in &self.unfoldings {
             if self.last_shown.is_some() && unfolding.is_in(&term) {
                 term = term.replace_at(&unfolding.path, |_| unfolding.folded.clone());
@@ -327,7 +335,11 @@ impl<'l> Tracer<'l> {
             self.selection.is_brief && last.as_ref().is_some_and(|last| Some(last.0 + 1) < step && is_other(last))
         };
         let is_unseen = made.as_ref().is_some_and(is_unseen);
-        let note = made.as_ref().map(|made| self.notes.of_step(&mut self.legend, made, is_unseen)).unwrap_or_default();
+        let note = made
+            .as_ref()
+            .filter(|_| rule.is_some())
+            .map(|made| self.notes.of_step(&mut self.legend, made, is_unseen))
+            .unwrap_or_default();
         let asides = made.as_ref().map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
         let mut definitions = self.legend.take_definitions();
         let own_definitions = definitions.len();

@@ -1,12 +1,15 @@
 //! A comparison on a page: the runs in the columns of a table if they fit and else one after another, and their summary.
 
-use super::{Composer, Setter, gaps};
+use super::{Composer, Setter};
 use crate::render::layout::columns::{self, Lane, Spacing};
 use crate::render::span::{Line, Phrase};
 use crate::render::typeset::metrics::EM;
-use crate::render::typeset::page::{Block, Column, GUTTER, Role, Row, Table, rows};
+use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::story::{Passage, Story};
 use crate::render::view::summary::Summary;
+
+/// A run's arrow, term and rule.
+type Cells = [Vec<Line>; 3];
 
 const AFTER_ARROW: usize = EM / 2;
 /// With more lines than this the steps may take pages, and the summary comes before them.
@@ -27,43 +30,25 @@ impl<'a> Composer<'a> {
         if length > MOST_LINES_BEFORE_SUMMARY {
             self.summary(&story.summary);
         }
-        let first = self.blocks.len();
-        self.passage(&story.shared);
-        match &lanes {
-            Some(lanes) => self.abreast(&story.apart, &setters, lanes),
-            None => story.apart.iter().for_each(|run| self.passage(run)),
-        }
-        story.reunited.iter().for_each(|end| self.passage(end));
-        if lanes.is_none() {
-            self.align_steps(first);
+        if let Some(lanes) = lanes {
+            self.in_turn([&story.shared]);
+            self.abreast(&story.apart, &setters, &lanes);
+            self.in_turn(&story.reunited);
+        } else {
+            self.in_turn(story.passages());
         }
         if length <= MOST_LINES_BEFORE_SUMMARY {
             self.summary(&story.summary);
         }
     }
 
-    fn passage(&mut self, passage: &'a Passage<'a>) {
-        self.trace(passage.language, &passage.trace, &passage.title);
-    }
-
-    /// Gives the tables of steps from this block on the same columns, if those fit.
-    fn align_steps(&mut self, first: usize) {
-        let mut tables: Vec<&mut Table> = self.blocks[first..]
-            .iter_mut()
-            .filter_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
-            .filter(|table| matches!(table.role, Role::Steps))
-            .collect();
-        let wider =
-            |most: Vec<usize>, own: Vec<usize>| most.into_iter().zip(own).map(|(most, own)| most.max(own)).collect();
-        let Some(widths) = tables.iter().map(|table| table.widths()).reduce(wider) else { return };
-        if widths.iter().sum::<usize>() + gaps(&tables[0].columns) <= self.width {
-            tables.iter_mut().for_each(|table| table.set_widths = widths.clone());
-        }
+    fn in_turn(&mut self, passages: impl IntoIterator<Item = &'a Passage<'a>>) {
+        self.traces(&Vec::from_iter(passages.into_iter().map(|run| (run.language, &run.trace, run.title.as_str()))));
     }
 
     /// Each run has a column of arrows, one of terms and one of rules.
     fn abreast(&mut self, runs: &[Passage<'_>], setters: &[Setter<'_>], lanes: &[Lane]) {
-        let across = |cells: &dyn Fn(&Passage<'_>, &Setter<'_>, usize) -> [Vec<Line>; 3]| -> Vec<Row> {
+        let across = |cells: &dyn Fn(&Passage<'_>, &Setter<'_>, usize) -> Cells| -> Vec<Row> {
             let each = runs.iter().zip(setters).zip(lanes);
             rows(each.flat_map(|((run, setter), lane)| cells(run, setter, lane.asides)).collect())
         };

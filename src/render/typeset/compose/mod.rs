@@ -33,7 +33,7 @@ pub fn page_in(view: &View<'_>, room: Room, metrics: &Metrics) -> Page {
 fn composed(view: &View<'_>, room: Room, metrics: &Metrics) -> (usize, Page) {
     let mut composer = Composer { metrics, room, width: room.frame.width, blocks: Vec::new(), breaks: 0 };
     match view {
-        View::Trace(language, trace) => composer.trace(language, trace, ""),
+        View::Trace(language, trace) => composer.trace(language, trace),
         View::Tree(language, tree) => composer.tree(language, tree),
         View::Comparison(comparison) => composer.comparison(comparison),
         View::Sheet(language, sheet) => composer.sheet(language, sheet),

@@ -6,7 +6,7 @@ use crate::render::layout;
 use crate::render::legend::Definition;
 use crate::render::span::{Formula, Line, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
-use crate::render::typeset::page::{Column, GUTTER, Role, Row, Table, rows};
+use crate::render::typeset::page::{Block, Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::trace::{Trace, TraceLine};
 
 const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
@@ -21,17 +21,38 @@ struct Division {
 }
 
 impl<'a> Composer<'a> {
-    pub(super) fn trace(&mut self, language: &'a Language, trace: &Trace, title: &str) {
-        let setter = self.setter(language);
-        let arrow_width = self.arrow(true).width;
-        let shared = self.width.saturating_sub(arrow_width + gaps(&COLUMNS));
-        let division = self.division(&setter, &trace.lines, shared);
+    pub(super) fn trace(&mut self, language: &'a Language, trace: &Trace) {
+        self.traces(&[(language, trace, "")]);
+    }
+
+    /// One after another, each under its title, in the same columns.
+    pub(super) fn traces(&mut self, traces: &[(&'a Language, &Trace, &str)]) {
+        let setters: Vec<Setter<'_>> = traces.iter().map(|trace| self.setter(trace.0)).collect();
+        let lines =
+            setters.iter().zip(traces).flat_map(|(setter, trace)| trace.1.lines.iter().map(move |line| (setter, line)));
+        let shared = self.width.saturating_sub(self.arrow(true).width + gaps(&COLUMNS));
+        let (division, first) = (self.division(&Vec::from_iter(lines), shared), self.blocks.len());
+        for (setter, (_, trace, title)) in setters.iter().zip(traces) {
+            self.titled(setter, trace, title, division);
+        }
+        let mut tables: Vec<&mut Table> = self.blocks[first..]
+            .iter_mut()
+            .filter_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
+            .filter(|table| traces.len() > 1 && matches!(table.role, Role::Steps))
+            .collect();
+        let wider =
+            |most: Vec<usize>, own: Vec<usize>| most.into_iter().zip(own).map(|(most, own)| most.max(own)).collect();
+        let widths = tables.iter().map(|table| table.widths()).reduce(wider).unwrap_or_default();
+        tables.iter_mut().for_each(|table| table.set_widths = widths.clone());
+    }
+
+    fn titled(&mut self, setter: &Setter<'_>, trace: &Trace, title: &str, division: Division) {
         let title = (!title.is_empty()).then(|| setter.phrase(&Phrase::new(title), division.terms));
         let head = title.map(|title| rows(vec![Vec::new(), title, Vec::new()])).unwrap_or_default();
         // A run with no line of its own has its verdict under its title.
         let mut entries = Vec::from_iter((trace.lines.is_empty() && !head.is_empty()).then(Vec::new));
         for line in &trace.lines {
-            let entry = self.step(&setter, line, division);
+            let entry = self.step(setter, line, division);
             self.breaks += entry.len().saturating_sub(1 + line.asides.len() + line.definitions.len());
             entries.push(entry);
             if let Some(derivation) = &line.derivation {
@@ -42,28 +63,32 @@ impl<'a> Composer<'a> {
             }
         }
         self.table(Table { role: Role::Steps, head, ..Table::new(&COLUMNS, entries) });
-        self.sentences(&setter, &trace.verdict.sentences);
-        self.legend(&setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
+        self.sentences(setter, &trace.verdict.sentences);
+        self.legend(setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
     }
 
     /// The division of the width that gives the fewest rows, judged by a sample of the steps.
-    fn division(&self, setter: &Setter<'_>, lines: &[TraceLine], shared: usize) -> Division {
+    fn division(&self, lines: &[(&Setter<'_>, &TraceLine)], shared: usize) -> Division {
         const SAMPLE: usize = 24;
         let longest = |notes: &dyn Fn(&TraceLine) -> Vec<Phrase>| {
-            lines.iter().flat_map(notes).map(|note| setter.0.printed_phrase(&note).width).max().unwrap_or(0)
+            let widths = |(setter, line): &(&Setter<'_>, &TraceLine)| {
+                notes(line).iter().map(|note| setter.0.printed_phrase(note).width).max()
+            };
+            lines.iter().filter_map(widths).max().unwrap_or(0)
         };
-        let rules = lines.iter().map(|line| widest(&setter.phrase(&line.note, shared / 2))).max().unwrap_or(0);
+        let rules =
+            lines.iter().map(|(setter, line)| widest(&setter.phrase(&line.note, shared / 2))).max().unwrap_or(0);
         let asides = longest(&|line| line.asides.clone());
         let definitions = longest(&|line| line.definitions.iter().map(Definition::phrase).collect());
         let division = |notes: usize| Division {
             terms: shared - notes,
             notes,
             has_asides: asides <= notes,
-            has_definitions: definitions <= notes,
+            has_definitions: definitions.max(asides) <= notes,
         };
         let row_count = |division: &Division| -> usize {
             let sample = lines.iter().step_by(lines.len() / SAMPLE + 1);
-            sample.map(|line| self.step(setter, line, *division).len()).sum()
+            sample.map(|(setter, line)| self.step(setter, line, *division).len()).sum()
         };
         let wider =
             [definitions.max(asides), asides].into_iter().filter(|width| (rules..shared * 2 / 5).contains(width));
