@@ -6,6 +6,7 @@ use crate::render::print::Printer;
 use crate::render::span::{Line, Measure, Phrase, Span};
 use crate::render::view::story::Passage;
 use crate::render::view::summary::{Fact, Summary};
+use crate::render::view::trace::TraceLine;
 
 /// What a format puts around a run's terms and rule names.
 #[derive(Clone, Copy)]
@@ -24,10 +25,26 @@ pub struct Lane {
     /// Of the title, and what stands under a term.
     pub asides: usize,
     pub whole: usize,
+    /// There is room for no more of a note than its rule.
+    is_tight: bool,
+}
+
+impl Lane {
+    pub fn note(&self, line: &TraceLine) -> Phrase {
+        note(line, self.is_tight)
+    }
+}
+
+fn note(line: &TraceLine, is_tight: bool) -> Phrase {
+    Phrase(line.note.0.iter().take(if is_tight { 1 } else { usize::MAX }).cloned().collect())
 }
 
 /// `None` unless every term fits on a line beside its rule, so that the runs are better shown one after another.
 pub fn lanes(runs: &[(&Passage<'_>, &Printer<'_>)], spacing: Spacing, width: usize) -> Option<Vec<Lane>> {
+    [false, true].into_iter().find_map(|is_tight| fitted(runs, spacing, width, is_tight))
+}
+
+fn fitted(runs: &[(&Passage<'_>, &Printer<'_>)], spacing: Spacing, width: usize, is_tight: bool) -> Option<Vec<Lane>> {
     let mut room = width.checked_sub(runs.len() * spacing.arrow + runs.len().checked_sub(1)? * spacing.between_runs)?;
     let (mut lanes, mut wanted) = (Vec::new(), Vec::new());
     for (passage, printer) in runs {
@@ -37,7 +54,7 @@ pub fn lanes(runs: &[(&Passage<'_>, &Printer<'_>)], spacing: Spacing, width: usi
         let terms = terms
             .map(|width| Some(width).filter(|width| *width <= room))
             .try_fold(0, |most, own| Some(own?.max(most)))?;
-        let rules = spacing.before_rule + lines.iter().map(|line| length(&line.note)).max().unwrap_or(0);
+        let rules = spacing.before_rule + lines.iter().map(|line| length(&note(line, is_tight))).max().unwrap_or(0);
         let aside = lines.iter().flat_map(|line| line.all_asides()).map(|aside| length(&aside)).max().unwrap_or(0);
         let verdict = passage.trace.closing().map(|sentence| length(&sentence) + 2 * letter).max().unwrap_or(0);
         // An aside may take two lines, and a sentence any number.
@@ -49,7 +66,7 @@ pub fn lanes(runs: &[(&Passage<'_>, &Printer<'_>)], spacing: Spacing, width: usi
         let beside = if spacing.asides_span { 0 } else { rules };
         let asides = least.into_iter().fold(terms + rules - beside, usize::max);
         room = room.checked_sub(asides + beside)?;
-        lanes.push(Lane { terms, asides, whole: asides + beside });
+        lanes.push(Lane { terms, asides, whole: asides + beside, is_tight });
         wanted.push(aside.max(verdict).saturating_sub(asides));
     }
     for (lane, more) in lanes.iter_mut().zip(shares(&wanted, room)) {

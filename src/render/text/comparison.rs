@@ -67,7 +67,7 @@ fn abreast(runs: &[(&Passage<'_>, &Printer<'_>)], lanes: &[Lane], spacing: Spaci
             if let Some(line) = passage.trace.lines.get(index) {
                 let mut row = arrow(printer, line);
                 row.place(spacing.arrow, &printer.line(&line.term));
-                let rule = note(printer, &line.note, 0, usize::MAX).into_iter().filter(|_| line.rule.is_some());
+                let rule = note(printer, &lane.note(line), 0, usize::MAX).into_iter().filter(|_| line.rule.is_some());
                 rule.for_each(|rule| row.append(spacing.arrow + lane.terms + 1, rule));
                 rows.push(row);
                 rows.extend(

@@ -118,6 +118,9 @@ fn span(span: &Span) -> String {
         Some(Formula::Latex(latex)) => Some(latex.text()),
         None => None,
     };
+    if let Some(arrow) = span.text.strip_suffix('*').filter(|_| latex.is_some_and(|latex| latex.ends_with("^{*}"))) {
+        return format!("{}#super(typographic: false, size: 0.7em)[∗];", escaped(arrow));
+    }
     match span.style {
         Style::Space if latex.is_some() => return "#h(1em);".into(),
         Style::Prose if latex.is_some() => return format!("#h(0.3em);{}#h(0.3em);", escaped(&span.text)),

@@ -9,6 +9,9 @@ use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Block, Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::trace::{Trace, TraceLine};
 
+/// An arrow, and the LaTeX of the one for several steps.
+pub const SHORT_ARROW: [&str; 2] = ["→", r"\rightarrow^{*}"];
+const LONG_ARROW: [&str; 2] = ["⟶", r"\longrightarrow^{*}"];
 const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
 
 /// How terms and notes share the width. Asides of one kind all stand among the notes, or all under their terms.
@@ -30,7 +33,7 @@ impl<'a> Composer<'a> {
         let setters: Vec<Setter<'_>> = traces.iter().map(|trace| self.setter(trace.0)).collect();
         let lines =
             setters.iter().zip(traces).flat_map(|(setter, trace)| trace.1.lines.iter().map(move |line| (setter, line)));
-        let shared = self.width.saturating_sub(self.arrow(true).width + gaps(&COLUMNS));
+        let shared = self.width.saturating_sub(self.arrow(LONG_ARROW, true).width + gaps(&COLUMNS));
         let (division, first) = (self.division(&Vec::from_iter(lines), shared), self.blocks.len());
         for (setter, (_, trace, title)) in setters.iter().zip(traces) {
             self.titled(setter, trace, title, division);
@@ -98,7 +101,7 @@ impl<'a> Composer<'a> {
     }
 
     fn step(&self, setter: &Setter<'_>, line: &TraceLine, division: Division) -> Vec<Row> {
-        let arrow = (line.number > 0).then(|| self.arrow(line.follows_gap));
+        let arrow = (line.number > 0).then(|| self.arrow(LONG_ARROW, line.follows_gap));
         let mut term = setter.term(&line.term, division.terms);
         let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, division.notes) };
         let asides = line.asides.iter().map(|aside| (aside.clone(), division.has_asides));
@@ -113,8 +116,8 @@ impl<'a> Composer<'a> {
         rows(vec![arrow.into_iter().collect(), term, notes])
     }
 
-    pub(super) fn arrow(&self, is_several_steps: bool) -> Line {
-        let formula = is_several_steps.then(|| Formula::latex(r"\longrightarrow^{*}"));
-        self.line(Span { formula, ..Span::new(if is_several_steps { "⟶*" } else { "⟶" }, Style::Symbol) })
+    pub(super) fn arrow(&self, [arrow, starred]: [&str; 2], is_several_steps: bool) -> Line {
+        let text = if is_several_steps { format!("{arrow}*") } else { arrow.into() };
+        self.line(Span { formula: is_several_steps.then(|| Formula::latex(starred)), ..Span::new(text, Style::Symbol) })
     }
 }
