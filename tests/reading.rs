@@ -75,6 +75,22 @@ fn work_is_found_inside_the_states_of_a_machine() {
 }
 
 #[test]
+fn work_is_found_inside_evaluation_contexts() {
+    let rules = "option strategy = value | name\nnames x\nnumbers n\nsyntax e\n  x\n  n\n  Add = \"e1 + e2\"  left 60\n  \
+        Let = \"let x = e1 in e2\"  binds x in e2\nsubset v of e = n\n\
+        when strategy = value\n  context E of e = [] | E + e | v + E | let x = E in e\n  subset a of e = n\n\
+        when strategy = name\n  context E of e = [] | E + e | v + E\n  subset a of e = e\n\
+        judgment step = \"e --> e'\"  output e'  until v\ntrace with step\n\n\
+        n = n1 + n2\n--- Add\nE[n1 + n2] --> E[n]\n\n--- Let\nE[let x = a in e] --> E[e[x |-> a]]\n";
+    let program = "0 + (let y = 1 + 2 + 3 in y + y)";
+    assert_eq!(
+        work(&with_rules(rules, "compare --format json", program)),
+        json!({"1 + 2 + 3": [1, 2], "1 + 2": [1, 2]})
+    );
+    assert_says(&with_rules(rules, "compare", program), &["copies (1 + 2 + 3)ᵃ", "0 + ((3 + 3)ᵃ + (1 + 2 + 3)ᵃ)"]);
+}
+
+#[test]
 fn copies_are_labelled_alike_and_a_dropped_argument_is_said_to_be() {
     let program = r"(\x. \y. y * y) (4 + 5) (1 + 1)";
     let texts =

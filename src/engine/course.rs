@@ -12,22 +12,25 @@ pub struct Move {
     pub step: Step,
     /// The whole term after it.
     pub term: Term,
-    /// The way from the whole term to the redex, and to what replaces it.
+    /// The way from the whole term to the redex.
     pub path: Vec<usize>,
+    /// The way to what is new in the term after it. That is the same, unless a context has gone.
+    pub result: Vec<usize>,
 }
 
 impl Move {
     pub fn of(language: &Language, step: &Step) -> Move {
-        Move { step: step.clone(), term: step.output().cloned().unwrap_or_default(), path: step.redex_path(language) }
+        let (path, result) = (step.redex_path(language), step.result_path(language));
+        Move { step: step.clone(), term: step.output().cloned().unwrap_or_default(), path, result }
     }
 
     /// The inference that did the work.
-    pub fn redex<'a>(&'a self, language: &'a Language) -> &'a Derivation {
+    pub fn inference<'a>(&'a self, language: &'a Language) -> &'a Derivation {
         self.step.spine(language).last().unwrap_or(&self.step)
     }
 
     pub fn rule(&self, language: &Language) -> Option<RuleId> {
-        self.redex(language).rule()
+        self.inference(language).rule()
     }
 
     pub fn is_bookkeeping(&self, language: &Language) -> bool {
@@ -93,8 +96,11 @@ impl<'l> Course<'l> {
         if self.keeps_origins {
             self.stepper.point.goal.subject = origins::carried(language, &step);
         }
-        let path = self.fields.iter().flat_map(Fields::path).chain(step.redex_path(language)).collect();
-        Ok(Move { term: self.term(), path, step })
+        let mut made = Move { term: self.term(), ..Move::of(language, &step) };
+        for path in [&mut made.path, &mut made.result] {
+            path.splice(..0, self.fields.iter().flat_map(Fields::path));
+        }
+        Ok(made)
     }
 
     fn enter_field(&mut self) -> Result<(), Ending> {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Derivation, Ending, Move};
 use crate::language::{JudgmentId, Language, Position};
-use crate::term::{Kind, Pos, Role, Term, deep, env};
+use crate::term::{Kind, Pos, Role, Store, Term, deep, env};
 
 /// The parts of one program, which each run has parsed for itself, numbered from the outside in.
 #[derive(Default)]
@@ -86,7 +86,7 @@ pub(super) fn carried(language: &Language, step: &Derivation) -> Term {
         let args = old.args().iter().zip(new.args()).map(|(old, new)| carry(old, new, redex));
         Term::node_at(node.con, deep(|| args.collect()), node.pos)
     }
-    let redex = step.spine(language).last().and_then(|redex| redex.goal.subject.address());
+    let redex = step.redex(language).address();
     step.output().map(|output| carry(&step.goal.subject, output, redex)).unwrap_or_default()
 }
 
@@ -123,8 +123,10 @@ impl Tally {
 
     pub fn add(&mut self, language: &Language, number: u64, made: &Move) {
         const MOST_READINGS: usize = 1_000;
-        let redex = made.redex(language);
-        let (Some((rule, output)), subject) = (&redex.by, &redex.goal.subject) else { return };
+        let redex = made.inference(language);
+        let (Some((rule, output)), subject) = (&redex.by, made.step.redex(language)) else { return };
+        let is_in_context = !std::ptr::eq(subject, &redex.goal.subject);
+        let output = made.term.at(&made.result).filter(|_| is_in_context).unwrap_or(output);
         let is_value = |term: &Term| is_value(language, redex.goal.judgment, term);
         if subject.kind() == Kind::NAME {
             let is_constant = output.args().is_empty() && output.kind() != Kind::LOCATION && is_value(output);
@@ -133,12 +135,12 @@ impl Tally {
         }
         let rule = language.rule(*rule);
         if !rule.is_bookkeeping {
-            let is_convention = rule.conclusion.is_absent();
+            let has_pattern = !rule.conclusion.is_absent() && !is_in_context;
             let pattern =
-                (!is_convention).then(|| language.judgment(rule.judgment).part(&rule.conclusion, Position::Subject));
+                has_pattern.then(|| language.judgment(rule.judgment).part(&rule.conclusion, Position::Subject));
             self.count(origin(subject).or_else(|| taken_apart(&pattern?, subject, &is_value)));
         }
-        self.fates.extend(fates(redex, output, &is_value).into_iter().map(|fate| (number, fate)));
+        self.fates.extend(fates([subject, output], &redex.stores, &is_value).into_iter().map(|fate| (number, fate)));
     }
 
     /// A part that the run is stuck at has had its turn.
@@ -161,23 +163,23 @@ fn taken_apart(pattern: &Term, term: &Term, is_value: &dyn Fn(&Term) -> bool) ->
 }
 
 /// From the outside in.
-fn fates(redex: &Derivation, output: &Term, is_value: &dyn Fn(&Term) -> bool) -> Vec<Fate> {
+fn fates([redex, output]: [&Term; 2], stores: &[Store; 2], is_value: &dyn Fn(&Term) -> bool) -> Vec<Fate> {
     /// A step adds no more bindings than this to an environment.
     const NEWEST_BINDINGS: usize = 32;
-    let (mut operands, mut pending) = (Vec::new(), vec![&redex.goal.subject]);
+    let (mut operands, mut pending) = (Vec::new(), vec![redex]);
     while let Some(term) = pending.pop() {
         let Some(con) = term.con().filter(|con| con.kind != Kind::ENVIRONMENT) else { continue };
         let is_operand = |index: &usize| matches!(con.role(*index), Role::Operand { binders: 0 } | Role::Inert);
         pending.extend((0..term.args().len()).rev().filter(is_operand).map(|index| &term.args()[index]));
-        if term.address() != redex.goal.subject.address() && !is_value(term) {
+        if term.address() != redex.address() && !is_value(term) {
             operands.extend(origin(term).zip(term.address()));
         }
     }
     if operands.is_empty() {
         return Vec::new();
     }
-    let [before, after] = [&redex.goal.subject, output].map(|term| occurrences([term]));
-    let cells = redex.stores[1].changes_since(&redex.stores[0]);
+    let [before, after] = [redex, output].map(|term| occurrences([term]));
+    let cells = stores[1].changes_since(&stores[0]);
     let environments = outside_environments([output]).filter(|term| term.kind() == Kind::ENVIRONMENT);
     let bindings: Vec<_> = environments.flat_map(|map| env::bindings(map).take(NEWEST_BINDINGS)).collect();
     let kept = occurrences(cells.iter().map(|cell| &cell.1).chain(bindings.iter().map(env::Binding::stored)));

@@ -46,7 +46,8 @@ impl<'l> Notes<'l> {
         };
         let mut note = Phrase::default().rule(rule);
         let substitution = (self.detail >= Detail::Bindings).then(|| self.substitution(legend, node, rule)).flatten();
-        let tells_redex = is_unseen && substitution.is_none() && node.goal.subject.size() <= LARGEST_REDEX;
+        let redex = made.step.redex(self.language);
+        let tells_redex = is_unseen && substitution.is_none() && redex.size() <= LARGEST_REDEX;
         if let Some(substitution) = substitution {
             note = note.words(" ").term(substitution);
         }
@@ -58,7 +59,7 @@ impl<'l> Notes<'l> {
             self.environment = node.goal.context.clone();
             note = note.words(", under ").term(legend.shorten(&node.goal.context));
         }
-        if tells_redex { note.words(": ").term(legend.shorten(&node.goal.subject)) } else { note }
+        if tells_redex { note.words(": ").term(legend.shorten(redex)) } else { note }
     }
 
     /// Whether the rule uses the environment in force, and it is not the one that was last named.

@@ -142,7 +142,7 @@ impl Unfolding {
 
 impl Held {
     fn after(number: u64, made: Move) -> Held {
-        let (term, store, produced) = (made.term.clone(), made.step.stores[1].clone(), made.path.clone());
+        let (term, store, produced) = (made.term.clone(), made.step.stores[1].clone(), made.result.clone());
         Held { number, term, store, made_by: Some((number, made)), produced, passed: None, changed: None }
     }
 
@@ -256,15 +256,16 @@ impl<'l> Tracer<'l> {
 
     fn note_unfolding(&mut self, made: &Move) {
         const MOST: usize = 32;
-        let folded = &made.redex(self.language).goal.subject;
+        let folded = made.step.redex(self.language);
         // A trace is read back, which takes the name's entry; a comparison is not.
         let may_stay = self.unfoldings.len() < MOST && (self.selection.is_terse || self.legend.needs_entry(folded));
-        if let Some(unfolded) = made.term.at(&made.path).filter(|part| part.address().is_some() && self.is_value(part))
+        if let Some(unfolded) =
+            made.term.at(&made.result).filter(|part| part.address().is_some() && self.is_value(part))
             && may_stay
             && self.legend.folds(folded)
         {
             self.unfoldings.push(Unfolding {
-                path: made.path.clone(),
+                path: made.result.clone(),
                 folded: folded.clone(),
                 unfolded: unfolded.clone(),
             });
@@ -273,7 +274,7 @@ impl<'l> Tracer<'l> {
 
     /// A function that is put into a cell keeps its name.
     fn name_cells(&mut self, made: &Move) {
-        let redex = made.redex(self.language);
+        let redex = made.inference(self.language);
         for (name, cell) in new_cells(self.language, redex) {
             let binds = |held: &Term| held.con().is_some_and(|con| con.roles.contains(&Role::Binder));
             let is_function = redex.stores[1].get(&cell).is_some_and(|held| binds(held) && self.is_value(held));
@@ -331,7 +332,7 @@ impl<'l> Tracer<'l> {
         }
         let last = self.last_shown.replace((number, term));
         let is_unseen = |made: &Move| {
-            let is_other = |last: &(u64, Term)| last.1.at(&made.path) != Some(&made.redex(self.language).goal.subject);
+            let is_other = |last: &(u64, Term)| last.1.at(&made.path) != Some(made.step.redex(self.language));
             self.selection.is_brief && last.as_ref().is_some_and(|last| Some(last.0 + 1) < step && is_other(last))
         };
         let is_unseen = made.as_ref().is_some_and(is_unseen);
