@@ -225,3 +225,14 @@ fn a_judgment_may_say_what_the_values_are() {
     let ran = language(&VALUES.replace("--- V-Num", "n > 0\n--- V-Num")).run("trace", "1");
     assert!(ran.code == 2 && ran.err.contains("cannot tell values"), "{}", ran.transcript());
 }
+
+#[test]
+fn a_failure_names_the_item() {
+    let says = |ran: common::Ran, text: &str| assert!(ran.out.contains(text), "{text}: {}", ran.transcript());
+    says(run("type --lang examples/subtyping", "{a = true}.b"), "TA-Proj needs b ∈ {a}");
+    let rules = rule("for each i there is a j with kj = li", "{k1 = e1, ..., km = em} + {l1 = x1, ..., ln = xn} ⇓ 0");
+    says(rules.run("tree", "{a = 1} + {a = x, b = y}"), "R needs that there is a j with kⱼ = b");
+    says(rule("e = [e1, ..., en]", "e @ j ⇓ ej").run("tree", "[a] @ 3"), "R needs item 3 of a sequence of 1");
+    says(language(TYPES).run("tree", "[1, [2]]"), "List needs Int, but got List Int");
+    says(language(TYPES).run("tree", "{a = 1, b = [2]} + 1"), "Add needs Int, but got List Int");
+}

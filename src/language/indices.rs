@@ -68,6 +68,12 @@ impl Metavariable {
         }
     }
 
+    /// Whether it is an item of this sequence, or of one that this is an item of.
+    pub fn is_item_of(&self, other: &Metavariable) -> bool {
+        let is_item = self.marks().len() == 1 && !self.letters().is_empty();
+        is_item && (&self.base, self.primes()) == (&other.base, other.primes()) && !other.letters().is_empty()
+    }
+
     pub fn with_marks(&self, marks: &str, index: Option<char>) -> Metavariable {
         Metavariable { name: format!("{}{marks}{}", self.base, self.primes()), index, ..self.clone() }
     }
@@ -129,5 +135,10 @@ impl<'t> Quantifier<'t> {
     /// Ends the names of the variables that keep, for each item, what its premises had.
     pub fn tag(&self) -> String {
         format!(" at {}", self.at)
+    }
+
+    /// Likewise for the item that it has got to.
+    pub fn current_tag(&self) -> String {
+        format!(" in {}", self.at)
     }
 }

@@ -1,5 +1,6 @@
 //! Conditions that stand beside a rule's bar, or after an axiom on one line.
 
+use super::changes::binding_stage;
 use super::{Module, find_word};
 use crate::language::grammar::JUDGMENTS;
 use crate::language::{Position, Premise, Rule};
@@ -77,9 +78,7 @@ impl Module<'_> {
         let inputs = part(&rule.conclusion, &[Position::Subject, Position::Context, Position::StoreIn]);
         let outputs = rule.premises.iter().map(|premise| part(&premise.term, &[Position::Output, Position::StoreOut]));
         let stages: Vec<Term> = [inputs].into_iter().chain(outputs).collect();
-        let stage =
-            |name: &str| stages.iter().position(|stage| metavariables(stage).iter().any(|own| own.name == name));
-        metavariables(condition).iter().filter_map(|meta| stage(&meta.name)).max().unwrap_or(0)
+        metavariables(condition).iter().filter_map(|meta| binding_stage(stages.iter(), meta)).max().unwrap_or(0)
     }
 }
 

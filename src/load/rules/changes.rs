@@ -26,8 +26,7 @@ impl Module<'_> {
             let inputs = [Position::Subject, Position::Context, Position::StoreIn];
             let inputs = Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position)));
             let bound_after = |meta: &&Metavariable| {
-                let mut stages = [&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term));
-                stages.position(|stage| metavariables(stage).iter().any(|other| is_source(other, meta)))
+                binding_stage([&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term)), meta)
             };
             let at = metavariables(&added.term).iter().filter_map(bound_after).max().unwrap_or(0);
             self.parts.rules[index].premises.insert(at, added);
@@ -120,11 +119,13 @@ pub fn set_terms(rule: &mut Rule, terms: &Term) {
     rule.premises.iter_mut().zip(&terms.args()[1..]).for_each(|(premise, term)| premise.term = term.clone());
 }
 
-/// Whether binding the first gives the second a value: it is the same, or the sequence that it is an item of.
-fn is_source(bound: &Metavariable, used: &Metavariable) -> bool {
-    let is_family = (&bound.base, bound.primes()) == (&used.base, used.primes());
-    bound.name == used.name
-        || is_family && bound.index.is_some() && used.index.is_some_and(|letter| letter == 'i' || letter == 'j')
+/// The first of a rule's parts by which a metavariable can have a value: one that has it, or else its sequence.
+pub(super) fn binding_stage<'t>(
+    mut stages: impl Iterator<Item = &'t Term> + Clone,
+    meta: &Metavariable,
+) -> Option<usize> {
+    let named = stages.clone().position(|stage| metavariables(stage).iter().any(|other| other.name == meta.name));
+    named.or_else(|| stages.position(|stage| metavariables(stage).iter().any(|other| meta.is_item_of(other))))
 }
 
 fn is_named(rule: &Rule, name: &Place) -> bool {

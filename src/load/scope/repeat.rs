@@ -296,6 +296,10 @@ impl Scope<'_> {
             kept.extend(item.map(|item| (meta.variable().into(), item.1)));
         }
         let Inside { mut repetition, locals, .. } = self.inside.remove(at);
+        if let Some(quantifier) = quantifier {
+            let given = kept.iter().filter(|item| repetition.reads.iter().any(|read| read.1 == item.1));
+            self.variables.extend(given.map(|(name, slot)| (name.clone() + &quantifier.current_tag(), *slot)));
+        }
         kept.extend(self.variables.extract_if(.., |known| locals.contains(&known.0)));
         kept.sort_by(|a, b| a.0.cmp(&b.0));
         kept.dedup();

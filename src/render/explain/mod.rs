@@ -1,5 +1,6 @@
 //! Saying how a run ended, and why, in the program's own terms.
 
+mod items;
 mod reasons;
 
 use reasons::Around;

@@ -3,6 +3,7 @@
 use super::Explainer;
 use crate::engine::{Attempt, Clash, Derivation};
 use crate::language::grammar::SortForm;
+use crate::language::indices::Quantifier;
 use crate::language::sorts::{Membership, shape};
 use crate::language::{JudgmentId, Position, Rule, RuleId};
 use crate::render::legend::alias;
@@ -41,6 +42,10 @@ impl Explainer<'_, '_> {
         let mut clashes: Vec<(Term, Vec<RuleId>, Vec<Term>)> = Vec::new();
         let mut sentences = Vec::new();
         for attempt in attempts {
+            if let Some(sentence) = self.missing_item(attempt) {
+                sentences.push(sentence);
+                continue;
+            }
             match self.clash(node, attempt) {
                 Some((got, wanted)) => {
                     let index = clashes.iter().position(|clash| clash.0 == got).unwrap_or(clashes.len());
@@ -113,7 +118,11 @@ impl Explainer<'_, '_> {
                 .mismatch(subjects.find(|subject| subject.con() == node.goal.subject.con())?, &node.goal.subject);
         };
         let premise = &rule.premises.get(index)?.term;
-        let premise = if premise.is(ELLIPSIS) { &premise.args()[1] } else { premise };
+        let premise = match Quantifier::of(premise).map(|quantifier| quantifier.premises) {
+            Some([only]) => only,
+            _ if premise.is(ELLIPSIS) => &premise.args()[1],
+            _ => premise,
+        };
         let wanted = language.judgment(language.judgment_of(premise)?).part(premise, Position::Output);
         let is_single =
             wanted.subterms().all(|part| !part.is(ELLIPSIS) && part.as_meta().is_none_or(|meta| meta.index.is_none()));
@@ -142,6 +151,11 @@ impl Explainer<'_, '_> {
         let rule = self.language.rule(attempt.rule);
         let needs = Phrase::default().rule(attempt.rule).words(" needs ");
         match (&attempt.clash, rule.premise(attempt.premise)) {
+            (Clash::None | Clash::Got(_) | Clash::Unequal(_), Some(premise))
+                if let Some(each) = Quantifier::of(&premise.term) =>
+            {
+                vec![needs.then(self.unmet_item(attempt, &premise.term, &each))]
+            }
             (Clash::Unequal([got, wanted]), Some(premise)) if premise.is_judgment() => {
                 let mut sentence = needs.term(self.brief(wanted));
                 if let Some(premise) = node.premises.last() {

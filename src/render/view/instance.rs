@@ -26,7 +26,19 @@ impl Bindings {
             .iter()
             .chain(judgment.con.is_none().then(|| rule.call()))
             .chain(rule.premises[..premise].iter().map(|premise| &premise.term));
-        let metavariables: Vec<_> = earlier.flat_map(Term::subterms).filter_map(Term::as_meta).collect();
+        // The items of a repeated premise share what has no index.
+        let repeats = |term: &&Term| term.is(ELLIPSIS) || Quantifier::of(term).is_some_and(|own| own.is_universal);
+        let repeated = rule.premises.get(premise).map(|premise| &premise.term).filter(repeats);
+        let shared = repeated.into_iter().flat_map(metas).filter(|meta| meta.letters().is_empty());
+        let mut metavariables: Vec<_> = earlier.flat_map(metas).collect();
+        let is_made = |whole: &&Metavariable| {
+            whole.index.is_some()
+                && rule.premises[..premise].iter().any(|earlier| {
+                    repeats(&&earlier.term)
+                        && metas(&earlier.term).any(|item| item.index.is_none() && item.is_item_of(whole))
+                })
+        };
+        metavariables.extend(rule.terms().flat_map(metas).filter(is_made).chain(shared));
         let is_bound = |name: &str| {
             let counts = |letter: char| rule.slot_of(&count_name(letter)) == rule.slot_of(name);
             metavariables.iter().any(|meta| meta.variable() == name || meta.index.is_some_and(counts))
@@ -34,6 +46,13 @@ impl Bindings {
         let mut bindings = Bindings::all(rule, slots);
         bindings.0.retain(|pair| is_bound(&pair.0));
         bindings
+    }
+
+    /// With the items at which a `for each` stopped.
+    pub fn stopped_in(mut self, quantifier: &Quantifier<'_>, rule: &Rule, slots: &[Term]) -> Bindings {
+        let (tag, all) = (quantifier.current_tag(), Bindings::all(rule, slots).0);
+        self.0.extend(all.into_iter().filter_map(|(name, item)| Some((name.strip_suffix(&tag)?.into(), item))));
+        self
     }
 
     pub fn get(&self, name: &str) -> Option<&Term> {
