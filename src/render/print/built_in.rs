@@ -147,7 +147,10 @@ impl Output<'_> {
             for right in &*spelt_out(others) {
                 out.space();
                 out.symbol(operator);
-                out.hanging(|out| out.operation(&side(right), level + 1));
+                let has_entries = wants_sets && collection::entries(right).is_some();
+                out.hanging(
+                    |out| if has_entries { out.term(right, TARGET) } else { out.operation(&side(right), level + 1) },
+                );
             }
         });
         if level < least {
