@@ -11,9 +11,10 @@ mod trace;
 
 use std::rc::Rc;
 
-use crate::engine::{Derivation, Limit, Limits, Namer};
+use crate::engine::{Derivation, Limit, Limits, Namer, Query};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, RuleId};
+use crate::parse::{self, Mode, Reader};
 use crate::render::explain::{self, limit_message};
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
@@ -41,7 +42,15 @@ pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
     let script = Script::new(marking.language, source);
     let marked =
         if outline::is_derivation(&script) { outline::mark(marking, &script) } else { trace::mark(marking, &script) };
-    marked.unwrap_or_else(Report::of)
+    let mut report = marked.unwrap_or_else(Report::of);
+    let missing = marking.language.given.as_ref().filter(|_| marking.program.is_none());
+    if let Some((given, fault)) = missing.zip(report.faults.first_mut().filter(|fault| fault.slip != Slip::Unreadable))
+    {
+        let hint =
+            format!("the rules read {}, which is part of the program: give that with --program", given.metavariable);
+        fault.problem = fault.problem.clone().hint(hint);
+    }
+    report
 }
 
 /// Marks work that must be a derivation.
@@ -159,6 +168,21 @@ impl From<Problem> for Fault {
 }
 
 impl Marking<'_> {
+    /// How the program that was set starts. It may be a term, or the inputs of the judgment.
+    fn set_query(&self, judgment: JudgmentId) -> Option<Result<Query, Problem>> {
+        let (language, place) = (self.language, self.program?.whole());
+        let program = parse::program(language, judgment, &place);
+        let as_inputs = || {
+            let reader = Reader::of(language, Mode::Judgment);
+            let (table, rest) = reader.table(language, &place).unzip();
+            let inputs = reader.inputs(&language.sides(judgment)?, rest.as_ref().unwrap_or(&place)).ok()?;
+            let query = Query::of_instance(language, judgment, &inputs);
+            Some(Query { store: query.store.under(table.as_ref()), ..query })
+        };
+        let query = program.map(|program| Query::start(language, judgment, &program, self.limits));
+        Some(query.or_else(|problem| as_inputs().ok_or(problem)))
+    }
+
     fn printer(&self) -> Printer<'_> {
         Printer::new(self.language, &Columns, self.ascii)
     }

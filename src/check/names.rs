@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::script::{Script, is_blank, words};
-use crate::engine::{Goal, Limits, Move, Namer, Stepper};
+use crate::engine::{Limits, Move, Namer};
 use crate::language::grammar::{ANY, Item, JUDGMENTS, Purpose, SortForm};
 use crate::language::notation::Notation;
 use crate::language::{JudgmentId, Language};
@@ -59,7 +59,16 @@ impl<'a> Names<'a> {
 
     /// Reads a term, unless a blank stands in it.
     pub fn read(&self, sort: SortId, place: &Place) -> Result<Term, Fault> {
-        let parsed = self.parse(sort, place);
+        self.without_blanks(self.parse(sort, place), place)
+    }
+
+    /// The same for the inputs of a judgment whose notation has them apart.
+    pub fn read_inputs(&self, judgment: JudgmentId, place: &Place) -> Option<Result<Term, Fault>> {
+        let parsed = self.readers.last()?.inputs(&self.language.sides(judgment)?, place);
+        Some(self.without_blanks(parsed.map_err(|problem| self.in_original(problem)), place))
+    }
+
+    fn without_blanks(&self, parsed: Outcome<Term>, place: &Place) -> Result<Term, Fault> {
         let is_open = |token: &&Token| {
             let TokenKind::Leaf(Term::Name(name, _)) = token.kind else { return false };
             is_blank(name.text()) && parsed.as_ref().map_or(true, |term| is_free(name, term))
@@ -181,10 +190,12 @@ impl<'a> Names<'a> {
                 other => outcome = other,
             }
         }
-        outcome.map_err(|mut problem| {
-            problem.places.iter_mut().for_each(|(place, _)| *place = self.script.original(place));
-            problem
-        })
+        outcome.map_err(|problem| self.in_original(problem))
+    }
+
+    fn in_original(&self, mut problem: Problem) -> Problem {
+        problem.places.iter_mut().for_each(|(place, _)| *place = self.script.original(place));
+        problem
     }
 
     /// Reads a definition after those that it uses. While an environment is being read, its own name is `ITSELF`.

@@ -1,8 +1,9 @@
 //! A goal that the user types in a judgment's own notation, with `?` for an output that is to be found.
+//! It may also stop after the inputs, and start with the table that the rules read.
 
 use std::rc::Rc;
 
-use crate::engine::{Goal, Query};
+use crate::engine::Query;
 use crate::language::grammar::JUDGMENTS;
 use crate::language::{JudgmentId, Language, Position};
 use crate::parse::{Mode, Reader};
@@ -14,34 +15,32 @@ pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Ou
     let text = source.text.char_indices().map(|(at, c)| if c == '?' && stands_alone(at) { '_' } else { c }).collect();
     let mut reader = Reader::of(language, Mode::Judgment);
     reader.aliases.insert("_".into(), Term::Absent);
-    let instance = reader.term(JUDGMENTS, &Rc::new(Source { name: source.name.clone(), text }).whole()).map_err(
-        |mut problem| {
-            problem.message = problem.message.replace("`_`", "`?`");
-            problem.places.iter_mut().for_each(|(place, _)| place.source = Rc::clone(source));
-            problem
-                .hint("write a whole judgment, with `?` for what is to be found; `steptree rules` shows the judgments")
-        },
-    )?;
+    let whole = Rc::new(Source { name: source.name.clone(), text }).whole();
+    let (table, place) = reader.table(language, &whole).map_or((None, whole), |(table, rest)| (Some(table), rest));
+    let instance = reader.term(JUDGMENTS, &place).or_else(|as_goal| {
+        match language.sides(default).map(|sides| reader.inputs(&sides, &place)) {
+            Some(Ok(inputs)) => Ok(inputs),
+            Some(Err(as_inputs)) if is_attempted(&as_inputs, &as_goal) => Err(as_inputs),
+            _ => Err(as_goal),
+        }
+    });
+    let instance = instance.map_err(|mut problem| {
+        problem.message = problem.message.replace("`_`", "`?`");
+        problem.places.iter_mut().for_each(|(place, _)| place.source = Rc::clone(source));
+        problem.hint("write a whole judgment, with `?` for what is to be found; `steptree rules` shows the judgments")
+    })?;
     let id = language.judgment_of(&instance).unwrap_or(default);
-    let part = |position: Position| language.judgment(id).part(&instance, position);
-    let start = Goal::bare(language, id, part(Position::Subject));
-    let context = if part(Position::Context).is_absent() && language.takes_a_program(id) {
-        start.context
-    } else {
-        part(Position::Context)
-    };
+    let query = Query::of_instance(language, id, &instance);
     let has_inputs = !language.sorts_at(id, Position::Context).is_empty();
-    let store = part(Position::StoreIn).as_store().cloned().unwrap_or_default();
-    let inputs = [part(Position::Subject)].into_iter().chain(has_inputs.then(|| context.clone()));
-    let inputs = inputs.chain(store.cells().map(|cell| cell.1.clone()));
+    let inputs = [&query.goal.subject].into_iter().chain(has_inputs.then_some(&query.goal.context));
+    let inputs = inputs.chain(query.store.cells().map(|cell| cell.1)).cloned();
     if Term::sequence(inputs).subterms().any(Term::is_absent) {
         let problem = Problem::new("`?` stands for an input here, and the rules can only find outputs");
         return Err(problem
             .at(source.whole().trim(), "")
             .hint("give every input; the judgment's `output` says which are not"));
     }
-    let goal = Goal { judgment: id, subject: part(Position::Subject), context };
-    Ok(Query { goal, store, output: part(Position::Output), leaves: part(Position::StoreOut).as_store().cloned() })
+    Ok(Query { store: query.store.under(table.as_ref()), ..query })
 }
 
 /// Whether a text that is neither a goal nor a program was meant as a goal: it was read further as one.

@@ -6,7 +6,7 @@ use super::bounds::{Bounds, TRACE_STEPS, unstopped};
 use super::goal;
 use super::message::{Failure, MessageKind};
 use super::out::Out;
-use crate::engine::{self, Ending, Goal, Limits, Namer, Query, Refutation};
+use crate::engine::{self, Ending, Limits, Namer, Query, Refutation};
 use crate::language::{JudgmentId, Language};
 use crate::load::{self, bundled};
 use crate::parse;
@@ -34,7 +34,7 @@ impl Program {
     ) -> Result<Program, Failure> {
         let program = language.takes_a_program(judgment).then(|| parse::program(&language, judgment, &source.whole()));
         let (term, query) = match program {
-            Some(Ok(term)) => (term.clone(), (&start(&language, judgment, &term, bounds)?).into()),
+            Some(Ok(term)) => (term.clone(), start(&language, judgment, &term, bounds)?),
             failed => match (goal::read(&language, judgment, &source), failed) {
                 (Ok(query), _) => (query.goal.subject.clone(), query),
                 (Err(own), Some(Err(problem))) if !goal::is_attempted(&own, &problem) => {
@@ -146,10 +146,10 @@ impl Program {
     }
 }
 
-fn start(language: &Language, judgment: JudgmentId, term: &Term, bounds: &Bounds) -> Result<Goal, Failure> {
+fn start(language: &Language, judgment: JudgmentId, term: &Term, bounds: &Bounds) -> Result<Query, Failure> {
     let limits = bounds.start(TRACE_STEPS);
-    let goal = Goal::start(language, judgment, term, &limits);
-    unstopped(&limits).map(|()| goal)
+    let query = Query::start(language, judgment, term, &limits);
+    unstopped(&limits).map(|()| query)
 }
 
 /// Adds a hint if another bundled language can read the program.

@@ -174,6 +174,7 @@ impl Machine<'_> {
                 }
                 value
             }
+            Expr::Primitive(Primitive::Given, _) => self.state.store().table().cloned().ok_or(Miss::Failed),
             Expr::Primitive(name, args) => {
                 let args: Vec<Term> = args.iter().map(|arg| self.evaluate(arg, inputs)).collect::<Tried<_>>()?;
                 let are_variables = matches!(name, Primitive::Variables | Primitive::GiveUp);
@@ -294,6 +295,7 @@ impl Machine<'_> {
             }
             Primitive::Items => Term::sequence(self.items(first)?),
             Primitive::Union | Primitive::Intersection | Primitive::Difference => self.combine(name, first.args())?,
+            Primitive::Given => return Err(Miss::Failed),
             Primitive::Concat => {
                 let second = self.known_head(args.get(1).ok_or(Miss::Failed)?)?;
                 let (left, right) = first.as_text().zip(second.as_text()).ok_or(Miss::Failed)?;

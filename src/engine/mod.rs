@@ -119,6 +119,8 @@ impl Goal {
     /// How a program starts in a judgment: through its `start` equation, with empty environments. If the equation
     /// reaches a limit, the watch stops with that limit.
     pub fn start(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> Goal {
+        let runs_main = |_: &_| language.main_sort(judgment) != language.program_sort(judgment);
+        let program = language.split_program(program).filter(runs_main).map_or(program, |parts| parts.1);
         let started = language.judgment(judgment).start.and_then(|start| {
             let mut machine = Machine::new(language, limits, Recording::Nothing);
             let started = machine.call(start, program, &Term::Absent);

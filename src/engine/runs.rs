@@ -10,7 +10,7 @@ use super::state::State;
 use super::supply::Supply;
 use super::unknowns::{Numbering, Resolver};
 use super::{Derivation, Ending, Goal, Limit, Limits};
-use crate::language::{JudgmentId, Language};
+use crate::language::{JudgmentId, Language, Position};
 use crate::term::hash::{Index, hash};
 use crate::term::{Store, Term};
 
@@ -72,6 +72,22 @@ impl From<&Query> for Query {
 }
 
 impl Query {
+    /// How a program starts, with its table if it has one.
+    pub fn start(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> Query {
+        let store = Store::default().under(language.split_program(program).map(|parts| parts.0));
+        Query { store, ..Query::from(&Goal::start(language, judgment, program, limits)) }
+    }
+
+    /// What an instance of a judgment asks. Environments that it leaves out are empty.
+    pub fn of_instance(language: &Language, id: JudgmentId, instance: &Term) -> Query {
+        let part = |position: Position| language.judgment(id).part(instance, position);
+        let mut goal = Goal::bare(language, id, part(Position::Subject));
+        goal.context = Some(part(Position::Context)).filter(|written| !written.is_absent()).unwrap_or(goal.context);
+        let (store, leaves) =
+            (part(Position::StoreIn).as_store().cloned(), part(Position::StoreOut).as_store().cloned());
+        Query { goal, store: store.unwrap_or_default(), output: part(Position::Output), leaves }
+    }
+
     /// Whether it says anything of the result.
     pub fn makes_a_claim(&self) -> bool {
         let is_given = |part: &Term| !part.is_absent() && !part.is(crate::term::shape::SEQUENCE);

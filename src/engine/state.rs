@@ -32,7 +32,7 @@ struct Unknowns {
 
 impl State {
     pub fn new(store: Store, supply: Supply) -> State {
-        let is_pure = store.is_empty() && supply.is_untouched();
+        let is_pure = store.address().is_none() && supply.is_untouched();
         State((!is_pure).then(|| Rc::new(Threaded { store, supply, unknowns: None })))
     }
 
@@ -50,8 +50,9 @@ impl State {
     }
 
     pub fn set_store(&mut self, store: Store) {
-        if self.0.is_some() || !store.is_empty() {
-            self.edit().store = store;
+        if self.0.is_some() || store.address().is_some() {
+            let own = &mut self.edit().store;
+            *own = store.under(own.table());
         }
     }
 

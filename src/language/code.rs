@@ -467,6 +467,8 @@ pub enum Primitive {
     Distinct,
     Length,
     Concat,
+    /// The program's table.
+    Given,
     /// A collection as a sequence.
     Items,
     /// These take a sequence of sets.

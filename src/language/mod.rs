@@ -3,12 +3,14 @@
 mod binders;
 pub mod code;
 pub mod contexts;
+pub mod given;
 pub mod grammar;
 pub mod indices;
 pub mod mappings;
 mod names;
 pub mod notation;
 pub mod overlap;
+pub mod sides;
 pub mod sorts;
 mod suppose;
 
@@ -43,6 +45,7 @@ pub struct Language {
     pub remarks: Vec<JudgmentId>,
     /// The terms that a comparison gives when it holds and when it does not.
     pub truth: Option<[Con; 2]>,
+    pub given: Option<given::Given>,
     /// Set if a rule makes a fresh name: the names that the rules spell out, which are never fresh.
     pub spelt_names: Option<Vec<Symbol>>,
 }
@@ -294,6 +297,12 @@ impl Language {
 
     /// The sort of the programs that a judgment runs.
     pub fn program_sort(&self, id: JudgmentId) -> SortId {
+        let sort = self.main_sort(id);
+        self.given.as_ref().filter(|given| self.grammar.includes(sort, given.main)).map_or(sort, |given| given.sort)
+    }
+
+    /// The same, without any table that the program starts with.
+    pub fn main_sort(&self, id: JudgmentId) -> SortId {
         let start = self.judgment(id).start.and_then(|start| self.rules.iter().find(|rule| rule.judgment == start));
         let declared = start.and_then(|rule| Some(rule.conclusion.at(&[1, 1])?.as_meta()?.sort));
         self.grammar.base(declared.unwrap_or_else(|| self.sorts_at(id, Position::Subject)[0]))

@@ -12,12 +12,12 @@ use crate::source::{Outcome, Place};
 use crate::term::collection::Collection;
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 46] = [
+pub const KEYWORDS: [&str; 47] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
     "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function", "axiom",
-    "context", "list", "multiset", "set", "bookkeeping",
+    "context", "list", "multiset", "set", "bookkeeping", "given",
 ];
 
 pub enum Declaration {
@@ -87,6 +87,7 @@ pub enum Declaration {
     },
     Substitution(Place),
     Maps(Vec<Place>),
+    Given(Place, Place),
     Function {
         name: Place,
         template: Place,
@@ -321,6 +322,10 @@ impl<'a> Words<'a> {
                 boxed(parts.map(|(name, _, template, attributes)| D::Function { name, template, attributes }))
             }
             "axiom" => boxed((self.rule_name(), self.rest()).map(|(name, rest)| D::Rule(RuleText::axiom(name, rest)))),
+            "given" => {
+                let parts = (self.word("a metavariable"), self.keyword("in"), self.word("a constructor"));
+                boxed(parts.map(|(name, _, constructor)| D::Given(name, constructor)))
+            }
             "truth" => {
                 let parts = (self.word("a constructor"), sign(','), self.word("a constructor"));
                 boxed(parts.map(|(yes, _, no)| D::Truth(yes, no)))

@@ -7,6 +7,7 @@ mod compile;
 mod congruence;
 mod contexts;
 mod declaration;
+mod given;
 mod index;
 mod indices;
 mod judgments;

@@ -89,7 +89,9 @@ impl<'a> Scope<'a> {
     }
 
     pub fn expr(&mut self, term: &Term) -> Outcome<Expr> {
-        if let Some(meta) = term.as_meta() {
+        if term.as_meta().is_some_and(|meta| self.is_given(meta)) {
+            return Ok(Expr::Primitive(Primitive::Given, Vec::new()));
+        } else if let Some(meta) = term.as_meta() {
             return self.slot(meta).map(Expr::Slot);
         } else if term.is(SET) || term.is(SETS) {
             return self.set(term);

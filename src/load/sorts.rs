@@ -65,6 +65,9 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
             Declaration::Equation { keyword, body } if keyword.text() == "define" => {
                 add_function(&mut grammar, body.text().split('(').next().unwrap_or_default().trim());
             }
+            Declaration::Given(name, _) if find(&grammar, name).is_none() => {
+                add(&mut grammar, *module, std::slice::from_ref(name), SortForm::Syntax, &None)?;
+            }
             Declaration::Function { name, .. } => add_function(&mut grammar, name.text()),
             _ => {}
         }

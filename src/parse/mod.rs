@@ -3,6 +3,7 @@
 mod computed;
 mod conditions;
 mod errors;
+mod inputs;
 pub mod lexer;
 mod mappings;
 mod maps;

@@ -15,6 +15,8 @@ struct Version {
     cells: RedBlackTreeMap<Key, Term>,
     /// The keys of the latest writes, newest first, which share their tail with the versions before them.
     writes: List<Key>,
+    /// What the program gives every rule to read. It goes wherever the store does, but is none of its cells.
+    table: Option<Term>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +56,20 @@ impl Store {
             Some(old) => (old.cells.insert(key, value), old.writes.clone()),
             None => (RedBlackTreeMap::new().insert(key, value), List::new()),
         };
-        Some(Store(Some(Rc::new(Version { cells, writes: writes.push_front(key) }))))
+        Some(Store(Some(Rc::new(Version { cells, writes: writes.push_front(key), table: self.table().cloned() }))))
+    }
+
+    pub fn table(&self) -> Option<&Term> {
+        self.0.as_ref()?.table.as_ref()
+    }
+
+    /// With this table, unless it has one.
+    pub fn under(self, table: Option<&Term>) -> Store {
+        if table.is_none() || self.table().is_some() {
+            return self;
+        }
+        let cells = self.0.map(|version| version.cells.clone()).unwrap_or_default();
+        Store(Some(Rc::new(Version { cells, writes: List::new(), table: table.cloned() })))
     }
 
     pub fn len(&self) -> usize {
@@ -62,7 +77,7 @@ impl Store {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_none()
+        self.len() == 0
     }
 
     pub fn cells(&self) -> impl Iterator<Item = (Term, &Term)> {

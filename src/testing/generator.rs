@@ -12,7 +12,7 @@ use super::Plan;
 use super::forms::{Form, Forms, Site, binds, globals};
 use super::soundness::typing;
 use super::variant::is_stuck;
-use crate::engine::{self, Ending, Goal, Limits};
+use crate::engine::{self, Ending, Limits, Query};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
 use crate::render::print::Printer;
@@ -240,7 +240,7 @@ impl<'l> Generator<'l> {
 
     fn run(&self, judgment: JudgmentId, program: &Term) -> engine::Run {
         let language = self.forms.language;
-        engine::evaluate(language, &Goal::start(language, judgment, program, &self.limits), &self.limits)
+        engine::evaluate(language, &Query::start(language, judgment, program, &self.limits), &self.limits)
     }
 
     fn remember(&mut self, form: usize, example: &Term) {

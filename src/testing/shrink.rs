@@ -1,7 +1,7 @@
 //! Making a counterexample as small as it can be while it stays one.
 
 use super::forms::{Forms, Site};
-use crate::engine::{Goal, Limits, Stepper};
+use crate::engine::{Limits, Query, Stepper};
 use crate::term::number;
 use crate::term::shape::SEQUENCE;
 use crate::term::{Kind, Pos, Term};
@@ -55,7 +55,7 @@ fn simpler(forms: &Forms<'_>, site: &Site, term: &Term, limits: &Limits) -> Vec<
         terms.extend((0..length).map(without));
     }
     if let Some(small) = language.small.filter(|_| !term.args().is_empty()) {
-        let step = Stepper::new(language, &Goal::start(language, small, term, limits), limits).step();
+        let step = Stepper::new(language, &Query::start(language, small, term, limits), limits).step();
         terms.extend(step.ok().and_then(|step| step.output().cloned()));
     }
     terms.retain(|term| language.sorts.contains(site.sort, term));

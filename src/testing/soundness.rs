@@ -3,7 +3,7 @@
 use super::checks::Evidence;
 use super::variant::{Variant, Walk};
 use crate::conventions::{SUBTYPING, TYPING};
-use crate::engine::{Ending, Goal};
+use crate::engine::{Ending, Goal, Query};
 use crate::language::{JudgmentId, Language, Position};
 use crate::term::Term;
 
@@ -31,7 +31,7 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
     let errors = language.judgment(variant.judgment).errors;
     let is_error = |term: &Term| errors.is_some_and(|errors| language.sorts.contains(errors.sort, term));
     for step in walk.steps.iter().take(STEPS_CHECKED) {
-        let term = step.output()?;
+        let term = &language.as_program(step.output()?, step.stores[1].table());
         let has_new_error = || term.subterms().any(is_error) && !step.goal.subject.subterms().any(is_error);
         if !step.stores[1].is_empty() || !variant.forms.is_program(term) || !variant.runs(typing, term) {
             return None;
@@ -43,7 +43,7 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
         };
         let after = match variant.derive(typing, term).ending {
             Ending::Value(found) if is_instance(given, &found, &mut Vec::new()) => continue,
-            Ending::Value(found) if is_subtype(variant, &found, given)? => continue,
+            Ending::Value(found) if is_subtype(variant, &found, given, step.stores[1].table())? => continue,
             Ending::Value(_) if variant.has_relations() && may_also_have_it() => continue,
             Ending::Value(found) => variant.text(&found),
             Ending::Stuck(_) | Ending::Error(_) if !has_new_error() => "none".into(),
@@ -59,11 +59,12 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
 }
 
 /// By the language's own rules, if it has any. `None` where they reach a limit.
-fn is_subtype(variant: &Variant<'_>, narrow: &Term, wide: &Term) -> Option<bool> {
+fn is_subtype(variant: &Variant<'_>, narrow: &Term, wide: &Term, table: Option<&Term>) -> Option<bool> {
     let language = variant.language;
     let has_two_inputs = |id: &JudgmentId| language.judgment(*id).positions == [Position::Subject, Position::Context];
     let Some(judgment) = language.judgment_named(SUBTYPING).ok().filter(has_two_inputs) else { return Some(false) };
-    match variant.derive_goal(&Goal { judgment, subject: narrow.clone(), context: wide.clone() }).ending {
+    let query = Query::from(&Goal { judgment, subject: narrow.clone(), context: wide.clone() });
+    match variant.derive_goal(Query { store: query.store.under(table), ..query }).ending {
         Ending::Value(_) => Some(true),
         Ending::Limit(_) => None,
         _ => Some(false),

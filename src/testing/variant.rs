@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::forms::Forms;
-use crate::engine::{self, Derivation, Ending, Goal, Limits, Point, Run, Step, Stepper};
+use crate::engine::{self, Derivation, Ending, Limits, Point, Query, Run, Step, Stepper};
 use crate::language::{JudgmentId, Language};
 use crate::parse::{Mode, Reader};
 use crate::render::explain;
@@ -82,16 +82,16 @@ impl<'l> Variant<'l> {
         let steps = if self.language.small == Some(self.judgment) { 1 } else { NODES_TO_A_STEP };
         engine::evaluate(
             self.language,
-            &Goal::start(self.language, self.judgment, program, &self.limits),
+            &Query::start(self.language, self.judgment, program, &self.limits),
             &self.times(steps),
         )
     }
 
     pub fn derive(&self, judgment: JudgmentId, program: &Term) -> Run {
-        self.derive_goal(&Goal::start(self.language, judgment, program, &self.limits))
+        self.derive_goal(Query::start(self.language, judgment, program, &self.limits))
     }
 
-    pub fn derive_goal(&self, goal: &Goal) -> Run {
+    pub fn derive_goal(&self, goal: impl Into<Query>) -> Run {
         let run = engine::derive(self.language, goal, &self.times(NODES_TO_A_STEP));
         run.derivation.iter().for_each(|derivation| self.note(derivation));
         run
@@ -99,8 +99,8 @@ impl<'l> Variant<'l> {
 
     /// Every result, unless a limit cuts the search.
     pub fn results(&self, judgment: JudgmentId, program: &Term) -> Option<Vec<Term>> {
-        let goal = Goal::start(self.language, judgment, program, &self.limits);
-        let results = engine::results(self.language, &(&goal).into(), &self.times(NODES_TO_A_STEP));
+        let goal = Query::start(self.language, judgment, program, &self.limits);
+        let results = engine::results(self.language, &goal, &self.times(NODES_TO_A_STEP));
         results.cut.is_none().then_some(results.values)
     }
 
@@ -109,7 +109,7 @@ impl<'l> Variant<'l> {
     }
 
     pub fn walk(&self, judgment: JudgmentId, program: &Term) -> Walk {
-        let goal = Goal::start(self.language, judgment, program, &self.limits);
+        let goal = Query::start(self.language, judgment, program, &self.limits);
         let mut stepper = Stepper::new(self.language, &goal, &self.limits);
         let (start, mut steps) = (stepper.point().clone(), Vec::new());
         loop {

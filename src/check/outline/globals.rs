@@ -35,6 +35,15 @@ pub fn supply(nodes: &mut [Node], root: &Derivation) {
     }
 }
 
+/// Lets every inference read the program's table.
+pub fn supply_table(nodes: &mut [Node], table: &Term) {
+    for node in nodes {
+        node.definitions.resize(node.definitions.len().max(1), Store::default());
+        let written = node.claim.iter_mut().flat_map(|claim| claim.stores.iter_mut().flatten());
+        written.chain(&mut node.definitions).for_each(|store| *store = store.clone().under(Some(table)));
+    }
+}
+
 /// The cells under names.
 fn definitions(store: &Store) -> Store {
     if store.cells().all(|cell| cell.0.as_name().is_some()) {

@@ -9,9 +9,8 @@ mod reference;
 use super::names::symbolic_notation;
 use super::script::{Script, is_blank};
 use super::{Fault, Marking, Report, Slip, rules_named};
-use crate::engine::{self, Answer, Attempt, Claim, Derivation, Ending, Goal, Inferred, Refusal};
+use crate::engine::{self, Answer, Attempt, Claim, Derivation, Ending, Goal, Inferred, Query, Refusal};
 use crate::language::{Position, RuleId};
-use crate::parse;
 use crate::render::explain::counted;
 use crate::render::view::instance::Bindings;
 use crate::render::view::tree::unknown_output;
@@ -21,7 +20,9 @@ use nodes::Node;
 pub use nodes::is_derivation;
 
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
-    let nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;
+    let mut nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;
+    let set = nodes[0].claim.as_ref().ok().and_then(|root| marking.set_query(root.goal.judgment)).transpose()?;
+    set.iter().filter_map(|set| set.store.table()).for_each(|table| globals::supply_table(&mut nodes, table));
     let mut marker = Marker {
         marking,
         nodes: &nodes,
@@ -42,7 +43,7 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
             break;
         }
     }
-    faults.extend(marker.other_program()?);
+    faults.extend(marker.other_program(set.as_ref()));
     faults.reverse();
     let root = nodes[0].claim.as_ref().ok().filter(|_| !nodes[0].is_open);
     let is_error = |claim: &&Claim| {
@@ -324,18 +325,14 @@ impl Marker<'_> {
         self.marking.show(&node.conclusion(self.marking.language, has_store, &unknown_output()))
     }
 
-    fn other_program(&self) -> Result<Option<Fault>, Fault> {
-        let (language, root) = (self.marking.language, &self.nodes[0]);
-        let (Some(program), Ok(claim)) = (self.marking.program, &root.claim) else { return Ok(None) };
-        let judgment = claim.goal.judgment;
-        let wanted = Goal::start(
-            language,
-            judgment,
-            &parse::program(language, judgment, &program.whole())?,
-            self.marking.limits,
-        );
-        let is_same = wanted.subject == claim.goal.subject && wanted.context == claim.goal.context;
+    fn other_program(&self, set: Option<&Query>) -> Option<Fault> {
+        let root = &self.nodes[0];
+        let (Query { goal: wanted, store, .. }, claim) = (set?, root.claim.as_ref().ok()?);
+        let is_other_store = |[before, _]: &[Store; 2]| before.clone().into_term() != store.clone().into_term();
+        let is_same = wanted.subject == claim.goal.subject
+            && wanted.context == claim.goal.context
+            && (store.is_empty() || !claim.stores.as_ref().is_some_and(is_other_store));
         let fault = || Slip::OtherProgram.at(&root.place, "this is not the program that was set");
-        Ok((!is_same).then(|| fault().expecting("the program is", self.marking.show(&wanted.subject))))
+        (!is_same).then(|| fault().expecting("the program is", self.marking.show(&wanted.subject)))
     }
 }

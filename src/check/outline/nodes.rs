@@ -43,13 +43,13 @@ pub fn is_derivation(script: &Script<'_>) -> bool {
 }
 
 fn is_braces(script: &Script<'_>) -> bool {
-    let has_arrows = (0..script.lines.len()).any(|line| arrow(script.code(line)).is_some());
+    let has_arrows = (0..script.lines.len()).any(|line| arrow(script.language, script.code(line)).is_some());
     braces::is_braces(script, has_arrows || is_outline(script))
 }
 
 fn is_outline(script: &Script<'_>) -> bool {
     let mut lines = 0..script.lines.len();
-    lines.clone().all(|line| arrow(script.code(line)).is_none())
+    lines.clone().all(|line| arrow(script.language, script.code(line)).is_none())
         && lines.find(|line| !script.is_comment(*line)).is_some_and(|line| bullet(script.code(line)).is_some())
 }
 

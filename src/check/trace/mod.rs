@@ -1,6 +1,7 @@
 //! Marking a trace: the first term, and then a line for each step, with its arrow in the first column.
 
 mod excerpt;
+mod inputs;
 pub mod slips;
 
 use std::ops::Range;
@@ -9,22 +10,29 @@ use super::names::{Names, symbolic_notation};
 use super::script::{RuleNote, Script, is_blank};
 use super::search::{State, Stop, reach};
 use super::{Fault, Marking, Report, Slip, rules_named};
-use crate::engine::{Ending, Frontier, Goal, Limit, Point};
-use crate::language::{JudgmentId, Position};
-use crate::parse::{self, Mode, Reader};
+use crate::engine::{Ending, Frontier, Goal, Limit, Point, Query};
+use crate::language::{JudgmentId, Language, Position};
+use crate::parse::{Mode, Reader};
 use crate::render::explain::counted;
 use crate::source::{Place, Problem, clipped, spelling};
-use crate::term::{SortId, Store, Term};
+use crate::term::{SortId, Term};
 
 /// Each arrow in its plain spelling, and whether it claims any number of steps rather than one.
 const ARROWS: [(&str, bool); 6] =
     [("->", false), ("-->", false), ("->*", true), ("-->*", true), ("==", true), ("==>", true)];
 
 /// The length of the arrow that starts a line, and whether it claims any number of steps.
-pub fn arrow(line: &str) -> Option<(usize, bool)> {
-    let ends = line.char_indices().take(5).map(|(at, character)| at + character.len_utf8());
+pub fn arrow(language: &Language, line: &str) -> Option<(usize, bool)> {
+    const LONGEST: usize = 16;
+    line.chars().next().filter(|first| !first.is_whitespace())?;
+    let small = language.judgment_ids().filter(|id| language.judgment(*id).until.is_some());
+    let own: Vec<String> = small.map(|id| spelling::ascii(language.arrow(id))).collect();
+    let ends = line.char_indices().take(LONGEST).map(|(at, character)| at + character.len_utf8());
     let arrow = |end: usize| {
-        ARROWS.iter().find(|arrow| arrow.0 == spelling::normalised(&line[..end])).map(|arrow| (end, arrow.1))
+        let text = spelling::ascii(&line[..end]);
+        let rest = own.iter().find_map(|own| text.strip_prefix(own).filter(|rest| ["", "*"].contains(rest)));
+        let claims_many = rest.map(|rest| rest == "*");
+        claims_many.or_else(|| Some(ARROWS.iter().find(|arrow| arrow.0 == text)?.1)).map(|many| (end, many))
     };
     ends.filter_map(arrow).last()
 }
@@ -71,11 +79,13 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
 fn entries(script: &Script<'_>) -> Result<(Place, Vec<Entry>), Problem> {
     let count = script.lines.len();
     let starts: Vec<(usize, (usize, bool))> =
-        (0..count).filter_map(|line| Some((line, arrow(script.code(line))?))).collect();
+        (0..count).filter_map(|line| Some((line, arrow(script.language, script.code(line))?))).collect();
     // An indented `-->` would pass for a comment, and the steps would go unchecked.
     let is_hidden = |line: &usize| {
         let code = script.code(*line);
-        code.starts_with(char::is_whitespace) && script.is_comment(*line) && arrow(code.trim_start()).is_some()
+        code.starts_with(char::is_whitespace)
+            && script.is_comment(*line)
+            && arrow(script.language, code.trim_start()).is_some()
     };
     if let Some(line) = (0..count).find(is_hidden) {
         let place = script.original(&script.body(&(line..line + 1), 0));
@@ -110,34 +120,41 @@ impl Marker<'_> {
                 .hint("a trace starts with its program, above the first arrow")
                 .into());
         }
-        let read = |sort: SortId| self.read(sort, first).map(|term| self.names.expand(&term, first_step));
-        let as_program = read(language.program_sort(self.judgment))
-            .map(|term| Goal::start(language, self.judgment, &term, self.marking.limits));
-        let as_state = language.judgment(self.judgment).start.and_then(|_| read(self.sort).ok());
-        let as_state = as_state.map(|subject| Goal::bare(language, self.judgment, subject));
-        let mut goals: Vec<Goal> = match as_program {
+        let read = |sort: SortId| self.read(sort, first);
+        let expanded = |term: &Term| self.names.expand(term, first_step);
+        let as_program = read(language.program_sort(self.judgment)).map(|term| {
+            let as_term = || Query::start(language, self.judgment, &expanded(&term), self.marking.limits);
+            self.start_of(&term, first_step).unwrap_or_else(as_term)
+        });
+        let is_other_sort = language.judgment(self.judgment).start.is_some() || language.given.is_some();
+        let as_state = is_other_sort.then(|| read(self.sort).ok()).flatten().filter(|term| *term == self.subject(term));
+        let as_state = as_state.map(|subject| Query::from(&Goal::bare(language, self.judgment, expanded(&subject))));
+        let mut starts: Vec<Query> = match as_program {
             Err(fault) if as_state.is_none() => return Err(fault),
             as_program => as_state.into_iter().chain(as_program.ok()).collect(),
         };
-        if let Some(program) = self.marking.program {
-            let wanted = parse::program(language, self.judgment, &program.whole())?;
-            let wanted = Goal::start(language, self.judgment, &wanted, self.marking.limits);
-            goals.retain(|goal| goal.subject == wanted.subject);
-            if goals.is_empty() {
+        if let Some(wanted) = self.marking.set_query(self.judgment).transpose()? {
+            let start = State::new(Point::new(language, wanted.goal.clone(), wanted.store.clone()));
+            let written = read(self.sort).ok().filter(|term| *term != self.subject(term));
+            if starts.iter().all(|query| query.goal.subject != wanted.goal.subject)
+                || written.is_some_and(|inputs| !self.stands_for(&inputs, &start))
+            {
                 let fault = Slip::OtherProgram.at(&place, "this is not the program that was set");
-                return Err(fault.expecting("the program is", self.marking.show(&wanted.subject)));
+                return Err(fault.expecting("the program is", self.marking.show(&wanted.goal.subject)));
             }
+            starts = vec![wanted];
         }
-        Ok(goals.into_iter().map(|goal| State::new(Point::new(language, goal, Store::default()))).collect())
+        Ok(starts.into_iter().map(|query| State::new(Point::new(language, query.goal, query.store))).collect())
     }
 
     fn read(&self, sort: SortId, body: &Place) -> Result<Term, Fault> {
-        self.names.read(sort, body).map_err(|fault| {
+        self.names.read(sort, body).or_else(|fault| self.read_inputs(body, fault)).map_err(|fault| {
             let line = fault.line().map(|line| self.script.code(line - 1)).unwrap_or_default();
-            let is_indented = line.starts_with(char::is_whitespace) && arrow(line.trim_start()).is_some();
+            let is_indented =
+                line.starts_with(char::is_whitespace) && arrow(self.script.language, line.trim_start()).is_some();
             match fault.slip {
                 Slip::Unreadable if is_indented => fault.hint("a step's arrow stands in the first column"),
-                Slip::Unreadable if line.starts_with(['=', '⇒']) && arrow(line).is_none() => {
+                Slip::Unreadable if line.starts_with(['=', '⇒']) && arrow(self.script.language, line).is_none() => {
                     fault.hint("write `->` for one step, and `->*` for any number")
                 }
                 _ => fault,
@@ -216,7 +233,7 @@ impl Marker<'_> {
         let Marking { language, limits, .. } = *self.marking;
         let place = self.script.original(&entry.body);
         let is_written = |state: &State, may_be_last: bool| {
-            written.as_ref().is_ok_and(|written| self.names.matches(written, state.term()))
+            written.as_ref().is_ok_and(|written| self.stands_for(written, state))
                 || may_be_last && self.is_result(state, entry, written.as_ref().ok())
         };
         let (mut found, mut stop) = (Vec::new(), None);
@@ -244,6 +261,12 @@ impl Marker<'_> {
             return Ok(found);
         }
         let written = written?;
+        if let Some(fault) =
+            self.wrong_inputs(&states[0], &written, entry).filter(|_| stop.is_none() && !entry.claims_many)
+        {
+            return Err(fault);
+        }
+        let written = self.subject(&written);
         Err(match stop {
             Some(Stop::Limit(limit)) => self.with_next(Fault::limit(&place, limit, limits), &states[0]),
             Some(Stop::Exhausted(last)) => self.unreachable(&states[0], last.as_ref(), &written, entry),

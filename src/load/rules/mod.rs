@@ -10,8 +10,9 @@ pub use changes::set_terms;
 use super::declaration::Declaration;
 use super::modules::Modules;
 use super::outline::{self, PremiseText, RuleText};
-use super::{judgments, readings, sorts, syntax};
+use super::{given, judgments, readings, sorts, syntax};
 use crate::language::code::Primitive;
+use crate::language::given::Given;
 use crate::language::grammar::{ANY, Grammar, JUDGMENTS, ModuleId};
 use crate::language::notation::Notation;
 use crate::language::{Display, Judgment, JudgmentId, Language, Origin, Position, Premise, Rule, call_of};
@@ -51,7 +52,7 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         let mut module = Module { grammar: &grammar, reader, modules, parts: &mut parts };
         entries.iter().try_for_each(|(_, entry)| module.declaration(&entry.declaration, &entry.place))?;
     }
-    let Parts { judgments, rules, subsets, display, small, big, remarks, truth } = parts;
+    let Parts { judgments, rules, subsets, display, small, big, remarks, truth, given } = parts;
     let (sorts, notation) = (sorts::tests(&grammar, &subsets), notation_of(ModuleId(0)));
     let about = modules.about.clone();
     let mut language = Language {
@@ -67,6 +68,7 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         big,
         remarks,
         truth,
+        given,
         spelt_names: None,
         frames: crate::language::contexts::Frames(Vec::new()),
         refocused: None,
@@ -110,6 +112,7 @@ struct Parts {
     big: Option<JudgmentId>,
     remarks: Vec<JudgmentId>,
     truth: Option<[Con; 2]>,
+    given: Option<Given>,
 }
 
 struct Module<'a> {
@@ -148,6 +151,7 @@ impl Module<'_> {
             }
             Declaration::Tree(name) => self.parts.big = Some(self.judgment(name)?),
             Declaration::Remark(name) => self.parts.remarks.push(self.judgment(name)?),
+            Declaration::Given(name, program) => self.parts.given = Some(given::declare(self.grammar, name, program)?),
             Declaration::Truth(yes, no) => {
                 let constant = |name: &Place| match syntax::constructor_named(self.grammar, name)? {
                     known if known.fields.is_empty() => Ok(known.con),

@@ -66,7 +66,11 @@ impl Scope<'_> {
     }
 
     pub fn is_bound(&self, meta: &Metavariable) -> bool {
-        self.named(&self.locate(meta).name).is_some()
+        self.named(&self.locate(meta).name).is_some() || self.is_given(meta)
+    }
+
+    pub(super) fn is_given(&self, meta: &Metavariable) -> bool {
+        self.language.given.as_ref().is_some_and(|given| given.metavariable == meta.name)
     }
 
     /// The slot of its current item, or else of its whole value.

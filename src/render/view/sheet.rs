@@ -173,6 +173,14 @@ fn grammar(language: &Language, rules: &[&Rule]) -> Vec<GrammarRow> {
         let name = Term::blob(Blob::Meta(Metavariable { name: base.clone(), base, sort, index: None, pos: Pos::NONE }));
         rows.extend((!alternatives.is_empty()).then_some(GrammarRow { name, description, alternatives }));
     }
+    if let Some((given, program)) =
+        language.given.as_ref().and_then(|given| Some((given, grammar.constructor(given.program)?)))
+        && let Some(declared) = grammar.metavariables.iter().find(|known| known.name == given.metavariable)
+        && program.fields[0].repeated
+    {
+        let items = program.fields[0].as_term().args().to_vec();
+        rows.push(GrammarRow { name: grammar.metavariable(declared.sort), description: None, alternatives: items });
+    }
     for family in
         grammar.constructors.iter().filter(|known| !known.members.is_empty() && parts().any(|part| part.is(known.con)))
     {
