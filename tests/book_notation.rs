@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::Rules;
+use common::{Rules, run};
 
 const SYSTEM_F: &str = r#"
 names x
@@ -289,4 +289,56 @@ fn conditions_stand_beside_the_bar() {
     assert!(narrow.contains("─ Div\n") && narrow.contains("2 ≠ 0"), "{narrow}");
     assert_eq!(rules.run("eval", "8 / 0").code, 1);
     assert_eq!(rules.run("check", &rules.run("tree --layout outline", "8 / 2").out).code, 0);
+}
+
+#[test]
+fn while_runs_from_a_given_state() {
+    let factorial = "⟨y := 1; while not (x = 1) do (y := y * x; x := x - 1), [x ↦ 4]⟩";
+    for via in ["small", "big"] {
+        assert_eq!(run(&format!("eval -l examples/while --via {via}"), factorial).out, "[x ↦ 1, y ↦ 24]\n");
+    }
+    let race = run("eval -l examples/while --via small --all", "⟨x := 5 par (x := 2; x := x * 3), [x ↦ 0]⟩").out;
+    let mut ends: Vec<&str> = race.lines().collect();
+    ends.sort_unstable();
+    assert_eq!(ends, ["[x ↦ 15]", "[x ↦ 5]", "[x ↦ 6]"]);
+    for flags in ["trace", "trace --ascii", "tree --layout outline", "tree --layout braces"] {
+        let work = run(&format!("{flags} -l examples/while"), factorial).out;
+        assert_eq!(run("check -l examples/while", &work).code, 0, "{work}");
+        assert_eq!(run("check -l examples/while", &work.replace("24", "25")).code, 1, "{work}");
+    }
+}
+
+const STATES: &str = r#"
+names x
+numbers n
+stores s
+maps "[x ↦ n]"
+syntax S
+  Skip = "skip"
+  Raise = "x += n"
+  Seq = "S1; S2"  right 10
+subset done of S = skip
+judgment step = "⟨S, s⟩ ⇒ ⟨S', s'⟩"  output S', s'  until done
+trace with step
+
+axiom Raise  ⟨x += n, s⟩ ⇒ ⟨skip, s[x ↦ s(x) + n]⟩
+axiom Skip  ⟨skip; S, s⟩ ⇒ ⟨S, s⟩
+
+⟨S1, s⟩ ⇒ ⟨S1', s'⟩
+--- Seq
+⟨S1; S2, s⟩ ⇒ ⟨S1'; S2, s'⟩
+"#;
+
+#[test]
+fn a_checked_trace_may_show_its_store_and_use_the_judgments_arrow() {
+    let rules = Rules::new(STATES);
+    let check = |steps: &str| rules.run("check", &format!("⟨x += 1; x += 2, [x ↦ 3]⟩\n{steps}"));
+    for steps in ["⇒ ⟨skip; x += 2, [x ↦ 4]⟩\n=> ⟨x += 2, [x ↦ 4]⟩", "⇒* ⟨skip, [x ↦ 6]⟩", "-> skip; x += 2"]
+    {
+        assert_eq!(check(steps).code, 0, "{}", check(steps).transcript());
+    }
+    let wrong = check("⇒ ⟨skip; x += 2, [x ↦ 5]⟩");
+    assert!(wrong.code == 1 && wrong.transcript().contains("the store is: [x ↦ 4]"), "{}", wrong.transcript());
+    assert_eq!(check("⇒* ⟨skip, [x ↦ 7]⟩").code, 1);
+    assert_eq!(check("⇒ ⟨skip, [x ↦ 6]⟩").code, 1);
 }

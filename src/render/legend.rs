@@ -51,6 +51,8 @@ pub struct Legend<'l> {
     folds: bool,
     /// The program is not shown, so the names that it defines need entries too.
     pub defines_all: bool,
+    /// A small map of plain values needs no name.
+    spells_states: bool,
     /// The judgment leaves unknowns, which need names even where nothing is shortened.
     has_unknowns: bool,
     identities: Identities,
@@ -80,6 +82,7 @@ impl<'l> Legend<'l> {
             unfolded,
             folds: true,
             defines_all: false,
+            spells_states: false,
             has_unknowns: false,
             identities: Identities::default(),
             aliases: FxHashMap::default(),
@@ -91,7 +94,7 @@ impl<'l> Legend<'l> {
             cells: FxHashMap::default(),
             new: Vec::new(),
             bound: Vec::new(),
-            environment_letter: "ρ",
+            environment_letter: letter(language, SortForm::Environments).unwrap_or("ρ"),
         }
     }
 
@@ -120,6 +123,9 @@ impl<'l> Legend<'l> {
     }
 
     fn short(&mut self, term: &Term) -> Term {
+        if self.spells_states && is_small_state(term) {
+            return term.clone();
+        }
         if let (Some(store), false) = (term.as_store(), self.unfolded) {
             return self.store(store);
         }
@@ -261,7 +267,7 @@ impl<'l> Legend<'l> {
         if let (Some(same), true) = (&base, changes.is_empty()) {
             return same.clone();
         }
-        let alias = self.numbered("σ");
+        let alias = self.numbered(letter(self.language, SortForm::Stores).unwrap_or("σ"));
         self.stores.insert(store.address(), (store.clone(), alias.clone()));
         self.last_store = Some((store.clone(), alias.clone()));
         let entries = changes.into_iter().map(|(key, value)| Term::of(MAPS, [key, self.short(&value)])).collect();
@@ -309,11 +315,28 @@ impl<'l> Legend<'l> {
         self.folds = own.is_none() || self.language.judgment(judgment).until.is_some();
         let outputs = self.language.sorts_at(judgment, Position::Output);
         self.has_unknowns = outputs.iter().any(|sort| grammar.sort(*sort).has_unknowns);
+        self.spells_states =
+            self.language.judgment(judgment).until.is_some() && self.language.notation.mappings.literal.is_some();
         if let Some(sort) = own {
             self.environment_letter = Word::new(&grammar.sort(sort).name).text();
         }
         self
     }
+}
+
+/// That of the first sort of such maps.
+fn letter(language: &Language, form: SortForm) -> Option<&'static str> {
+    language.grammar.sorts.iter().find(|sort| sort.form == form).map(|sort| Word::new(&sort.name).text())
+}
+
+fn is_small_state(term: &Term) -> bool {
+    const MOST_ENTRIES: usize = 5;
+    let values: Vec<&Term> = match term.as_store() {
+        Some(store) => store.cells().take(MOST_ENTRIES + 1).map(|cell| cell.1).collect(),
+        None if term.is_map() => env::visible(term).into_iter().map(|binding| binding.stored()).collect(),
+        None => return false,
+    };
+    values.len() <= MOST_ENTRIES && values.iter().all(|value| value.args().is_empty())
 }
 
 fn extension(base: Option<Term>, entries: Vec<Term>) -> Term {

@@ -26,7 +26,7 @@ impl Output<'_> {
             _ if con.kind == Kind::ENVIRONMENT => {
                 let entry =
                     |binding: &env::Binding<'_>| Term::of(MAPS, [binding.name.clone(), binding.stored().clone()]);
-                self.map(&env::visible(term).iter().map(entry).collect::<Vec<_>>());
+                self.map(&self.bindings(term).iter().map(entry).collect::<Vec<_>>());
             }
             entries if con == ENTRIES => self.map(entries),
             [key, value] if con == MAPS => self.relation(key, "↦", value),

@@ -1,12 +1,16 @@
 //! Printing substitution and maps, in the forms that the language declares or else the built-in ones.
 
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
 use super::built_in::{INSIDE, TARGET, spelt_out};
 use super::{Context, Output};
 use crate::language::grammar::{Item, SortForm};
 use crate::language::mappings::Mapping;
 use crate::render::marks::{ALIAS, ENTRIES};
-use crate::term::Term;
 use crate::term::shape::{ELLIPSIS, MAPS, UPDATE};
+use crate::term::{Term, env};
 
 impl Output<'_> {
     pub(super) fn map(&mut self, entries: &[Term]) {
@@ -17,6 +21,16 @@ impl Output<'_> {
             (.., Some(form)) => self.mapping(form, &Term::Absent, entries),
             _ => self.list(["{", "}"], entries),
         }
+    }
+
+    /// In a map that is written as declared, an entry keeps its place when its value changes.
+    pub(super) fn bindings<'t>(&self, map: &'t Term) -> Vec<env::Binding<'t>> {
+        let mut visible = env::visible(map);
+        if self.printer.language.notation.mappings.literal.is_some() {
+            let ages: FxHashMap<_, _> = env::bindings(map).map(|binding| binding.name.as_name()).zip(0..).collect();
+            visible.sort_by_key(|binding| Reverse(ages.get(&binding.name.as_name()).copied().unwrap_or(0_usize)));
+        }
+        visible
     }
 
     pub(super) fn update(&mut self, target: &Term, entries: &[Term], context: Context) {
