@@ -11,11 +11,13 @@ pub struct State {
     /// Since the search began, the steps taken and the rules that they used.
     pub steps: u64,
     pub rules: Vec<RuleId>,
+    /// That of the step that led here, where it is known.
+    pub label: Term,
 }
 
 impl State {
     pub fn new(point: Point) -> State {
-        State { point, steps: 0, rules: Vec::new() }
+        State { point, steps: 0, rules: Vec::new(), label: Term::Absent }
     }
 
     pub fn term(&self) -> &Term {
@@ -29,7 +31,7 @@ impl State {
         rules.extend(step.spine(language).filter_map(|node| node.rule()));
         rules.sort_unstable();
         rules.dedup();
-        State { point: self.point.after(step), steps: self.steps + 1, rules }
+        State { point: self.point.after(step), steps: self.steps + 1, rules, label: step.label.clone() }
     }
 
     /// The steps that the rules allow, as far as they can be found.
@@ -69,7 +71,7 @@ pub fn reach(
     let (mut held, mut visited, mut has_branched, mut last, mut cut) = (0, 0, false, None, None);
     while let Some(index) = frontier.visit_next() {
         let (point, (steps, rules)) = frontier.points[index].clone();
-        let state = State { point, steps, rules };
+        let state = State { point, steps, rules, label: Term::Absent };
         if held > MOST_HELD && has_branched {
             return Stop::Limit(Limit::Steps);
         } else if held > MOST_HELD {

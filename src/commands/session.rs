@@ -105,6 +105,12 @@ impl Program {
     /// How the run ended, and what the language has to say about its result.
     pub fn verdict(&self, legend: &mut Legend<'_>, ending: &Ending, steps: Option<u64>, limits: &Limits) -> Verdict {
         let mut verdict = explain::verdict(&self.language, legend, ending, steps, limits);
+        if let (Some(end), Some(steps)) = (ending.value(), steps)
+            && self.language.judgment(self.query.goal.judgment).has_no_values()
+        {
+            let after = format!(" has no transition, after {}", explain::counted(steps, "step"));
+            verdict.sentences = vec![crate::render::span::Phrase::default().term(legend.shorten(end)).words(after)];
+        }
         verdict.sentences.extend(self.remarks(ending, limits));
         verdict
     }

@@ -14,6 +14,8 @@ pub struct Derivation {
     pub goal: Goal,
     /// The rule and its output. `None` where no rule derives the goal.
     pub by: Option<(RuleId, Term)>,
+    /// Of a labelled step that a run has taken. Its output is then the next term alone.
+    pub label: Term,
     /// Before and after.
     pub stores: [Store; 2],
     /// Of a failed goal, those of the rule that got furthest; the last may have failed too.
@@ -87,10 +89,11 @@ impl Attempt {
 impl Derivation {
     /// A goal that nothing has derived.
     pub fn open(goal: Goal, store: Store) -> Derivation {
-        let (by, premises, is_abridged, bindings, attempts, if_relations, supply) = Default::default();
+        let (by, label, premises, is_abridged, bindings, attempts, if_relations, supply) = Default::default();
         Derivation {
             goal,
             by,
+            label,
             stores: [store.clone(), store],
             premises,
             is_abridged,
@@ -115,6 +118,11 @@ impl Derivation {
         language.judgment(self.goal.judgment).instance(|position| match position {
             Position::Subject => self.goal.subject.clone(),
             Position::Context => self.goal.context.clone(),
+            Position::Output if let Some(next) = self.output().filter(|_| !self.label.is_absent()) => {
+                let mut both = [self.label.clone(), next.clone()];
+                both.rotate_left(language.judgment(self.goal.judgment).label.unwrap_or(0));
+                Term::sequence(both)
+            }
             Position::Output => self.output().unwrap_or(unknown).clone(),
             Position::StoreIn => store(0),
             Position::StoreOut if self.by.is_none() && with_store => unknown.clone(),
@@ -153,9 +161,15 @@ impl Derivation {
 
     /// Of a small step: the nodes from the root down to the rule that did the work.
     pub fn spine<'a>(&'a self, language: &'a Language) -> impl Iterator<Item = &'a Derivation> {
+        let steps = |node: &&Derivation| language.judgment(node.goal.judgment).until.is_some();
+        // Where labelled steps meet, the rule that joins them does the work.
+        let joins = move |node: &Derivation| {
+            language.judgment(node.goal.judgment).label.is_some()
+                && node.premises.iter().map(Rc::as_ref).filter(steps).count() > 1
+        };
         std::iter::successors(Some(self), move |node| {
-            let last = node.premises.last()?;
-            (language.judgment(last.goal.judgment).until.is_some() || node.passes_on(language, last)).then_some(&**last)
+            let last = node.premises.last().map(Rc::as_ref)?;
+            (steps(&last) && !joins(node) || node.passes_on(language, last)).then_some(last)
         })
     }
 
@@ -219,6 +233,7 @@ impl Derivation {
         Derivation {
             goal,
             by,
+            label: change(&self.label),
             stores,
             premises,
             is_abridged: self.is_abridged,

@@ -1,10 +1,11 @@
 //! Every reduction path from a term, with terms merged up to bound names.
 
 use super::{Derivation, Ending, Frontier, Limit, Limits, Point, Query};
-use crate::language::{Language, RuleId};
+use crate::language::{JudgmentId, Language, RuleId};
 use crate::term::{Store, Term};
 
 pub struct Graph {
+    pub judgment: JudgmentId,
     /// The program first, then by distance from it.
     pub nodes: Vec<Node>,
     /// What kept some steps out of the graph.
@@ -21,6 +22,8 @@ pub struct Node {
 
 pub struct Edge {
     pub target: usize,
+    /// Absent, unless the judgment's steps have labels.
+    pub label: Term,
     /// From the root of the step's derivation down to the rule that did the work.
     pub rules: Vec<RuleId>,
     /// The way to the redex in the source's term.
@@ -45,6 +48,7 @@ pub enum Cut {
 /// Searches breadth first, so that a bounded graph has the shortest paths.
 pub fn explore(language: &Language, query: impl Into<Query>, limits: &Limits, most_nodes: usize) -> Graph {
     let Query { goal, store, .. } = query.into();
+    let judgment = goal.judgment;
     let unexplored = || (Vec::new(), Status::Open);
     let (mut frontier, mut cut, mut count) =
         (Frontier::new(language, Point::new(language, goal, store), unexplored()), None, 0);
@@ -65,7 +69,7 @@ pub fn explore(language: &Language, query: impl Into<Query>, limits: &Limits, mo
             match frontier.meet(next, || has_room.then(unexplored)) {
                 Some(target) => {
                     let rules = step.spine(language).filter_map(Derivation::rule).collect();
-                    edges.push(Edge { target, rules, redex: step.redex_path(language) });
+                    edges.push(Edge { target, label: step.label.clone(), rules, redex: step.redex_path(language) });
                 }
                 None => cut = Some(Cut::Nodes),
             }
@@ -88,7 +92,7 @@ pub fn explore(language: &Language, query: impl Into<Query>, limits: &Limits, mo
     }
     let node =
         |(point, (edges, status)): (Point, _)| Node { term: point.goal.subject, store: point.store, edges, status };
-    Graph { nodes: frontier.points.into_iter().map(node).collect(), cut }
+    Graph { judgment, nodes: frontier.points.into_iter().map(node).collect(), cut }
 }
 
 impl Graph {

@@ -108,6 +108,11 @@ impl Machine<'_> {
         let mut resolver = Resolver::new(&self.state, Term::Unknown);
         let mut step =
             if self.state.has_unknowns() { Rc::new(step.map_terms(&mut |term| resolver.term(term))) } else { step };
+        let judgment = self.language.judgment(step.goal.judgment);
+        if let Some((rule, output)) = judgment.label.and_then(|_| step.by.clone()) {
+            let (own, (next, label)) = (Rc::make_mut(&mut step), judgment.next_and_label(output));
+            (own.by, own.label) = (Some((rule, next)), label);
+        }
         let supply = self.state.supply_for_next_step();
         if !supply.is_untouched() {
             Rc::make_mut(&mut step).supply = supply;
@@ -199,7 +204,8 @@ pub fn ends(language: &Language, query: &Query, limits: &Limits) -> Results {
         (machine.state, machine.tries) = (point.state(), tries);
         let cut = machine.each_step(&point, Breadth::Steps, &mut solved, |machine, output, used| {
             let mut resolver = Resolver::new(&machine.state, Term::Unknown);
-            let (subject, mut store) = (resolver.term(&output), machine.state.store());
+            let (next, _) = language.judgment(point.goal.judgment).next_and_label(output);
+            let (subject, mut store) = (resolver.term(&next), machine.state.store());
             if machine.state.has_unknowns() {
                 store = resolver.store(&store);
             }

@@ -70,6 +70,9 @@ impl<'l> Stepper<'l> {
         let node = machine.nodes.pop().map(|node| machine.finished_step(node));
         let step = match (solved.map_err(|miss| machine.ending_of(miss)), node) {
             (Err(Some(ending)), _) => return Err(ending),
+            (Err(None), _) if self.language.judgment(goal.judgment).has_no_values() => {
+                return Err(machine.ending(goal.judgment, &goal.subject));
+            }
             (Err(None), Some(failure)) => return Err(machine.stuck_at(&self.point.goal, &self.point.store, failure)),
             (Ok(()), Some(step)) if self.steps < self.limits.steps => step,
             _ => return Err(Ending::Limit(Limit::Steps)),
@@ -108,7 +111,8 @@ pub fn run(language: &Language, query: &Query, limits: &Limits) -> Run {
         mark: None,
         loops: Loops::default(),
     };
-    let (ending, steps, store) = match runner.finish() {
+    let is_labelled = language.judgment(query.goal.judgment).label.is_some();
+    let (ending, steps, store) = match (!is_labelled).then(|| runner.finish()).flatten() {
         // A trace sees a short loop sooner, and the two should count the same steps.
         Some(Ending::Loop(Repeat::Term { .. })) if runner.steps <= 4 * Loops::EXACT => {
             step_by_step(language, start, limits)

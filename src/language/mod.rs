@@ -104,6 +104,8 @@ pub struct Judgment {
     pub until: Option<SortId>,
     /// An `until` has made a subset of its rules, which runs test in their place.
     pub tells_values: bool,
+    /// For a small-step judgment with two outputs, which of them labels the step. The other is the next term.
+    pub label: Option<usize>,
     pub errors: Option<Errors>,
     /// The function from a program to the subject that a run starts with.
     pub start: Option<JudgmentId>,
@@ -113,6 +115,9 @@ pub struct Judgment {
     pub sees_bound_names: std::cell::OnceCell<bool>,
     pub place: Place,
 }
+
+/// A sort that no term of a run belongs to.
+pub const NO_VALUES: SortId = grammar::JUDGMENTS;
 
 /// What a field of a judgment is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -341,6 +346,19 @@ impl Judgment {
             single => single,
         };
         self.con.map_or(Term::Absent, |con| Term::of(con, self.positions.iter().enumerate().map(field)))
+    }
+
+    /// No term is a value, and a run that has no step has ended.
+    pub fn has_no_values(&self) -> bool {
+        self.until == Some(NO_VALUES)
+    }
+
+    /// A small step's output as the next term and the label, which is absent if the judgment has none.
+    pub fn next_and_label(&self, output: Term) -> (Term, Term) {
+        match (self.label, output.args()) {
+            (Some(label), both @ [_, _]) => (both[1 - label].clone(), both[label].clone()),
+            _ => (output, Term::Absent),
+        }
     }
 
     /// It has no outputs, so it just holds or does not.

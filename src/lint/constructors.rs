@@ -17,6 +17,11 @@ pub fn faults(language: &Language) -> Vec<Problem> {
 
 fn unhandled(language: &Language, forms: &Forms<'_>, known: &Constructor, is_mentioned: bool) -> Option<Problem> {
     let kind = known.con.kind;
+    // A process may be there to do nothing.
+    let is_inert = |id| language.judgment(id).has_no_values() && known.fields.is_empty();
+    if language.small.is_some_and(is_inert) {
+        return None;
+    }
     let lacks_rules = |id: &JudgmentId| {
         let judgment = language.judgment(*id);
         let mut finished = judgment.until.into_iter().chain(judgment.errors.map(|errors| errors.sort));
@@ -39,6 +44,7 @@ fn unhandled(language: &Language, forms: &Forms<'_>, known: &Constructor, is_men
     let problem = known.place.problem(format!("no rule of {} handles {name}", listed(&judgments, "or")));
     let as_a_value = first
         .until
+        .filter(|_| !first.has_no_values())
         .map(|values| format!(", or make it a value with `subset {} = {name}`", language.grammar.sort(values).name));
     Some(problem.hint(format!("write a rule whose conclusion is about `{instance}`{}", as_a_value.unwrap_or_default())))
 }

@@ -21,10 +21,12 @@ pub fn recognise(language: &mut Language) {
 /// The rule's last premise steps one argument of the subject, and the conclusion puts the result back.
 fn hole(language: &Language, rule: &Rule) -> Option<Hole> {
     let judgment = language.judgment(rule.judgment);
-    let premise = &rule.premises.last()?.term;
+    // A label may be tested after the step that gives it.
+    let premise = &rule.premises.iter().rfind(|premise| judgment.label.is_none() || premise.is_judgment())?.term;
     let inner = language.judgment(language.judgment_of(premise)?);
     judgment.until.and(inner.until)?;
-    let (before, after) = (inner.part(premise, Position::Subject), inner.part(premise, Position::Output));
+    let (before, after) =
+        (inner.part(premise, Position::Subject), inner.next_and_label(inner.part(premise, Position::Output)).0);
     before.as_meta().and(after.as_meta())?;
     let subject = judgment.part(&rule.conclusion, Position::Subject);
     let (field, item) = subject.args().iter().enumerate().find_map(|(field, arg)| match arg {
@@ -33,7 +35,9 @@ fn hole(language: &Language, rule: &Rule) -> Option<Hole> {
         _ => None,
     })?;
     let path: Vec<usize> = [field].into_iter().chain(item).collect();
-    if subject.replace_at(&path, |_| after) != judgment.part(&rule.conclusion, Position::Output) {
+    if subject.replace_at(&path, |_| after)
+        != judgment.next_and_label(judgment.part(&rule.conclusion, Position::Output)).0
+    {
         return None;
     }
     let item = item.map(|item| {
@@ -57,6 +61,7 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
         && !conditions.iter().any(|other| other.is_judgment() || shares_variable(&other.term, &stepped))
         && !shares_variable(&context, &stepped)
         && !reads_store(rule)
+        && judgment.label.is_none()
         && rule.code.iter().all(takes_any_step);
     if !is_simple {
         return Resume::Never;

@@ -4,9 +4,9 @@ use super::declaration::Attribute;
 use super::{sorts, syntax};
 use crate::language::code::Resume;
 use crate::language::grammar::{ANY, Grammar, JUDGMENTS, SortForm};
-use crate::language::{Errors, Judgment, JudgmentId, Origin, Position, Rule, RuleId};
+use crate::language::{Errors, Judgment, JudgmentId, NO_VALUES, Origin, Position, Rule, RuleId};
 use crate::source::{Outcome, Place};
-use crate::term::Term;
+use crate::term::{SortId, Term};
 
 /// Declares the judgment `id`, adding the rules that stand for its conventions to `rules`.
 pub fn declare(
@@ -72,15 +72,51 @@ pub fn declare(
             .problem("this judgment has no input to choose rules by")
             .hint("one field must be an input term"));
     }
-    let output_count = judgment.positions.iter().filter(|position| **position == Position::Output).count();
-    if judgment.until.is_some() && output_count != 1 {
-        return Err(name.problem("a judgment with `until` has one output besides the store: the next term"));
+    if judgment.until.is_some() {
+        take_steps(grammar, &mut judgment, name)?;
     }
     Ok(judgment)
 }
 
 fn is_judgment(grammar: &Grammar, name: &Place) -> bool {
     syntax::constructor_named(grammar, name).is_ok_and(|known| known.sort == JUDGMENTS)
+}
+
+/// Makes it a small-step judgment. With two outputs it is labelled, and then needs no values.
+pub fn take_steps(grammar: &Grammar, judgment: &mut Judgment, name: &Place) -> Outcome<()> {
+    let fields = judgment.con.and_then(|con| grammar.constructor(con)).map_or(&[][..], |known| &known.fields);
+    let sorts_at = |wanted: Position| -> Vec<SortId> {
+        let own = fields.iter().zip(&judgment.positions).filter(|pair| *pair.1 == wanted);
+        own.map(|pair| grammar.base(pair.0.sort)).collect()
+    };
+    let (subject, outputs) = (sorts_at(Position::Subject)[0], sorts_at(Position::Output));
+    match (outputs.len(), outputs.iter().rposition(|sort| *sort == subject), judgment.until) {
+        (1, _, Some(_)) => {}
+        (2, Some(_), _) if judgment.errors.is_some() => {
+            return Err(name
+                .problem("labelled steps cannot have `errors`")
+                .hint("pass errors on by rules of their own"));
+        }
+        // A later premise may well refuse the first label.
+        (2, Some(next), until) => {
+            (judgment.label, judgment.until, judgment.is_relation) = (Some(1 - next), until.or(Some(NO_VALUES)), true)
+        }
+        (1, _, None) => {
+            let problem = name.problem("a trace needs to know when it has finished");
+            let problem = problem.hint("add `until v` to the judgment, where `v` is the sort of its values");
+            let has_input = !sorts_at(Position::Context).is_empty();
+            return Err(if has_input {
+                problem.hint("if its steps have labels, list the label after `output`")
+            } else {
+                problem
+            });
+        }
+        _ => {
+            let outputs = "a small-step judgment has one output besides the store, the next term, and perhaps a label";
+            return Err(name.problem(outputs).hint("as in `relation step = \"P --α--> P'\"  output α, P'`"));
+        }
+    }
+    Ok(())
 }
 
 /// `stuck JUDGMENT by NAME`.
@@ -113,6 +149,7 @@ pub fn function(name: &Place) -> Judgment {
         positions: Vec::new(),
         until: None,
         tells_values: false,
+        label: None,
         errors: None,
         start: None,
         trees: Vec::new(),

@@ -30,6 +30,9 @@ pub fn step(printer: &Printer<'_>, step: &Derivation) -> Value {
         step.spine(language).filter_map(Derivation::rule).map(|rule| language.rule(rule).name.as_str()).collect();
     let mut object =
         json!({"term": step.output().map(|term| printer.text(term)), "rule": rules.last(), "rules": rules});
+    if !step.label.is_absent() {
+        object["label"] = printer.text(&step.label).into();
+    }
     if !step.stores[1].is_empty() {
         object["store"] = printer.text(&step.stores[1].clone().into_term()).into();
     }

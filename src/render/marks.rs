@@ -16,6 +16,8 @@ built_in! {
     LABELLED = OTHER, true;
     /// `[term, label]`: one that is thrown away.
     DROPPED = OTHER, true;
+    /// `[shaft, label, head]`: an arrow with a label, as in `--a-->`.
+    ARROW = OTHER, true;
     /// `[entry...]`: a map written out.
     ENTRIES = OTHER, true;
 }

@@ -36,6 +36,13 @@ pub enum Formula {
     Derivation(u32),
     /// A superscript.
     Raised(char),
+    /// The spans from the first to the second of these stand over an arrow.
+    ArrowStart {
+        is_double: bool,
+    },
+    ArrowEnd {
+        is_double: bool,
+    },
 }
 
 impl Formula {

@@ -125,7 +125,7 @@ fn applies(property: Property, variants: &[Variant<'_>]) -> bool {
         let has_steps = language.small == Some(variant.judgment);
         match property {
             Property::Printing => true,
-            Property::Determinism => has_steps,
+            Property::Determinism => has_steps && language.judgment(variant.judgment).label.is_none(),
             Property::Styles => has_steps && language.big.is_some_and(|big| language.judgment(big).until.is_none()),
             Property::Semantics => variants.len() > 1,
             Property::Progress | Property::Preservation => has_steps && soundness::typing(language).is_some(),

@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod inputs;
+mod labels;
 pub mod slips;
 
 use std::ops::Range;
@@ -40,6 +41,7 @@ pub fn arrow(language: &Language, line: &str) -> Option<(usize, bool)> {
 /// A line with an arrow, and those that continue it.
 struct Entry {
     claims_many: bool,
+    label: Option<Place>,
     body: Place,
     rule: Option<RuleNote>,
     is_last: bool,
@@ -48,7 +50,7 @@ struct Entry {
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
     let language = marking.language;
     let judgment = marking.judgment.map_or_else(|| language.small_steps(), Ok)?;
-    let (mut first, mut entries) = entries(script)?;
+    let (mut first, mut entries) = entries(script, language.judgment(judgment).label.is_some())?;
     let notation = symbolic_notation(language);
     let readers = vec![Reader::of(language, Mode::Program), Reader::new(&language.grammar, &notation, Mode::Judgment)];
     let sort = language.grammar.base(language.sorts_at(judgment, Position::Subject)[0]);
@@ -76,10 +78,12 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     Ok(second.filter(|second| progress(second) > progress(&report)).unwrap_or(report))
 }
 
-fn entries(script: &Script<'_>) -> Result<(Place, Vec<Entry>), Problem> {
+fn entries(script: &Script<'_>, has_labels: bool) -> Result<(Place, Vec<Entry>), Problem> {
     let count = script.lines.len();
-    let starts: Vec<(usize, (usize, bool))> =
-        (0..count).filter_map(|line| Some((line, arrow(script.language, script.code(line))?))).collect();
+    let labelled = |line: usize| has_labels.then(|| labels::arrow(script, line)).flatten();
+    let arrow_at =
+        |line: usize| labelled(line).map(|arrow| (arrow.0, false)).or_else(|| arrow(script.language, script.code(line)));
+    let starts: Vec<(usize, (usize, bool))> = (0..count).filter_map(|line| Some((line, arrow_at(line)?))).collect();
     // An indented `-->` would pass for a comment, and the steps would go unchecked.
     let is_hidden = |line: &usize| {
         let code = script.code(*line);
@@ -96,7 +100,8 @@ fn entries(script: &Script<'_>) -> Result<(Place, Vec<Entry>), Problem> {
         let lines: Range<usize> = line..starts.get(index + 1).map_or(count, |next| next.0);
         let body = script.body(&lines, length);
         let body = if body.range.is_empty() { script.body(&(line..line + 1), 0).part(length..length) } else { body };
-        Entry { claims_many, body, rule: script.rule_note(&lines), is_last: lines.end == count }
+        let label = labelled(line).map(|arrow| arrow.1);
+        Entry { claims_many, label, body, rule: script.rule_note(&lines), is_last: lines.end == count }
     };
     Ok((first, starts.iter().enumerate().map(entry).collect()))
 }
@@ -195,6 +200,10 @@ impl Marker<'_> {
         let ending =
             endings.max_by_key(|ending| ending.as_ref().is_some_and(|ending| ending.value().is_some())).flatten();
         let end = match &ending {
+            Some(Ending::Value(_)) if self.marking.language.judgment(self.judgment).has_no_values() => {
+                "ends with no transition left".into()
+            }
+            None if self.marking.language.judgment(self.judgment).has_no_values() => "could go on".into(),
             Some(Ending::Value(value)) => format!("reaches the value {}", clipped(&self.marking.show(value), 60)),
             Some(Ending::Error(_)) => "ends in an error, not a value".into(),
             Some(Ending::Stuck(_)) => "ends stuck, not at a value".into(),
@@ -252,7 +261,7 @@ impl Marker<'_> {
             stop.get_or_insert(stopped);
         }
         if !found.is_empty() {
-            let mut found = self.with_rule(found, entry, &states[0])?;
+            let mut found = self.with_rule(self.with_label(found, entry)?, entry, &states[0])?;
             let (mut distinct, mut is_first) = (Frontier::new(language, found[0].point.clone(), ()), true);
             found.retain(|state| {
                 let count = distinct.points.len();

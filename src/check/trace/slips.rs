@@ -29,6 +29,9 @@ impl Marker<'_> {
         let place = self.script.original(&entry.body);
         if let Some(ending) = from.ending(self.marking.language, self.marking.limits) {
             let what = match ending {
+                Ending::Value(_) if self.marking.language.judgment(self.judgment).has_no_values() => {
+                    "has no transition"
+                }
                 Ending::Value(_) => "is already a value",
                 Ending::Error(_) => "is an error",
                 Ending::Stuck(_) => "is stuck",
@@ -122,6 +125,11 @@ impl Marker<'_> {
         let Some(step) = steps.first() else { return fault };
         let rule =
             working_rule(self.marking.language, step).map(|rule| self.marking.rule_name(rule)).unwrap_or_default();
+        let rule = if step.label.is_absent() {
+            rule
+        } else {
+            format!("{rule} with the label {}", self.marking.show(&step.label))
+        };
         let what = match steps.len() {
             1 => format!("the next term, by {rule}, is"),
             count => format!("one of the {}, by {rule}, gives", counted(count as u64, "possible step")),
@@ -141,6 +149,10 @@ impl Marker<'_> {
                 Slip::OtherStrategy,
                 format!("the strategy `{strategy}` would get here, but this trace is by `{own}`"),
             ));
+        }
+        // Labelled steps come in no order.
+        if language.judgment(self.judgment).label.is_some() {
+            return None;
         }
         let early = clipped(&self.marking.show(&self.early_redex(from, written)?), 60);
         let due = clipped(&self.marking.show(steps.first()?.redex(language)), 60);

@@ -143,10 +143,7 @@ impl Module<'_> {
             Declaration::Rename(pairs) => pairs.iter().try_for_each(|(old, new)| self.rename(old, new))?,
             Declaration::Trace(name) => {
                 let id = self.judgment(name)?;
-                if self.parts.judgments[id.0].until.is_none() {
-                    let problem = name.problem("a trace needs to know when it has finished");
-                    return Err(problem.hint("add `until v` to the judgment, where `v` is the sort of its values"));
-                }
+                judgments::take_steps(self.grammar, &mut self.parts.judgments[id.0], name)?;
                 self.parts.small = Some(id);
             }
             Declaration::Tree(name) => self.parts.big = Some(self.judgment(name)?),

@@ -24,14 +24,19 @@ pub fn dot(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> String
             Status::Ended(Ending::Value(_)) => ", peripheries=2, style=\"rounded,filled\", fillcolor=\"#dff3e1\"",
             Status::Ended(_) => ", style=filled, fillcolor=\"#fbe0dd\"",
         };
-        let tooltip = mark(node).map(|mark| format!(", tooltip=\"{mark}\"")).unwrap_or_default();
+        let tooltip =
+            mark(printer, picture.graph, node).map(|mark| format!(", tooltip=\"{mark}\"")).unwrap_or_default();
         let label = if let [only] = &lines[..] { escaped(&only.text()) } else { flush_left(&lines) };
         out += &format!("  n{index} [label=\"{label}\"{look}{tooltip}];\n");
     }
     for (index, node) in picture.graph.nodes.iter().enumerate() {
         for edge in &node.edges {
             let rule = edge.rules.last().map(|rule| printer.rule_name(*rule).text).unwrap_or_default();
-            out += &format!("  n{index} -> n{} [label=\" {} \"];\n", edge.target, escaped(&rule));
+            let (label, tooltip) = match escaped(&rule) {
+                rule if edge.label.is_absent() => (rule, String::new()),
+                rule => (escaped(&printer.text(&edge.label)), format!(", labeltooltip=\"{rule}\"")),
+            };
+            out += &format!("  n{index} -> n{} [label=\" {label} \"{tooltip}];\n", edge.target);
         }
     }
     if !picture.definitions.is_empty() {

@@ -63,7 +63,12 @@ pub fn json(printer: &Printer<'_>, graph: &Graph) -> Value {
         for edge in &node.edges {
             let rules: Vec<&str> = edge.rules.iter().map(|rule| printer.language.rule(*rule).name.as_str()).collect();
             let redex = node.term.at(&edge.redex).map(|redex| printer.text(redex));
-            edges.push(json!({"from": index, "to": edge.target, "rule": rules.last(), "rules": rules, "redex": redex}));
+            let mut object =
+                json!({"from": index, "to": edge.target, "rule": rules.last(), "rules": rules, "redex": redex});
+            if !edge.label.is_absent() {
+                object["label"] = printer.text(&edge.label).into();
+            }
+            edges.push(object);
         }
     }
     let outcome = if graph.cut.is_some() { "limit" } else { graph.best_ending().map_or("loop", Ending::outcome) };
@@ -83,10 +88,13 @@ pub fn cut_message(graph: &Graph, limits: &Limits) -> Option<String> {
 }
 
 /// What marks a node where paths end, or where the graph does.
-fn mark(node: &Node) -> Option<&'static str> {
+fn mark(printer: &Printer<'_>, graph: &Graph, node: &Node) -> Option<&'static str> {
     match &node.status {
         Status::Explored => None,
         Status::Open => Some("not followed to the end"),
+        Status::Ended(Ending::Value(_)) if printer.language.judgment(graph.judgment).has_no_values() => {
+            Some("no transition")
+        }
         Status::Ended(Ending::Value(_)) => Some("normal form"),
         Status::Ended(ending) => Some(ending.outcome()),
     }

@@ -1,10 +1,12 @@
 //! A reduction graph in the terminal: each numbered term, and under it the steps that leave it.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Picture, mark};
 use crate::engine::graph::{Edge, Graph};
 use crate::render::explain::counted;
 use crate::render::legend::Legend;
-use crate::render::print::Printer;
+use crate::render::print::{Printer, labelled_arrow};
 use crate::render::span::Phrase;
 use crate::render::text::{Row, legend, note, phrase};
 
@@ -19,9 +21,15 @@ pub fn text(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> Vec<R
         if let Some(store) = store {
             rows.extend(note(printer, &Phrase::new("store ").term(store.clone()), margin, width));
         }
+        let spelt = |edge: &Edge| {
+            labelled_arrow(printer.language, picture.graph.judgment, &edge.label)
+                .map_or_else(|| printer.spelt("⟶"), |arrow| printer.text(&arrow))
+        };
+        let widest = node.edges.iter().map(|edge| spelt(edge).width()).max().unwrap_or(0);
         for edge in &node.edges {
             let mut arrow = Row::default();
-            arrow.append(margin, Row::prose(format!("{} {:<digits$}", printer.spelt("⟶"), edge.target)));
+            arrow.append(margin, Row::prose(spelt(edge)));
+            arrow.append(margin + widest + 1, Row::prose(format!("{:<digits$}", edge.target)));
             let column = arrow.width + 2;
             rows.extend(headed(
                 arrow,
@@ -29,11 +37,15 @@ pub fn text(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> Vec<R
                 note(printer, &reason(picture, index, edge), 0, width.saturating_sub(column)),
             ));
         }
-        rows.extend(mark(node).iter().flat_map(|mark| note(printer, &Phrase::new(*mark), margin, width)));
+        rows.extend(
+            mark(printer, picture.graph, node)
+                .iter()
+                .flat_map(|mark| note(printer, &Phrase::new(*mark), margin, width)),
+        );
     }
     rows.extend(legend(printer, &picture.definitions, width));
     rows.push(Row::default());
-    rows.extend(phrase(printer, &Phrase::new(summary(picture.graph)), 0, width));
+    rows.extend(phrase(printer, &Phrase::new(summary(printer, picture.graph)), 0, width));
     rows
 }
 
@@ -51,14 +63,21 @@ fn headed(head: Row, column: usize, body: Vec<Row>) -> impl Iterator<Item = Row>
 fn reason(picture: &Picture<'_>, source: usize, edge: &Edge) -> Phrase {
     let rule = edge.rules.last().map(|rule| Phrase::default().rule(*rule)).unwrap_or_default();
     match &picture.graph.nodes[source].edges[..] {
+        _ if let (false, [.., outer, _]) = (edge.label.is_absent(), &edge.rules[..]) => {
+            rule.words(", in ").rule(*outer)
+        }
+        _ if !edge.label.is_absent() => rule,
         [_] => rule,
         _ if edge.redex.is_empty() => rule.words(" on the whole term"),
         _ => rule.words(" on ").term(picture.redex(source, edge).clone()),
     }
 }
 
-fn summary(graph: &Graph) -> String {
+fn summary(printer: &Printer<'_>, graph: &Graph) -> String {
+    let has_no_values = printer.language.judgment(graph.judgment).has_no_values();
     let normal_forms = match graph.nodes.iter().filter(|node| node.is_normal_form()).count() {
+        0 if has_no_values => "no end".into(),
+        count if has_no_values => counted(count as u64, "end"),
         0 => "no normal form".into(),
         count => counted(count as u64, "normal form"),
     };

@@ -6,7 +6,7 @@ use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, TIGHTEST};
 use crate::language::indices::{Quantifier, is_unwritten};
-use crate::render::marks::{ALIAS, DROPPED, ENTRIES, LABELLED, PRODUCED, REDEX};
+use crate::render::marks::{ALIAS, ARROW, DROPPED, ENTRIES, LABELLED, PRODUCED, REDEX};
 use crate::render::reserved;
 use crate::render::span::{Formula, Span, Style, Tint};
 use crate::render::wrap::Event;
@@ -29,6 +29,9 @@ impl Output<'_> {
                 self.map(&self.bindings(term).iter().map(entry).collect::<Vec<_>>());
             }
             entries if con == ENTRIES => self.map(entries),
+            [shaft, label, head] if con == ARROW => {
+                self.arrow(shaft.as_text().unwrap_or_default(), label, head.as_text().unwrap_or_default())
+            }
             [key, value] if con == MAPS => self.relation(key, "↦", value),
             [target, entries @ ..] if con == UPDATE => self.update(target, entries, context),
             [map, key] if con == LOOKUP => {

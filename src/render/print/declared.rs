@@ -125,6 +125,9 @@ impl Output<'_> {
 
     fn run(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
         let production = &form.production;
+        if production.sort == JUDGMENTS && self.as_arrow(pieces) {
+            return;
+        }
         for piece in pieces {
             match *piece {
                 Piece::Space { .. } => self.space(),

@@ -1,5 +1,6 @@
 //! Printing terms in a language's own notation, with the brackets that it needs to parse back and to be read.
 
+mod arrows;
 mod built_in;
 mod declared;
 mod form;
@@ -7,6 +8,7 @@ mod mappings;
 
 use std::cell::{Cell, OnceCell};
 
+pub use self::arrows::labelled_arrow;
 use self::form::Form;
 use super::marks::bare;
 use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style, Tint};
@@ -279,7 +281,7 @@ impl Output<'_> {
 fn merge(last: &Span, next: &Span) -> bool {
     let is_code = |span: &Span| !matches!(span.style, Style::Prose | Style::Space | Style::Rule(_) | Style::Label);
     let is_letter = |c: char| c != 'λ' && crate::parse::lexer::is_name_character(c);
-    let joins_words = || next.text.starts_with(is_letter) && last.text.ends_with(is_letter);
+    let joins_words = || next.text.starts_with(is_letter) && last.text.ends_with(is_letter) && last.text != "'";
     let makes_negative = || next.style == Style::Number && last.text == "-" && !next.text.starts_with('-');
     let makes_decimal = || last.style == Style::Number && next.text == ".";
     is_code(last) && is_code(next) && (joins_words() || makes_negative() || makes_decimal())

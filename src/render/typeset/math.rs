@@ -81,6 +81,12 @@ fn ordinary(dialect: &impl Dialect, tex: &mut String, span: &Span, is_before_spa
     match span.formula {
         Some(Formula::Derivation(number)) => return tex.push_str(&format!(r"\mathcal{{D}}_{{{number}}}")),
         Some(Formula::Raised(letter)) => return tex.push_str(&format!("{{}}^{{{letter}}}")),
+        Some(Formula::ArrowStart { is_double }) => {
+            return tex.push_str(if is_double { r"{\overset{" } else { r"{\xrightarrow{" });
+        }
+        Some(Formula::ArrowEnd { is_double }) => {
+            return tex.push_str(if is_double { r"}{\Longrightarrow}}" } else { "}}" });
+        }
         Some(Formula::Latex(latex)) if span.style == Style::Symbol => return tex.extend(["{", latex.text(), "}"]),
         Some(Formula::Latex(latex)) => return append(tex, latex.text()),
         None if span.style == Style::Number && span.text.bytes().all(|byte| byte.is_ascii_digit()) => {

@@ -32,6 +32,13 @@ impl Measure for Metrics {
                 let estimate = || unknown_latex(latex.text()).max(total(pieces(span)));
                 of_latex(latex.text()).map_or_else(estimate, total) + 100
             }
+            Some(Formula::ArrowStart { is_double } | Formula::ArrowEnd { is_double }) => {
+                if is_double {
+                    700
+                } else {
+                    400
+                }
+            }
             Some(Formula::Derivation(_)) => total(pieces(span)) + 100,
             Some(Formula::Raised(_)) => 520,
             None => total(pieces(span)),

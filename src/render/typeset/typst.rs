@@ -115,6 +115,10 @@ fn span(span: &Span) -> String {
     let latex = match span.formula {
         Some(Formula::Derivation(number)) => return format!("$cal(D)_{number}$"),
         Some(Formula::Raised(letter)) => return format!("#super(typographic: false, size: 0.7em, emph[{letter}]);"),
+        Some(Formula::ArrowStart { is_double }) => {
+            return format!("#box($stretch({}, size: #120%)^#[~", if is_double { "==>" } else { "-->" });
+        }
+        Some(Formula::ArrowEnd { .. }) => return "~]$);".into(),
         Some(Formula::Latex(latex)) => Some(latex.text()),
         None => None,
     };
