@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::script::{Script, is_blank, words};
-use crate::engine::{Limits, Move, Namer};
+use crate::engine::{Goal, Limits, Move, Namer, Stepper};
 use crate::language::grammar::{ANY, Item, JUDGMENTS, Purpose, SortForm};
 use crate::language::notation::Notation;
 use crate::language::{JudgmentId, Language};

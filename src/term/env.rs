@@ -36,7 +36,7 @@ impl<'a> Binding<'a> {
     }
 
     /// The value with `ITSELF` left in it, which is finite to print.
-    pub fn stored(&self) -> &Term {
+    pub fn stored(&self) -> &'a Term {
         self.stored
     }
 

@@ -81,8 +81,9 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
 fn entries(script: &Script<'_>, has_labels: bool) -> Result<(Place, Vec<Entry>), Problem> {
     let count = script.lines.len();
     let labelled = |line: usize| has_labels.then(|| labels::arrow(script, line)).flatten();
-    let arrow_at =
-        |line: usize| labelled(line).map(|arrow| (arrow.0, false)).or_else(|| arrow(script.language, script.code(line)));
+    let arrow_at = |line: usize| {
+        labelled(line).map(|arrow| (arrow.0, false)).or_else(|| arrow(script.language, script.code(line)))
+    };
     let starts: Vec<(usize, (usize, bool))> = (0..count).filter_map(|line| Some((line, arrow_at(line)?))).collect();
     // An indented `-->` would pass for a comment, and the steps would go unchecked.
     let is_hidden = |line: &usize| {
