@@ -240,7 +240,7 @@ impl<'l> Generator<'l> {
 
     fn run(&self, judgment: JudgmentId, program: &Term) -> engine::Run {
         let language = self.forms.language;
-        engine::evaluate(language, &Query::start(language, judgment, program, &self.limits), &self.limits)
+        engine::evaluate(language, Query::start(language, judgment, program, &self.limits), &self.limits)
     }
 
     fn remember(&mut self, form: usize, example: &Term) {

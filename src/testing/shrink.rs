@@ -55,7 +55,7 @@ fn simpler(forms: &Forms<'_>, site: &Site, term: &Term, limits: &Limits) -> Vec<
         terms.extend((0..length).map(without));
     }
     if let Some(small) = language.small.filter(|_| !term.args().is_empty()) {
-        let step = Stepper::new(language, &Query::start(language, small, term, limits), limits).step();
+        let step = Stepper::new(language, Query::start(language, small, term, limits), limits).step();
         terms.extend(step.ok().and_then(|step| step.output().cloned()));
     }
     terms.retain(|term| language.sorts.contains(site.sort, term));

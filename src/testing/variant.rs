@@ -82,7 +82,7 @@ impl<'l> Variant<'l> {
         let steps = if self.language.small == Some(self.judgment) { 1 } else { NODES_TO_A_STEP };
         engine::evaluate(
             self.language,
-            &Query::start(self.language, self.judgment, program, &self.limits),
+            Query::start(self.language, self.judgment, program, &self.limits),
             &self.times(steps),
         )
     }
