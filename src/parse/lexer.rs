@@ -121,6 +121,9 @@ impl<'a> Lexer<'a> {
         if let Some(location) = self.location(rest) {
             return Ok(location);
         }
+        if self.reader.splits_braces && self.place.text()[self.origin(at)..].starts_with("{}") {
+            return Ok((TokenKind::Word(Word::new("{")), 1));
+        }
         let (word, name) = (self.word(rest), self.name(rest));
         if let Some(letter) = self.prefix_letter(name) {
             return Ok((TokenKind::Word(Word::new(letter)), letter.len()));

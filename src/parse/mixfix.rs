@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
         }
         let mut left_level = TIGHTEST;
         for production in allowed().filter(|production| !production.is_infix()) {
-            if matches!(production.items[0], Item::Token { word, .. } if self.word_at(at) != Some(word)) {
+            if matches!(production.items[0], Item::Token { word, .. } if self.after(word, at).is_none()) {
                 continue;
             }
             let parsed = self.production(production, None, at, at);
@@ -293,11 +293,19 @@ impl<'a> Parser<'a> {
     }
 
     pub fn word(&mut self, word: Word, at: usize) -> Option<usize> {
-        if self.word_at(at) == Some(word) {
-            return Some(at + 1);
+        let end = self.after(word, at);
+        if end.is_none() {
+            self.expect(Expected::Word(word), at);
         }
-        self.expect(Expected::Word(word), at);
-        None
+        end
+    }
+
+    fn after(&self, word: Word, at: usize) -> Option<usize> {
+        match self.word_at(at)? {
+            found if found == word => Some(at + 1),
+            _ if self.reader.splits_braces && word.text() == "{}" => self.symbol("}", self.symbol("{", at)?),
+            _ => None,
+        }
     }
 
     pub fn word_at(&self, at: usize) -> Option<Word> {

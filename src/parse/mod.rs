@@ -64,6 +64,8 @@ pub struct Reader<'a> {
     has_numbers: bool,
     /// `-` is no operator, so that `-1` is always a number.
     has_signed_numerals: bool,
+    /// The language has both `∅` and braces, so that `{}` may be either: it is two tokens, and `∅` accepts the pair.
+    splits_braces: bool,
     /// Short names, such as `ρ₁`, and what they stand for.
     pub aliases: FxHashMap<String, Term>,
 }
@@ -108,6 +110,7 @@ impl<'a> Reader<'a> {
             has_strings: has(SortForm::Strings),
             has_numbers: has_numbers || mode == Mode::Rule,
             has_signed_numerals: mode != Mode::Rule && grammar.numbers != Numbers::Natural && !notation.has_minus(),
+            splits_braces: false,
             aliases: FxHashMap::default(),
         };
         let readable = notation.all().filter(|production| reader.reads(production.sort, production.purpose));
@@ -143,6 +146,8 @@ impl<'a> Reader<'a> {
         reader.words.sort_unstable();
         reader.words.dedup();
         reader.add_ascii_spellings();
+        reader.splits_braces = ["{}", "{", "}"].iter().all(|word| reader.is_keyword(word))
+            && notation.all().flat_map(|production| production.tokens()).all(|token| token.0 != "{}");
         reader
     }
 
