@@ -101,3 +101,27 @@ fn a_label_stands_over_its_arrow_when_typeset() {
     let sheet = common::steptree(&["rules", "--lang", "examples/ccs", "--format", "markdown"], b"").out;
     assert!(sheet.contains(r"\xrightarrow{\alpha}"), "{sheet}");
 }
+
+#[test]
+fn a_trace_has_labels_on_its_arrows_and_is_read_back() {
+    let trace = ccs("trace", "coin.'tea.0").out;
+    let expected = "          coin.'tea.0
+--coin--> 'tea.0        │ Act
+--'tea--> 0             │ Act
+";
+    assert!(trace.starts_with(expected), "{trace}");
+    assert_eq!(ccs("check", &trace).code, 0);
+    assert_eq!(ccs("check", &trace.replace("-coin-", "-tea-")).code, 1);
+    assert!(ccs("trace --format latex", "a.0").out.contains(r"\xrightarrow{\stVariable{a}}"));
+    assert!(ccs("trace --format html", "a.0").out.contains("--&gt;"));
+}
+
+#[test]
+fn a_trace_has_its_judgments_own_arrow() {
+    let imperative = |command: &str, text: &str| run(&format!("{command} --lang examples/while"), text);
+    let program = "⟨x := 1; skip; y := x, []⟩";
+    let trace = imperative("trace --skip [skip_sos]", program).out;
+    assert!(trace.contains("\n⇒  ⟨skip") && trace.contains("\n⇒* [x ↦ 1, y ↦ 1]"), "{trace}");
+    assert_eq!(imperative("check", &trace).code, 0);
+    assert!(imperative("trace --format latex", program).out.contains(r"\Rightarrow"));
+}

@@ -150,7 +150,9 @@ impl<'a> Run<'a> {
         if let Some(line) = self.trace.lines.get(index) {
             let button = if line.number > 0 { DERIVE_BUTTON } else { "" };
             out += &format!("<pre>{}</pre><div class=\"notes\">", writer.term(&line.term, width));
-            out += &format!("<p>{button}{}</p>", writer.phrase(&line.note));
+            let arrow = line.arrow.iter().map(|arrow| Phrase::default().term(arrow.clone()).words(" "));
+            let note = arrow.chain([line.note.clone()]).fold(Phrase::default(), Phrase::then);
+            out += &format!("<p>{button}{}</p>", writer.phrase(&note));
             // What a name stands for can be all that tells two runs apart.
             let asides = if self.title.is_empty() { line.asides.clone() } else { line.all_asides().collect() };
             out.extend(asides.iter().map(|aside| format!("<p>{}</p>", writer.phrase(aside))));

@@ -1,11 +1,11 @@
-//! Arrows with a label in them, such as `--α-->`, which a typesetter puts over the arrow.
+//! The arrows of steps. A typesetter puts the label of one such as `--α-->` over it.
 
 use super::form::Piece;
-use super::{Context, Output};
+use super::{Context, Output, Printer};
 use crate::language::grammar::Item;
 use crate::language::{JudgmentId, Language};
 use crate::render::marks::ARROW;
-use crate::render::span::{Formula, Span, Style};
+use crate::render::span::{Formula, Line, Span, Style};
 use crate::render::wrap::Event;
 use crate::source::spelling;
 use crate::term::Term;
@@ -24,6 +24,28 @@ pub fn labelled_arrow(language: &Language, judgment: JudgmentId, label: &Term) -
         });
     let [shaft, head] = own.unwrap_or_else(|| [Term::text("--"), Term::text("-->")]);
     Some(Term::of(ARROW, [shaft, label.clone(), head]))
+}
+
+/// What a trace has before a step with this label, unless that is the plain arrow.
+pub fn step_arrow(language: &Language, judgment: JudgmentId, label: &Term) -> Option<Term> {
+    labelled_arrow(language, judgment, label).or_else(|| {
+        let own = Some(language.arrow(judgment)).filter(|own| *own != "→")?;
+        let latex = language.sides(judgment)?.production.latex.iter().find(|known| known.0 == own);
+        Some(Term::of(ARROW, [Term::text(own), latex.map_or(Term::Absent, |known| Term::text(&*known.1))]))
+    })
+}
+
+impl Printer<'_> {
+    /// With a star if it stands for several steps.
+    pub fn arrow(&self, arrow: &Term, is_starred: bool) -> Line {
+        let mut line = self.line(arrow);
+        if is_starred {
+            let star = Span { formula: Some(Formula::latex("{}^{*}")), ..Span::new("*", Style::Symbol) };
+            line.width += self.measure.width(&star);
+            line.spans.push(star);
+        }
+        line
+    }
 }
 
 fn is_arrow(shaft: &str, head: &str) -> bool {

@@ -29,6 +29,10 @@ impl Output<'_> {
                 self.map(&self.bindings(term).iter().map(entry).collect::<Vec<_>>());
             }
             entries if con == ENTRIES => self.map(entries),
+            [token, latex] if con == ARROW => {
+                let span = self.printer.span(token.as_text().unwrap_or_default(), Style::Symbol);
+                self.push(Span { formula: latex.as_text().map(Formula::latex), ..span });
+            }
             [shaft, label, head] if con == ARROW => {
                 self.arrow(shaft.as_text().unwrap_or_default(), label, head.as_text().unwrap_or_default())
             }

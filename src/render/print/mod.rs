@@ -8,7 +8,7 @@ mod mappings;
 
 use std::cell::{Cell, OnceCell};
 
-pub use self::arrows::labelled_arrow;
+pub use self::arrows::{labelled_arrow, step_arrow};
 use self::form::Form;
 use super::marks::bare;
 use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style, Tint};

@@ -17,7 +17,8 @@ pub fn comparison(story: &Story<'_>, width: usize, ascii: bool) -> Vec<Row> {
         story.apart.iter().map(|run| Printer::new(run.language, &Columns, ascii)).collect();
     let runs: Vec<_> = story.apart.iter().zip(&printers).collect();
     let before_rule = Row::prose(Printer::new(story.shared.language, &Columns, ascii).spelt(NOTE_MARK)).width + 2;
-    let spacing = Spacing { arrow: margin(ascii), before_rule, between_runs: 2, asides_span: true };
+    let arrow = runs.iter().map(|(run, printer)| margin(printer, &run.trace.lines)).max().unwrap_or(0);
+    let spacing = Spacing { arrow, before_rule, between_runs: 2, asides_span: true };
     let mut blocks = match columns::lanes(&runs, spacing, width) {
         Some(lanes) => {
             let whole = |passage| in_turn(&[passage], width, ascii);
@@ -39,7 +40,8 @@ pub fn comparison(story: &Story<'_>, width: usize, ascii: bool) -> Vec<Row> {
 fn in_turn(passages: &[&Passage<'_>], width: usize, ascii: bool) -> Vec<Vec<Row>> {
     let printers: Vec<Printer<'_>> = passages.iter().map(|run| Printer::new(run.language, &Columns, ascii)).collect();
     let mut writers: Vec<TraceWriter<'_>> = printers.iter().map(|printer| TraceWriter::new(printer, width)).collect();
-    let prepared: Vec<_> = writers.iter().zip(passages).map(|(writer, run)| writer.prepare(&run.trace.lines)).collect();
+    let prepared: Vec<_> =
+        writers.iter_mut().zip(passages).map(|(writer, run)| writer.prepare(&run.trace.lines)).collect();
     let notes_at = writers.first().map_or(0, |first| first.best_column(&Vec::from_iter(prepared.iter().flatten())));
     let mut blocks = Vec::new();
     for (((passage, printer), writer), lines) in passages.iter().zip(&printers).zip(&mut writers).zip(&prepared) {

@@ -4,7 +4,7 @@ use super::{Row, add_note, note, tree};
 use crate::render::explain::Verdict;
 use crate::render::legend::Definition;
 use crate::render::print::{Printed, Printer};
-use crate::render::span::{Line, Style};
+use crate::render::span::{Line, Span, Style};
 use crate::render::view::trace::TraceLine;
 
 /// The least room that notes are left, where the width allows.
@@ -14,7 +14,7 @@ const NARROWEST_NOTES: usize = 16;
 pub struct TraceWriter<'a> {
     printer: &'a Printer<'a>,
     width: usize,
-    /// Where terms start.
+    /// Where terms start; it only moves right.
     margin: usize,
     /// Where notes start; it only moves right.
     notes_at: usize,
@@ -23,6 +23,7 @@ pub struct TraceWriter<'a> {
 /// A line that is ready to be written once its notes have a column.
 pub struct Prepared<'t> {
     line: &'t TraceLine,
+    margin: usize,
     term: Vec<Line>,
     /// The first names the rule, if a step made the line.
     notes: Vec<Printed>,
@@ -31,7 +32,7 @@ pub struct Prepared<'t> {
 
 impl<'a> TraceWriter<'a> {
     pub fn new(printer: &'a Printer<'a>, width: usize) -> Self {
-        TraceWriter { printer, width, margin: margin(printer.ascii), notes_at: 0 }
+        TraceWriter { printer, width, margin: margin(printer, &[]), notes_at: 0 }
     }
 
     pub fn lines(&mut self, lines: &[TraceLine]) -> Vec<Row> {
@@ -45,13 +46,14 @@ impl<'a> TraceWriter<'a> {
         sentences.flat_map(|sentence| note(self.printer, &sentence, 0, self.width)).collect()
     }
 
-    pub fn prepare<'t>(&self, lines: &'t [TraceLine]) -> Vec<Prepared<'t>> {
+    pub fn prepare<'t>(&mut self, lines: &'t [TraceLine]) -> Vec<Prepared<'t>> {
+        self.margin = self.margin.max(margin(self.printer, lines).min(self.width / 2));
         let prepared = |line: &'t TraceLine| {
             let rule = (!line.note.0.is_empty()).then(|| self.printer.printed_phrase(&line.note));
             let notes = rule.into_iter().chain(line.asides.iter().map(|aside| self.printer.printed_phrase(aside)));
             let definitions = line.definitions.iter().map(|known| self.printer.printed_phrase(&known.phrase()));
             let term = self.printer.lines(&line.term, self.width.saturating_sub(self.margin));
-            Prepared { line, term, notes: notes.collect(), definitions: definitions.collect() }
+            Prepared { line, margin: self.margin, term, notes: notes.collect(), definitions: definitions.collect() }
         };
         lines.iter().map(prepared).collect()
     }
@@ -60,7 +62,7 @@ impl<'a> TraceWriter<'a> {
     /// more of them break.
     pub fn best_column(&self, lines: &[&Prepared<'_>]) -> usize {
         let lines = || lines.iter();
-        let end = |line: &Prepared<'_>| self.margin + line.term.last().map_or(0, |last| last.width);
+        let end = |line: &Prepared<'_>| line.margin + line.term.last().map_or(0, |last| last.width);
         let rows = |column: &usize| -> usize {
             let room = self.room(*column);
             // A broken note is harder to read than one on a row of its own, and does not fill its rows.
@@ -89,7 +91,7 @@ impl<'a> TraceWriter<'a> {
     /// A definition that is too wide for the column of notes comes after the lines.
     pub fn write(&self, lines: &[Prepared<'_>], notes_at: usize) -> Vec<Row> {
         let (mut rows, mut foot) = (Vec::new(), Vec::new());
-        for Prepared { line, term, notes, definitions } in lines {
+        for Prepared { line, term, notes, definitions, .. } in lines {
             for (index, part) in term.iter().enumerate() {
                 let mut row = if index == 0 { arrow(self.printer, line) } else { Row::default() };
                 row.place(self.margin, part);
@@ -120,19 +122,23 @@ impl<'a> TraceWriter<'a> {
         rows
     }
 
-    /// For a note whose mark is in this column. The mark and its space are one column narrower than the margin.
+    /// For a note whose mark is in this column.
     fn room(&self, column: usize) -> usize {
-        self.width.saturating_sub(column + self.margin - 1).max(1)
+        self.width.saturating_sub(column + if self.printer.ascii { 3 } else { 2 }).max(1)
     }
 }
 
-/// The columns that are left for arrows.
-pub fn margin(ascii: bool) -> usize {
-    if ascii { 4 } else { 3 }
+/// The columns that are left for these lines' arrows.
+pub fn margin(printer: &Printer<'_>, lines: &[TraceLine]) -> usize {
+    let own = lines.iter().filter(|line| line.arrow.is_some()).map(|line| arrow(printer, line).width);
+    own.fold(if printer.ascii { 4 } else { 3 }, usize::max)
 }
 
 /// The start of a line's first row.
 pub fn arrow(printer: &Printer<'_>, line: &TraceLine) -> Row {
-    let arrow = (line.number > 0).then(|| printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose));
-    arrow.into_iter().fold(Row::default(), Row::with)
+    match &line.arrow {
+        Some(own) => Row::at(0, &printer.arrow(own, line.follows_gap)).with(Span::prose(" ")),
+        None if line.number == 0 => Row::default(),
+        None => Row::default().with(printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose)),
+    }
 }

@@ -9,6 +9,7 @@ use crate::engine::{Move, Step};
 use crate::language::{JudgmentId, Language, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, Naming, alias};
+use crate::render::print::step_arrow;
 use crate::render::span::Phrase;
 use crate::term::{Role, SortId, Store, Term};
 
@@ -27,6 +28,8 @@ pub struct TraceLine {
     pub step: u64,
     /// More than one step leads here from the line above.
     pub follows_gap: bool,
+    /// The judgment's own, or one with the step's label, in place of the plain one.
+    pub arrow: Option<Term>,
     /// Shortened, with its next redex and the part just produced marked.
     pub term: Term,
     /// The rule that did the work.
@@ -341,6 +344,11 @@ impl<'l> Tracer<'l> {
             .filter(|_| rule.is_some())
             .map(|made| self.notes.of_step(&mut self.legend, made, is_unseen))
             .unwrap_or_default();
+        let follows_gap = last.as_ref().is_some_and(|last| last.0 + 1 < number);
+        let arrow = made.as_ref().and_then(|made| {
+            let label = if follows_gap { Term::Absent } else { self.legend.shorten(&made.step.label) };
+            step_arrow(self.language, made.step.goal.judgment, &label)
+        });
         let asides = made.as_ref().map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
         let mut definitions = self.legend.take_definitions();
         let own_definitions = definitions.len();
@@ -350,7 +358,8 @@ impl<'l> Tracer<'l> {
         Some(TraceLine {
             number,
             step: step.unwrap_or(number),
-            follows_gap: last.is_some_and(|last| last.0 + 1 < number),
+            follows_gap,
+            arrow,
             term: shown,
             rule,
             note,

@@ -23,7 +23,9 @@ impl<'a> Composer<'a> {
     pub(super) fn comparison(&mut self, story: &'a Story<'a>) {
         let setters: Vec<Setter<'_>> = story.apart.iter().map(|run| self.setter(run.language)).collect();
         let runs: Vec<_> = story.apart.iter().zip(setters.iter().map(|setter| &setter.0)).collect();
-        let arrow = self.arrow(SHORT_ARROW, true).width + AFTER_ARROW;
+        let lines = setters.iter().zip(&story.apart);
+        let lines = lines.flat_map(|(setter, run)| run.trace.lines.iter().map(move |line| (setter, line)));
+        let arrow = self.arrow_width(SHORT_ARROW, &Vec::from_iter(lines)) + AFTER_ARROW;
         let spacing = Spacing { arrow, before_rule: BEFORE_RULE, between_runs: BETWEEN_RUNS, asides_span: false };
         let lanes = columns::lanes(&runs, spacing, self.width);
         let lengths = story.apart.iter().map(|run| run.trace.lines.len());
@@ -65,10 +67,7 @@ impl<'a> Composer<'a> {
                 let under = line.into_iter().flat_map(|line| line.all_asides()).chain(closing);
                 let term = line.into_iter().flat_map(|line| setter.term(&line.term, lane.asides));
                 [
-                    line.filter(|line| line.number > 0)
-                        .map(|line| self.arrow(SHORT_ARROW, line.follows_gap))
-                        .into_iter()
-                        .collect(),
+                    line.and_then(|line| self.arrow(SHORT_ARROW, setter, line)).into_iter().collect(),
                     term.chain(under.flat_map(|aside| setter.phrase(&aside, lane.asides))).collect(),
                     line.map(|line| setter.phrase(&lane.note(line), self.width)).unwrap_or_default(),
                 ]

@@ -33,8 +33,9 @@ impl<'a> Composer<'a> {
         let setters: Vec<Setter<'_>> = traces.iter().map(|trace| self.setter(trace.0)).collect();
         let lines =
             setters.iter().zip(traces).flat_map(|(setter, trace)| trace.1.lines.iter().map(move |line| (setter, line)));
-        let shared = self.width.saturating_sub(self.arrow(LONG_ARROW, true).width + gaps(&COLUMNS));
-        let (division, first) = (self.division(&Vec::from_iter(lines), shared), self.blocks.len());
+        let lines = Vec::from_iter(lines);
+        let shared = self.width.saturating_sub(self.arrow_width(LONG_ARROW, &lines) + gaps(&COLUMNS));
+        let (division, first) = (self.division(&lines, shared), self.blocks.len());
         for (setter, (_, trace, title)) in setters.iter().zip(traces) {
             self.titled(setter, trace, title, division);
         }
@@ -101,7 +102,7 @@ impl<'a> Composer<'a> {
     }
 
     fn step(&self, setter: &Setter<'_>, line: &TraceLine, division: Division) -> Vec<Row> {
-        let arrow = (line.number > 0).then(|| self.arrow(LONG_ARROW, line.follows_gap));
+        let arrow = self.arrow(LONG_ARROW, setter, line);
         let mut term = setter.term(&line.term, division.terms);
         let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, division.notes) };
         let asides = line.asides.iter().map(|aside| (aside.clone(), division.has_asides));
@@ -116,7 +117,17 @@ impl<'a> Composer<'a> {
         rows(vec![arrow.into_iter().collect(), term, notes])
     }
 
-    pub(super) fn arrow(&self, [arrow, starred]: [&str; 2], is_several_steps: bool) -> Line {
+    pub(super) fn arrow(&self, plain: [&str; 2], setter: &Setter<'_>, line: &TraceLine) -> Option<Line> {
+        let own = line.arrow.as_ref().map(|own| setter.0.arrow(own, line.follows_gap));
+        own.or_else(|| (line.number > 0).then(|| self.plain_arrow(plain, line.follows_gap)))
+    }
+
+    pub(super) fn arrow_width(&self, plain: [&str; 2], lines: &[(&Setter<'_>, &TraceLine)]) -> usize {
+        let arrows = lines.iter().filter_map(|(setter, line)| self.arrow(plain, setter, line));
+        arrows.fold(self.plain_arrow(plain, true).width, |most, arrow| most.max(arrow.width))
+    }
+
+    fn plain_arrow(&self, [arrow, starred]: [&str; 2], is_several_steps: bool) -> Line {
         let text = if is_several_steps { format!("{arrow}*") } else { arrow.into() };
         self.line(Span { formula: is_several_steps.then(|| Formula::latex(starred)), ..Span::new(text, Style::Symbol) })
     }
