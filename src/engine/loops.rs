@@ -49,7 +49,7 @@ impl Loops {
                 && self.same(&earlier.context, goal.context, work)
                 && (store.is_empty() || self.same(&earlier_store.clone().into_term(), &store.clone().into_term(), work))
                 && (earlier.inputs().is_spelt_like(goal) && earlier_store.is_spelt_like(store)
-                    || !language.sees_bound_names(goal.judgment))
+                    || !goal.sees_bound_names(language, store))
         });
         let seen = seen.map(|mark| mark.0);
         if self.exact > 0 && place > self.exact && place.is_power_of_two() {

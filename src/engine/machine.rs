@@ -343,6 +343,11 @@ impl Inputs<'_> {
             && spelt_alike(self.context, other.context)
     }
 
+    pub fn sees_bound_names(self, language: &Language, store: &Store) -> bool {
+        let cells = store.cells().map(|cell| cell.1).chain(store.table());
+        language.sees_bound_names(self.judgment, cells.chain([self.subject, self.context]))
+    }
+
     pub fn to_goal(self) -> Goal {
         Goal { judgment: self.judgment, subject: self.subject.clone(), context: self.context.clone() }
     }

@@ -152,18 +152,16 @@ impl Machine<'_> {
 }
 
 /// The distinct points that a search has met, to be visited nearest first.
-pub struct Frontier<T> {
+pub struct Frontier<'l, T> {
     pub points: Vec<(Point, T)>,
     index: Index,
     visited: usize,
-    /// The rules can see bound names, so a point with others is another point.
-    is_spelt: bool,
+    language: &'l Language,
 }
 
-impl<T> Frontier<T> {
-    pub fn new(language: &Language, start: Point, note: T) -> Self {
-        let is_spelt = language.sees_bound_names(start.goal.judgment);
-        let mut frontier = Frontier { points: Vec::new(), index: Index::default(), visited: 0, is_spelt };
+impl<'l, T> Frontier<'l, T> {
+    pub fn new(language: &'l Language, start: Point, note: T) -> Self {
+        let mut frontier = Frontier { points: Vec::new(), index: Index::default(), visited: 0, language };
         frontier.meet(start, || Some(note));
         frontier
     }
@@ -171,11 +169,12 @@ impl<T> Frontier<T> {
     /// The point's index. A new one is kept only if `note` has something for it.
     pub fn meet(&mut self, point: Point, note: impl FnOnce() -> Option<T>) -> Option<usize> {
         let hash = point.goal.hash(&point.store);
-        let is_it = |known: &usize| match &self.points[*known].0 {
-            known if self.is_spelt => {
-                known.goal.inputs().is_spelt_like(point.goal.inputs()) && known.store.is_spelt_like(&point.store)
-            }
-            known => known.goal == point.goal && known.store == point.store,
+        let (goal, store) = (point.goal.inputs(), &point.store);
+        let is_it = |known: &usize| {
+            let known = &self.points[*known].0;
+            // Where the rules can see bound names, a point with others is another point.
+            known.goal.inputs().is_spelt_like(goal) && known.store.is_spelt_like(store)
+                || known.goal == point.goal && known.store == *store && !goal.sees_bound_names(self.language, store)
         };
         let known = self.index.alike(hash).find(is_it);
         known.or_else(|| {

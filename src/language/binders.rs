@@ -1,28 +1,32 @@
 //! Whether rules can tell apart terms that differ only in bound names, as those for dynamic scope can.
 
+use rustc_hash::FxHashSet;
+
 use super::grammar::SortForm;
 use super::{JudgmentId, Language, Origin, Rule};
 use crate::term::shape::{ELLIPSIS, FRESH, MAPS, OPERATION, SEQUENCE, UPDATE};
-use crate::term::{Role, Term};
+use crate::term::{Kind, Role, Term};
 
 impl Language {
-    /// Errs towards yes.
-    pub fn sees_bound_names(&self, id: JudgmentId) -> bool {
-        *self.judgment(id).sees_bound_names.get_or_init(|| {
-            let (mut reached, mut next) = (vec![id], 0);
-            while let Some(&id) = reached.get(next) {
-                for rule in self.rules.iter().filter(|rule| rule.judgment == id && rule.origin != Origin::Display) {
-                    if self.lets_a_binder_escape(rule) {
-                        return true;
-                    }
-                    for inner in rule.terms().flat_map(Term::subterms).filter_map(|part| self.asked_by(part)) {
-                        reached.extend((!reached.contains(&inner)).then_some(inner));
-                    }
-                }
-                next += 1;
+    /// Errs towards yes. A rule counts only if a run that starts with these terms can come to have its constructor.
+    pub fn sees_bound_names<'t>(&self, id: JudgmentId, start: impl IntoIterator<Item = &'t Term>) -> bool {
+        let mut kinds: FxHashSet<Kind> = start.into_iter().flat_map(Term::distinct_subterms).map(Term::kind).collect();
+        let mut asked = vec![id];
+        let mut idle: Vec<&Rule> = self.rules.iter().filter(|rule| rule.origin != Origin::Display).collect();
+        loop {
+            let may_have =
+                |subject: &Term| subject.con().is_none_or(|con| !con.is_declared() || kinds.contains(&con.kind));
+            let may_apply =
+                |rule: &&Rule| asked.contains(&rule.judgment) && rule.code.iter().any(|code| may_have(&code.subject));
+            let Some(rule) = idle.iter().position(may_apply).map(|place| idle.swap_remove(place)) else { return false };
+            if self.lets_a_binder_escape(rule) {
+                return true;
             }
-            false
-        })
+            for part in rule.terms().flat_map(Term::subterms) {
+                kinds.insert(part.kind());
+                asked.extend(self.asked_by(part).filter(|inner| !asked.contains(inner)));
+            }
+        }
     }
 
     fn asked_by(&self, term: &Term) -> Option<JudgmentId> {

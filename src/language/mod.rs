@@ -111,8 +111,6 @@ pub struct Judgment {
     pub start: Option<JudgmentId>,
     /// By the subject's kind.
     pub trees: Vec<RuleTree>,
-    /// Worked out when it is first needed.
-    pub sees_bound_names: std::cell::OnceCell<bool>,
     pub place: Place,
 }
 

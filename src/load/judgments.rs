@@ -153,7 +153,6 @@ pub fn function(name: &Place) -> Judgment {
         errors: None,
         start: None,
         trees: Vec::new(),
-        sees_bound_names: Default::default(),
         place: name.clone(),
     }
 }
