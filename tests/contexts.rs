@@ -97,7 +97,7 @@ fn a_frame_has_one_hole() {
 #[test]
 fn a_binder_is_renamed_apart_from_a_context_of_distinct_names() {
     let type_of = |program| run("eval -l examples/systemf --judgment type", program).out;
-    assert_eq!(type_of("λX. λx:X. λX. x"), "∀X. X → ∀X'. X\n");
+    assert_eq!(type_of("λX. λx:X. λX. x"), "∀X. X → (∀X'. X)\n");
     assert_eq!(type_of("λx:A. λx:B. x"), "A → B → B\n");
     let written = |name: &str, found: &str| {
         let work = format!(
@@ -203,4 +203,15 @@ fn a_file_may_have_its_own_ftv() {
     let rules = "numbers n\nsyntax e\n  n\njudgment eval = \"e ==> n\"  output n\ntree with eval\ndefine ftv(n) = n + 1\n\n\
         n' = ftv(n)\n--- Next\nn ==> n'\n";
     assert_eq!(Rules::new(rules).eval("", "1"), "2");
+}
+
+#[test]
+fn preservation_compares_types_up_to_bound_names() {
+    let tested = steptree(&["test", "examples/systemf", "--programs", "400"], b"");
+    assert_eq!(tested.code, 0, "{}", tested.out);
+}
+
+#[test]
+fn empty_braces_are_the_languages_own_record() {
+    assert_eq!(run("eval --lang examples/subtyping", "(λr:{}. r) {}").out, "{}\n");
 }

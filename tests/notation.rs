@@ -42,7 +42,7 @@ fn faults_are_reported_where_they_are() {
         ("syntax e\n  Record = \"{l1 = e1, ..., ln = en}\"", "no sort `l` is declared"),
         ("syntax e\n  Row = \"[e1, .., en]\"", "the notation has no `...`"),
         ("e1 ==> n1  e2 ==> n2\n--- Both\ne1 + e2 ==> n1", "three spaces"),
-        ("--- Pick\nei + e2 ==> 0", "between two ellipses"),
+        ("--- Pick\nei + e2 ==> 0", "write the sequence as `e1 ... en`"),
         ("syntax t\n  Wrap = \"e\"\n\nsyntax e\n  Unwrap = \"t\"", "consumes nothing"),
         ("e1 => n1\n--- Left\ne1 + e2 ==> n1", "the judgments are written"),
         ("rename Add as Sub", "two rules would be called Sub"),

@@ -17,15 +17,18 @@ const PROGRAMS: usize = 20;
 #[test]
 fn the_properties_of_the_test_command_hold() {
     for_every_setting(|languages, seed| {
-        let mut properties = vec![Property::Printing, Property::Styles, Property::Semantics];
+        let mut properties = vec![Property::Printing, Property::Semantics];
         // Types say nothing of a variable that is looked up where the function is called, and a language that makes
         // being stuck an error leaves some checks to the run, such as for a repeated parameter.
         let is_never_stuck =
             languages[0].judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
         let is_sound = !is_set(&languages[0], SCOPE, DYNAMIC) && !is_never_stuck;
         properties.extend([Property::Progress, Property::Preservation].into_iter().filter(|_| is_sound));
-        // Full β-reduction may contract any redex.
-        properties.extend((!is_set(&languages[0], STRATEGY, "full")).then_some(Property::Determinism));
+        // A relation has a choice of steps, which its big steps need not cover. Full β-reduction may contract any redex.
+        if !steps_by_a_relation(&languages[0]) {
+            properties.push(Property::Styles);
+            properties.extend((!is_set(&languages[0], STRATEGY, "full")).then_some(Property::Determinism));
+        }
         let plan = Plan { seed, programs: PROGRAMS, own: &[], limits: limits(DEFAULT_STEPS), on_program: &|| () };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
         let faults: Vec<_> =
@@ -45,7 +48,12 @@ fn the_fast_run_the_recorded_one_and_the_search_for_every_step_agree() {
                 let text = variant.text(&program);
                 for (point, step) in recorded.points().zip(&recorded.steps).take(5) {
                     let every = point.steps(variant.language, &variant.limits).found;
-                    prop_assert_eq!(every.first().and_then(|first| first.output()), step.output(), "{}", text);
+                    let place = every.iter().position(|other| other.output() == step.output());
+                    prop_assert!(
+                        place.is_some_and(|place| place == 0 || steps_by_a_relation(variant.language)),
+                        "{}",
+                        text
+                    );
                 }
                 // The two look for loops and for the limit on size at different steps.
                 if [&fast.ending, &recorded.ending].iter().all(|ending| ending.outcome() != "limit") {
@@ -125,6 +133,10 @@ fn with(language: &Language, name: &str, value: &str) -> Option<Language> {
     let chosen = language.about.options.iter().map(|option| (option.name.clone(), option.chosen.clone()));
     let settings: Vec<_> = chosen.chain([(name.into(), value.into())]).collect();
     bundled_unless_refused(&language.about.name, &settings)
+}
+
+fn steps_by_a_relation(language: &Language) -> bool {
+    language.small.is_some_and(|small| language.judgment(small).is_relation)
 }
 
 fn is_set(language: &Language, name: &str, value: &str) -> bool {

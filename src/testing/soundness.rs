@@ -1,11 +1,14 @@
 //! Progress and preservation.
 
+use rustc_hash::FxHashMap;
+
 use super::checks::Evidence;
 use super::variant::{Variant, Walk};
 use crate::conventions::{SUBTYPING, TYPING};
 use crate::engine::{Ending, Goal, Query};
 use crate::language::{JudgmentId, Language, Position};
-use crate::term::Term;
+use crate::term::equality::{Binders, Gap, equal_within};
+use crate::term::{Term, deep};
 
 /// The judgment that `steptree type` derives.
 pub fn typing(language: &Language) -> Option<JudgmentId> {
@@ -36,13 +39,10 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
         if !step.stores[1].is_empty() || !variant.forms.is_program(term) || !variant.runs(typing, term) {
             return None;
         }
-        let may_also_have_it = || {
-            variant
-                .results(typing, term)
-                .is_none_or(|all| all.iter().any(|found| is_instance(given, found, &mut Vec::new())))
-        };
+        let may_also_have_it =
+            || variant.results(typing, term).is_none_or(|all| all.iter().any(|found| is_instance(given, found)));
         let after = match variant.derive(typing, term).ending {
-            Ending::Value(found) if is_instance(given, &found, &mut Vec::new()) => continue,
+            Ending::Value(found) if is_instance(given, &found) => continue,
             Ending::Value(found) if is_subtype(variant, &found, given, step.stores[1].table())? => continue,
             Ending::Value(_) if variant.has_relations() && may_also_have_it() => continue,
             Ending::Value(found) => variant.text(&found),
@@ -72,17 +72,20 @@ fn is_subtype(variant: &Variant<'_>, narrow: &Term, wide: &Term, table: Option<&
 }
 
 /// A step may leave a type more general, as when it drops the branch that had settled an unknown.
-fn is_instance<'t>(term: &'t Term, general: &Term, solved: &mut Vec<(u32, &'t Term)>) -> bool {
-    match general {
-        Term::Unknown(unknown) => {
-            solved.push((*unknown, term));
-            solved.iter().all(|known| known.0 != *unknown || known.1 == term)
-        }
-        Term::Node(node) => {
-            term.is(node.con)
-                && term.args().len() == node.args.len()
-                && term.args().iter().zip(&node.args).all(|(term, general)| is_instance(term, general, solved))
-        }
-        _ => term == general,
+fn is_instance(term: &Term, general: &Term) -> bool {
+    let mut solved = FxHashMap::default();
+    // The walk takes an unknown for itself, so the two sides' are kept apart.
+    let general = with_other_unknowns(general);
+    let mut gaps = |term: &Term, general: &Term, _: &Binders| match general {
+        Term::Unknown(unknown) => Gap::of(solved.entry(*unknown).or_insert_with(|| term.clone()) == term),
+        _ => Gap::Unequal,
+    };
+    equal_within(term, &general, &mut { u64::MAX }, Some(&mut gaps))
+}
+
+fn with_other_unknowns(term: &Term) -> Term {
+    match term {
+        Term::Unknown(unknown) => Term::Unknown(!unknown),
+        _ => deep(|| term.map_args(with_other_unknowns)),
     }
 }
