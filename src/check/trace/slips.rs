@@ -154,12 +154,16 @@ impl Marker<'_> {
         if language.judgment(self.judgment).label.is_some() {
             return None;
         }
-        let early = clipped(&self.marking.show(&self.early_redex(from, written)?), 60);
-        let due = clipped(&self.marking.show(steps.first()?.redex(language)), 60);
-        let takes_both = |step: &Step| {
-            step.nodes().any(|node| self.marking.show(&node.goal.subject) == early && node.premises.is_empty())
+        let (path, early) = self.early_redex(from, written)?;
+        let is_taken = |step: &Step| {
+            let leaves = step.nodes().filter(|node| node.goal.judgment == self.judgment && node.premises.is_empty());
+            let leaves: Vec<&Term> = leaves.map(|node| &node.goal.subject).collect();
+            step.redex_path(language) == path || leaves.len() > 1 && leaves.contains(&&early)
         };
-        if steps.iter().any(takes_both) {
+        let is_taken = steps.iter().any(is_taken);
+        let early = clipped(&self.marking.show(&early), 60);
+        let due = clipped(&self.marking.show(steps.first()?.redex(language)), 60);
+        if is_taken {
             return Some((Slip::Wrong, format!("this reduces `{early}`, but the step must change more than that")));
         }
         Some((Slip::OutOfOrder, format!("this reduces `{early}`, but `{due}` comes first")))
@@ -191,18 +195,21 @@ impl Marker<'_> {
         rivals.into_iter().find(|rival| takes_it(&rival.1).is_some()).map(|rival| rival.0)
     }
 
-    /// The part that the written term has reduced correctly, but out of turn.
-    fn early_redex(&self, from: &State, written: &Term) -> Option<Term> {
+    /// The part that the written term has reduced correctly, but out of turn, and the way to it.
+    fn early_redex(&self, from: &State, written: &Term) -> Option<(Vec<usize>, Term)> {
+        let (language, mut path) = (self.marking.language, Vec::new());
         let (mut before, mut after) = (from.term(), written);
         loop {
+            let outer = before;
             (before, after) = self.only_change(before, after)?;
+            path.extend(outer.args().iter().position(|arg| std::ptr::eq(arg, before)));
             let mut part = from.clone();
             part.point.goal.subject = before.clone();
             let steps = part.choices(self.marking.language, self.marking.limits);
             if let Some(step) =
                 steps.iter().find(|step| step.output().is_some_and(|next| self.names.matches(after, next)))
             {
-                return Some(step.redex(self.marking.language).clone());
+                return Some(([path, step.redex_path(language)].concat(), step.redex(language).clone()));
             }
         }
     }
