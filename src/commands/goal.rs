@@ -11,22 +11,18 @@ use crate::source::{Outcome, Problem, Source};
 use crate::term::Term;
 
 pub fn read(language: &Language, default: JudgmentId, source: &Rc<Source>) -> Outcome<Query> {
-    let stands_alone = |at: usize| !source.text[..at].ends_with(char::is_alphanumeric);
-    let text = source.text.char_indices().map(|(at, c)| if c == '?' && stands_alone(at) { '_' } else { c }).collect();
     let mut reader = Reader::of(language, Mode::Judgment);
-    reader.aliases.insert("_".into(), Term::Absent);
-    let whole = Rc::new(Source { name: source.name.clone(), text }).whole();
+    reader.aliases.extend(["?", "_"].map(|gap| (gap.into(), Term::Absent)));
+    let whole = source.whole();
     let (table, place) = reader.table(language, &whole).map_or((None, whole), |(table, rest)| (Some(table), rest));
     let instance = reader.term(JUDGMENTS, &place).or_else(|as_goal| {
         match language.sides(default).map(|sides| reader.inputs(&sides, &place)) {
-            Some(Ok(inputs)) => Ok(inputs),
+            Some(Ok(inputs)) if language.grammar.way_to_hole(&inputs).is_none() => Ok(inputs),
             Some(Err(as_inputs)) if is_attempted(&as_inputs, &as_goal) => Err(as_inputs),
             _ => Err(as_goal),
         }
     });
-    let instance = instance.map_err(|mut problem| {
-        problem.message = problem.message.replace("`_`", "`?`");
-        problem.places.iter_mut().for_each(|(place, _)| place.source = Rc::clone(source));
+    let instance = instance.map_err(|problem| {
         problem.hint("write a whole judgment, with `?` for what is to be found; `steptree rules` shows the judgments")
     })?;
     let id = language.judgment_of(&instance).unwrap_or(default);

@@ -9,6 +9,8 @@ use crate::render::json;
 use crate::render::text::Row;
 use crate::source::Outcome;
 
+const FOLDERS: [(&str, &str); 2] = [("Examples", "examples"), ("The games of the course CoPL", "copl")];
+
 pub fn run<'r>() -> Result<Show<'r>, Failure> {
     let about = |name: &str| load::about(&load::bundled_source(name)?, &OnlyBundled);
     let languages: Vec<About> = bundled::languages().map(about).collect::<Outcome<_>>()?;
@@ -16,10 +18,12 @@ pub fn run<'r>() -> Result<Show<'r>, Failure> {
         if out.look.format == Format::Json {
             out.json(&languages.iter().map(json::about).collect::<Vec<_>>())?;
         } else {
-            let examples: Vec<&str> = bundled::names().filter(|name| name.starts_with("examples/")).collect();
-            let more = About { name: "Examples".into(), summary: examples.join(", "), ..About::default() };
+            let more = FOLDERS.map(|(title, folder)| {
+                let names: Vec<&str> = bundled::in_folder(folder).collect();
+                About { name: format!("{title}, as {folder}/NAME"), summary: names.join(", "), ..About::default() }
+            });
             let width = out.look.columns();
-            out.rows(&languages.iter().chain([&more]).flat_map(|about| entry(about, width)).collect::<Vec<_>>())?;
+            out.rows(&languages.iter().chain(&more).flat_map(|about| entry(about, width)).collect::<Vec<_>>())?;
         }
         Status::Success.finish(false)
     }))

@@ -73,11 +73,25 @@ pub fn infer(
     allowed: Option<&[RuleId]>,
     limits: &Limits,
 ) -> Result<Inferred, Box<Refusal>> {
+    let attempt = |defers_calls| infer_once(language, conclusion, premises, allowed, limits, defers_calls);
+    // A function solves an unknown by its first equation that fits, and the writer may have gone by a later one.
+    let has_unknowns = language.grammar.sorts.iter().any(|sort| sort.has_unknowns);
+    attempt(false).or_else(|refusal| has_unknowns.then(|| attempt(true).ok()).flatten().ok_or(refusal))
+}
+
+fn infer_once(
+    language: &Language,
+    conclusion: &Claim,
+    premises: &[Answer],
+    allowed: Option<&[RuleId]>,
+    limits: &Limits,
+    defers_calls: bool,
+) -> Result<Inferred, Box<Refusal>> {
     let claims: Vec<&Claim> = premises.iter().filter_map(Answer::claim).chain([conclusion]).collect();
     let mut machine = machine_for(language, limits, Recording::Failures, conclusion, &claims);
     machine.written_names = declared_in(premises);
     let (start, fresh) = (machine.state.clone(), candidates(language, conclusion, &claims));
-    let setting = Setting { inputs: conclusion.goal.inputs(), unsolved: Unsolved::Narrow, fresh: &fresh };
+    let setting = Setting { inputs: conclusion.goal.inputs(), unsolved: Unsolved::Narrow, fresh: &fresh, defers_calls };
     let (refusal, attempts, furthest, blocked_by) = Default::default();
     let mut judge = Judge {
         machine,
@@ -107,7 +121,7 @@ pub fn why_not(
     let query = Query { store: store.clone(), ..goal.into() };
     let mut machine = Machine::starting(language, limits, Recording::Failures, &query);
     let own = rules_for(language, goal.inputs()).iter().filter(|rule| rules.contains(&rule.0));
-    let setting = Setting { inputs: goal.inputs(), unsolved: Unsolved::Narrow, fresh: &[] };
+    let setting = Setting { inputs: goal.inputs(), unsolved: Unsolved::Narrow, fresh: &[], defers_calls: false };
     let mut pending: Vec<_> = own.flat_map(|rule| machine.begin(*rule, machine.state.clone(), setting)).collect();
     let mut failure = Derivation::open(goal.clone(), store.clone());
     while let Some((partial, pause)) = pending.pop() {

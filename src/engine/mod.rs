@@ -30,6 +30,7 @@ mod state;
 mod steps;
 mod supply;
 mod unknowns;
+mod unsolved;
 mod waiting;
 
 use std::rc::Rc;

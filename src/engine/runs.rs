@@ -169,6 +169,16 @@ impl<'l> Machine<'l> {
         });
         let mut derivation = self.nodes.pop();
         if self.state.has_unknowns() {
+            if let (Ok(_), Some(root)) = (&outcome, &derivation) {
+                self.fill_unsolved(query, |_| {
+                    let mut terms = Vec::new();
+                    root.map_terms(&mut |term| {
+                        terms.push(term.clone());
+                        term.clone()
+                    });
+                    terms
+                });
+            }
             let mut numbering = Numbering::from(0);
             let mut resolver = Resolver::new(&self.state, |unknown| numbering.rename(unknown));
             derivation = derivation.map(|root| Rc::new(root.map_terms(&mut |term| resolver.term(term))));
@@ -227,6 +237,10 @@ impl<'l> Machine<'l> {
                 self.unify(&store.into_term(), &self.state.store().into_term())?;
             }
         }
+        self.fill_unsolved(query, |machine| {
+            let awaited = machine.state.waiting().iter().flat_map(|waiting| &waiting.slots);
+            [output].into_iter().chain(awaited).cloned().collect()
+        });
         self.stop_waiting()
     }
 

@@ -29,6 +29,15 @@ pub struct Grammar {
     pub holes: Vec<Con>,
     /// Some rule calls the built-in `ftv`, so a binder may hold an unknown.
     pub has_schemes: bool,
+    pub leftover: Option<Leftover>,
+}
+
+/// What an unknown becomes if a run leaves it unsolved.
+#[derive(Clone, Copy)]
+pub enum Leftover {
+    Constant(Con),
+    /// A new one of this sort.
+    Name(SortId),
 }
 
 /// A rule file's place in the order of loading.

@@ -20,6 +20,11 @@ pub fn languages() -> impl Iterator<Item = &'static str> {
     [DEFAULT].into_iter().chain(names().filter(|name| !name.contains('/') && *name != DEFAULT))
 }
 
+/// The files directly in a folder, without its name.
+pub fn in_folder(folder: &str) -> impl Iterator<Item = &'static str> {
+    names().filter_map(move |name| name.rsplit_once('/').filter(|parts| parts.0 == folder)).map(|parts| parts.1)
+}
+
 /// The language that claims a file extension. Only that one line of each file is read, so that none is loaded.
 pub fn for_extension(extension: &str) -> Option<&'static str> {
     languages().find(|name| extensions(name).any(|known| known.eq_ignore_ascii_case(extension)))

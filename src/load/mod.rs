@@ -24,6 +24,7 @@ mod share;
 mod sorts;
 mod syntax;
 mod template;
+mod unsolved;
 mod values;
 
 use std::rc::Rc;
@@ -93,7 +94,7 @@ pub fn bundled_source(name: &str) -> Outcome<Rc<Source>> {
     bundled::find(name).ok_or_else(|| {
         let known: Vec<&str> = bundled::languages().collect();
         Problem::new(format!("there is no bundled language `{name}`"))
-            .suggest(name, known.iter().copied())
+            .suggest(name, bundled::names().filter(|other| other.contains('/') == name.contains('/')))
             .hint(format!("choose one of {}, or give a file whose name ends in .rules", known.join(", ")))
     })
 }

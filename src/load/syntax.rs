@@ -48,6 +48,11 @@ pub fn grammar(modules: &Modules) -> Outcome<Grammar> {
             other => builder.lexis(other)?,
         }
     }
+    for (_, entry) in &modules.entries {
+        if let Declaration::Unsolved(name) = &entry.declaration {
+            grammar.leftover = Some(super::unsolved::declare(&grammar, name)?);
+        }
+    }
     Ok(grammar)
 }
 

@@ -6,7 +6,7 @@ use super::mixfix::{Parsed, Parser, longer};
 use crate::language::code::{ARITHMETIC, Relation};
 use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TIGHTEST, TOP};
 use crate::source::spelling;
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, SEQUENCE};
 use crate::term::{Kind, Term, deep};
 
 impl Parser<'_> {
@@ -29,6 +29,7 @@ impl Parser<'_> {
         }
         let call = self.placeholder(ANY, at).filter(|(term, end)| term.is(CALL) && self.ends_premise(*end));
         let condition = call.or_else(|| self.relation(at));
+        let condition = longer(condition, self.infix_call(at).filter(|call| self.ends_premise(call.1)));
         if condition.as_ref().is_some_and(|parsed| self.ends_premise(parsed.1)) {
             return condition;
         }
@@ -141,7 +142,8 @@ impl Parser<'_> {
             if sum.is_some() || !follows_equals {
                 return sum;
             }
-            let comparison = self.relation(start)?;
+            // `(S, l = v)` is a collection.
+            let comparison = self.relation(start).filter(|parsed| !parsed.0.args()[1].is(SEQUENCE))?;
             return closed(self, comparison);
         }
         let grammar = self.reader.grammar;

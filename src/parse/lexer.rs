@@ -125,6 +125,12 @@ impl<'a> Lexer<'a> {
             return Ok((TokenKind::Word(Word::new("{")), 1));
         }
         let (word, name) = (self.word(rest), self.name(rest));
+        let is_gap = rest.starts_with('?')
+            && name.len().max(word.map_or(0, |word| word.1)) <= 1
+            && !self.text[..at].ends_with(char::is_alphanumeric);
+        if let Some(gap) = is_gap.then(|| self.reader.aliases.get("?")).flatten() {
+            return Ok((TokenKind::Alias(gap.clone()), 1));
+        }
         if let Some(letter) = self.prefix_letter(name) {
             return Ok((TokenKind::Word(Word::new(letter)), letter.len()));
         }

@@ -83,7 +83,7 @@ impl Parser<'_> {
     /// Any `[x ↦ v]` that follow a term.
     pub fn updates(&mut self, (mut target, mut at): (Term, usize)) -> (Term, usize) {
         while self.reader.mode != Mode::Program && self.word_at(at).is_some() {
-            let start = self.symbol("[", at).filter(|_| self.touches_next(at - 1));
+            let start = self.symbol("[", at).filter(|_| at > 0 && self.touches_next(at - 1));
             let entries = start.and_then(|start| self.list(start, "]", Self::entry)).filter(|list| !list.0.is_empty());
             let updated = entries.and_then(|(entries, end)| Some((self.updated(&target, entries)?, end)));
             match updated.or_else(|| self.update_after(&target, at)) {

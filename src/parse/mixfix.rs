@@ -213,7 +213,9 @@ impl<'a> Parser<'a> {
                 }
                 Item::Optional(items) => match self.items(production, items, fields, at) {
                     Some(end) => at = end,
-                    None => fields_in(items).into_iter().for_each(|index| fields[index] = Term::Absent),
+                    None => fields_in(items)
+                        .into_iter()
+                        .for_each(|index| fields[index] = self.left_out(production.fields[index].sort, at)),
                 },
                 Item::Repeat { element, separator, at_least } => {
                     at = self.repeat(production, [element, separator], *at_least, fields, at)?;
@@ -221,6 +223,16 @@ impl<'a> Parser<'a> {
             }
         }
         Some(at)
+    }
+
+    /// Outside a rule, a collection that is left out is empty. After a `?`, it too is to be found.
+    fn left_out(&self, sort: SortId, at: usize) -> Term {
+        let grammar = self.reader.grammar;
+        let is_open = |token: &Token| matches!(token.kind, TokenKind::Alias(Term::Absent));
+        let is_empty = self.reader.mode != Mode::Rule
+            && grammar.sort(sort).collection.is_some()
+            && !self.tokens[..at].iter().any(is_open);
+        is_empty.then(|| grammar.empty(sort)).flatten().unwrap_or_default()
     }
 
     fn repeat(

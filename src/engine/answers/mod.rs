@@ -280,7 +280,7 @@ impl<'l, 'b> Search<'l, 'b> {
         let is_ordered = table == 0 && self.untried.is_some();
         let unsolved =
             if is_ordered || machine.unsolved == Unsolved::Report { machine.unsolved } else { Unsolved::Narrow };
-        Setting { inputs: question.goal.inputs(), unsolved, fresh: &[] }
+        Setting { inputs: question.goal.inputs(), unsolved, fresh: &[], defers_calls: false }
     }
 
     /// Hands a goal to the tuned search. If that comes back to the same goal by way of a relation, the branch fails.

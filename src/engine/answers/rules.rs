@@ -8,7 +8,8 @@ use crate::engine::derivation::{Attempt, Clash};
 use crate::engine::machine::{Inputs, Machine, Miss, Tried, Unsolved, check};
 use crate::engine::matching::Made;
 use crate::engine::state::State;
-use crate::language::code::{Action, Expr, Repetition, RuleCode, Slot, Written};
+use crate::engine::waiting::Awaited;
+use crate::language::code::{Action, Condition, Expr, Repetition, RuleCode, Slot, Written};
 use crate::language::{Language, RuleId};
 use crate::term::{Pos, Term};
 
@@ -65,6 +66,8 @@ pub struct Setting<'g> {
     pub unsolved: Unsolved,
     /// What may be chosen as fresh, besides what the supply gives.
     pub fresh: &'g [Term],
+    /// A call that is a side condition waits for the next premise that solves an unknown, and so does not choose for it.
+    pub defers_calls: bool,
 }
 
 impl<'l> Partial<'l> {
@@ -250,6 +253,8 @@ impl<'l> Machine<'l> {
                 self.matches(pattern, &choice, setting.inputs).and_then(|()| keep(self)).ok();
                 self.state = before.clone();
             }
+        } else if let (Action::Test(call @ Condition::Holds(_)), true) = (action, setting.defers_calls) {
+            return self.wait(|_| Awaited::Holds(call.clone()), Default::default(), setting.inputs).map(|()| None);
         } else if !action.splits(&|_| false) {
             return self.side_condition(action, setting.inputs).map(|()| None);
         }

@@ -11,7 +11,7 @@ use crate::language::notation::Notation;
 use crate::render::span::{Formula, Span, Style};
 use crate::term::shape::ELLIPSIS;
 use crate::term::symbol::Word;
-use crate::term::{Con, Term};
+use crate::term::{Con, Term, collection};
 
 pub struct Form {
     pub production: Rc<Production>,
@@ -32,6 +32,8 @@ pub struct Operand {
     pub separator: Option<Word>,
     pub is_argument: bool,
     pub follows_operator: bool,
+    /// If it is a collection, the empty one is written as something.
+    spells_empty: bool,
 }
 
 pub struct Token {
@@ -127,13 +129,17 @@ impl Form {
                 Element::Field(index) => pieces.push(Piece::Operand(*index, value(*index))),
                 Element::Space { .. } if pieces.is_empty() => {}
                 Element::Space { preferred } => pieces.push(Piece::Space { preferred: *preferred }),
-                Element::Optional { fields, .. } if fields.iter().all(|&index| value(index).is_absent()) => {}
+                Element::Optional { fields, .. } if fields.iter().all(|&index| self.is_blank(index, value(index))) => {}
                 Element::Optional { inside, .. } => self.spell(inside, value, pieces),
                 Element::Repeat { fields, element, separator, .. } => {
                     self.spell_repeat(fields, [element, separator], value, pieces);
                 }
             }
         }
+    }
+
+    fn is_blank(&self, field: usize, term: &Term) -> bool {
+        term.is_absent() || !self.operands[field].spells_empty && collection::entries(term).is_some_and(<[_]>::is_empty)
     }
 
     fn spell_repeat<'a>(
@@ -193,6 +199,7 @@ impl Operand {
             following: notation.following_level(field),
             separator: notation.following_separator(field),
             is_argument,
+            spells_empty: notation.of_sort(field.sort).iter().any(|known| is_printed_sugar(known)),
         }
     }
 }
