@@ -342,3 +342,48 @@ fn a_checked_trace_may_show_its_store_and_use_the_judgments_arrow() {
     assert_eq!(check("⇒* ⟨skip, [x ↦ 7]⟩").code, 1);
     assert_eq!(check("⇒ ⟨skip, [x ↦ 6]⟩").code, 1);
 }
+
+#[test]
+fn a_trace_from_a_given_store_shows_it_and_is_read_back() {
+    let rules = Rules::new(STATES);
+    let trace = rules.run("trace", "⟨x += 1; x += 2, [x ↦ 3]⟩").out;
+    assert!(trace.starts_with("   ⟨x += 1; x += 2, [x ↦ 3]⟩\n⇒  ⟨skip; x += 2, [x ↦ 4]⟩"), "{trace}");
+    assert_eq!(rules.run("check", &trace).code, 0, "{trace}");
+    assert_eq!(rules.run("check", &trace.replace("↦ 6", "↦ 7")).code, 1, "{trace}");
+}
+
+const TABLE: &str = r#"
+numbers n
+names f, x
+syntax e
+  n
+  x
+  Call = "f(e)"
+syntax D
+  Def = "def f(x) = e;"  binds x in e
+syntax P
+  Program = "D1 ... Dn e"
+given DT in Program
+subset v of e = n
+judgment step = "e ⟶ e'"  output e'  until v
+judgment eval = "e ⇓ v"  output v
+trace with step
+tree with eval
+
+axiom Call  f(v) ⟶ e[x ↦ v]  if def f(x) = e; ∈ DT
+axiom Num  n ⇓ n
+
+def f(x) = e; ∈ DT   e[x ↦ v] ⇓ v'
+--- E-Call
+f(v) ⇓ v'
+"#;
+
+#[test]
+fn every_rule_reads_a_given_table_that_is_not_shown() {
+    let (rules, program) = (Rules::new(TABLE), "def g(a) = 7; def f(a) = g(a); f(1)");
+    assert_eq!([rules.eval("--via small", program), rules.eval("--via big", program)], ["7", "7"]);
+    assert!(rules.eval("", "def f(a) = a; g(1)").starts_with("1 "));
+    assert!(rules.run("tree", program).out.trim_end().ends_with(" f(1) ⇓ 7"));
+    assert_eq!(rules.run("check", &format!("{program}\n-> g(1)\n-> 7")).code, 0);
+    assert_eq!(rules.run("check", &format!("{program}\n-> g(1)\n-> 1")).code, 1);
+}

@@ -6,7 +6,7 @@ use super::bounds::{Bounds, TRACE_STEPS, unstopped};
 use super::goal;
 use super::message::{Failure, MessageKind};
 use super::out::Out;
-use crate::engine::{self, Ending, Limits, Namer, Query, Refutation};
+use crate::engine::{self, Ending, Goal, Limits, Namer, Query, Refutation};
 use crate::language::{JudgmentId, Language};
 use crate::load::{self, bundled};
 use crate::parse;
@@ -99,7 +99,14 @@ impl Program {
     }
 
     pub fn tracer(&self, start: &Term, selection: &Selection, limits: &Limits) -> Tracer<'_> {
-        Tracer::new(&self.language, self.query.goal.judgment, start, selection, Namer::new(&self.language, limits))
+        let (language, Query { goal, store, .. }) = (&*self.language, &self.query);
+        let mut tracer = Tracer::new(language, goal.judgment, start, selection, Namer::new(language, limits));
+        // The term alone would not say where the run starts.
+        let is_given = !store.is_empty() || goal.context != Goal::bare(language, goal.judgment, start.clone()).context;
+        if is_given && language.sides(goal.judgment).is_some() {
+            tracer.inputs = Some((goal.judgment, goal.context.clone()));
+        }
+        tracer
     }
 
     /// How the run ended, and what the language has to say about its result.

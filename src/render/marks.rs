@@ -16,7 +16,9 @@ built_in! {
     LABELLED = OTHER, true;
     /// `[term, label]`: one that is thrown away.
     DROPPED = OTHER, true;
-    /// `[shaft, label, head]`: an arrow with a label, as in `--a-->`.
+    /// `[instance]`: the inputs of a judgment, as in `⟨S, s⟩`.
+    INPUTS = OTHER, true;
+    /// `[token, latex]`: a judgment's own arrow. `[shaft, label, head]`: one with a label, as in `--a-->`.
     ARROW = OTHER, true;
     /// `[entry...]`: a map written out.
     ENTRIES = OTHER, true;

@@ -6,7 +6,7 @@ use super::{Context, Output};
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{LOOSEST, TIGHTEST};
 use crate::language::indices::{Quantifier, is_unwritten};
-use crate::render::marks::{ALIAS, ARROW, DROPPED, ENTRIES, LABELLED, PRODUCED, REDEX};
+use crate::render::marks::{ALIAS, ARROW, DROPPED, ENTRIES, INPUTS, LABELLED, PRODUCED, REDEX};
 use crate::render::reserved;
 use crate::render::span::{Formula, Span, Style, Tint};
 use crate::render::wrap::Event;
@@ -29,6 +29,7 @@ impl Output<'_> {
                 self.map(&self.bindings(term).iter().map(entry).collect::<Vec<_>>());
             }
             entries if con == ENTRIES => self.map(entries),
+            [instance] if con == INPUTS => self.inputs(instance).unwrap_or_else(|| self.term(instance, context)),
             [token, latex] if con == ARROW => {
                 let span = self.printer.span(token.as_text().unwrap_or_default(), Style::Symbol);
                 self.push(Span { formula: latex.as_text().map(Formula::latex), ..span });

@@ -26,6 +26,16 @@ impl Output<'_> {
         });
     }
 
+    pub(super) fn inputs(&mut self, instance: &Term) -> Option<()> {
+        let language = self.printer.language;
+        let count = language.sides(language.judgment_of(instance)?)?.inputs.len();
+        let form = self.printer.forms_of(instance.con()?).last()?;
+        let (fields, mut pieces) = (form.fields_of(instance)?, Pieces::new());
+        form.spell_first(count, &fields, &mut pieces);
+        self.within(Event::Open(0), |out| out.pieces(form, Context::FREE, &pieces));
+        Some(())
+    }
+
     /// Prints a call in its function's notation, if that has one.
     pub(super) fn call(&mut self, term: &Term, context: Context) -> bool {
         let mut forms = self.printer.functions.get_or_init(|| Form::of_functions(self.printer)).iter();

@@ -109,7 +109,12 @@ impl Form {
 
     /// No space at either end, and none beside another.
     pub fn spell_out<'a>(&'a self, values: &'a [Term], pieces: &mut Pieces<'a>) {
-        self.spell(&self.elements, &|index| &values[index], pieces);
+        self.spell_first(self.elements.len(), values, pieces);
+    }
+
+    /// The same for so many of the production's items.
+    pub fn spell_first<'a>(&'a self, count: usize, values: &'a [Term], pieces: &mut Pieces<'a>) {
+        self.spell(&self.elements[..count], &|index| &values[index], pieces);
         pieces.dedup_by(|next, kept| match (kept, next) {
             (Piece::Space { preferred }, Piece::Space { preferred: also }) => {
                 *preferred |= *also;

@@ -6,9 +6,10 @@ use super::notes::{Detail, Notes, new_cells};
 use super::shrink::Shrinker;
 use super::tree::{self, Inference};
 use crate::engine::{Move, Step};
-use crate::language::{JudgmentId, Language, RuleId};
+use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, Naming, alias};
+use crate::render::marks::INPUTS;
 use crate::render::print::step_arrow;
 use crate::render::span::Phrase;
 use crate::term::{Role, SortId, Store, Term};
@@ -106,6 +107,8 @@ pub struct Tracer<'l> {
     pub legend: Legend<'l>,
     notes: Notes<'l>,
     shrinker: Option<Shrinker<'l>>,
+    /// If lines show all the inputs, the judgment and its context.
+    pub inputs: Option<(JudgmentId, Term)>,
     held: Held,
     /// The steps taken so far.
     taken: u64,
@@ -182,6 +185,7 @@ impl<'l> Tracer<'l> {
             selection: selection.clone(),
             notes: Notes::new(language, detail),
             shrinker: long.map(|long| Shrinker::new(language, values, long)),
+            inputs: None,
             held: Held { term: start.clone(), ..Held::default() },
             taken: 0,
             last_shown: None,
@@ -303,6 +307,17 @@ impl<'l> Tracer<'l> {
         })
     }
 
+    fn with_inputs(&self, subject: Term, store: &Store) -> Term {
+        let Some((judgment, context)) = &self.inputs else { return subject };
+        let instance = self.language.judgment(*judgment).instance(|position| match position {
+            Position::Subject => subject.clone(),
+            Position::Context => context.clone(),
+            Position::StoreIn => store.clone().into_term(),
+            _ => Term::Absent,
+        });
+        Term::of(INPUTS, [instance])
+    }
+
     fn is_value(&self, term: &Term) -> bool {
         self.values.is_some_and(|values| self.language.sorts.contains(values, term))
     }
@@ -333,6 +348,7 @@ impl<'l> Tracer<'l> {
                 shown = Legend::mark(&shown, path, is_redex);
             }
         }
+        let shown = self.with_inputs(shown, &store);
         let last = self.last_shown.replace((number, term));
         let is_unseen = |made: &Move| {
             let is_other = |last: &(u64, Term)| last.1.at(&made.path) != Some(made.step.redex(self.language));
@@ -349,7 +365,8 @@ impl<'l> Tracer<'l> {
             let label = if follows_gap { Term::Absent } else { self.legend.shorten(&made.step.label) };
             step_arrow(self.language, made.step.goal.judgment, &label)
         });
-        let asides = made.as_ref().map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
+        let changed = made.as_ref().filter(|_| self.inputs.is_none());
+        let asides = changed.map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
         let mut definitions = self.legend.take_definitions();
         let own_definitions = definitions.len();
         let recorded = made.filter(|made| self.selection.admits_derivation(&made.step));
