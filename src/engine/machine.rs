@@ -80,8 +80,10 @@ pub struct Inputs<'g> {
 
 pub type Tried<T = ()> = Result<T, Miss>;
 
-/// Why something does not hold, or has no value.
+/// Why something does not hold, or has no value. It and `Exit` line up with a term's fields: in a narrower type, a
+/// result is copied in overlapping pieces, which stalls the processor and halves a run's speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
 pub enum Miss {
     Failed,
     /// It depends on an unknown that is not solved.
@@ -92,6 +94,7 @@ pub enum Miss {
 
 /// Why a walk through a goal's rules gave no output.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(align(8))]
 pub enum Exit {
     Missed(Miss),
     /// The goal's outcome is that of `Machine::tail`.
