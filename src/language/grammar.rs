@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::mappings::Mappings;
 use crate::source::Place;
 use crate::term::number::Numbers;
@@ -308,8 +310,8 @@ impl Production {
         matches!((&self.items[..], &self.builds), ([Item::Field(_)], Template::Field(_)))
     }
 
-    pub fn tokens(&self) -> Vec<(&str, Word)> {
-        fn collect<'a>(items: &'a [Item], found: &mut Vec<(&'a str, Word)>) {
+    pub fn tokens(&self) -> SmallVec<[(&str, Word); 6]> {
+        fn collect<'a>(items: &'a [Item], found: &mut SmallVec<[(&'a str, Word); 6]>) {
             for item in items {
                 match item {
                     Item::Token { text, word } => found.push((text, *word)),
@@ -322,7 +324,7 @@ impl Production {
                 }
             }
         }
-        let mut found = Vec::new();
+        let mut found = SmallVec::new();
         collect(&self.items, &mut found);
         found
     }

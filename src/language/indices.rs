@@ -40,7 +40,7 @@ impl Metavariable {
     /// As it is written, without its declared name.
     pub fn suffix(&self) -> &str {
         let suffix = self.variable().strip_prefix(&self.base).unwrap_or_default();
-        suffix.split(' ').next().unwrap_or_default()
+        &suffix[..suffix.bytes().take_while(|byte| *byte != b' ').count()]
     }
 
     /// The `n1` of `xn1'`.

@@ -331,7 +331,11 @@ impl Judgment {
     /// The packed fields of an instance that have the given purpose.
     pub fn part(&self, instance: &Term, position: Position) -> Term {
         let fields = instance.args().iter().zip(&self.positions);
-        pack(fields.filter(|pair| *pair.1 == position).map(|pair| pair.0.clone()).collect())
+        let mut own = fields.filter(|pair| *pair.1 == position).map(|pair| pair.0.clone());
+        match (own.next(), own.next()) {
+            (Some(first), Some(second)) => Term::sequence([first, second].into_iter().chain(own)),
+            (only, _) => only.unwrap_or_default(),
+        }
     }
 
     /// The instance whose packed fields `part` gives.

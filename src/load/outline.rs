@@ -185,6 +185,10 @@ fn indent(line: &str) -> usize {
 fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     for line in text.split('\n') {
+        if line.is_ascii() && !line.contains('#') {
+            kept.extend([line, "\n"]);
+            continue;
+        }
         let (mut quoted, mut previous) = (false, ' ');
         for (at, character) in line.char_indices() {
             let character = match character {

@@ -111,9 +111,14 @@ struct Tails {
 
 /// Marks the exclusive branches. A last premise with no alternative left behind it becomes a tail call.
 fn finish(sorts: &SortTests, branches: &mut [Branch], tails: Tails, may_continue: bool) {
+    let checks: Vec<Vec<Check>> = match branches {
+        [] | [_] => Vec::new(),
+        _ => branches.iter().map(|branch| necessary_checks(&branch.action)).collect(),
+    };
     for index in 0..branches.len() {
+        let with_checks = |at: usize| (&branches[at].action, &checks[at][..]);
         let exclusive = !branches[index].splits
-            && branches[index + 1..].iter().all(|later| exclude(sorts, &branches[index].action, &later.action));
+            && (index + 1..branches.len()).all(|later| exclude(sorts, with_checks(index), with_checks(later)));
         let branch = &mut branches[index];
         branch.exclusive = exclusive;
         if let (Action::Derive { judgment, result, .. }, [only]) = (&branch.action, &branch.next[..])
@@ -127,17 +132,14 @@ fn finish(sorts: &SortTests, branches: &mut [Branch], tails: Tails, may_continue
 }
 
 /// Whether `later` must fail where `first` has succeeded.
-fn exclude(sorts: &SortTests, first: &Action, later: &Action) -> bool {
+fn exclude(sorts: &SortTests, (first, own): (&Action, &[Check]), (later, others): (&Action, &[Check])) -> bool {
     match (first, later) {
         (Action::Test(Condition::Compare(r, a, b)), Action::Test(Condition::Compare(s, c, d))) => {
             r.opposite() == *s && (a, b) == (c, d)
         }
         (Action::Bind(_, a), Action::Bind(_, b)) if a != b => false,
         (Action::Bind(..), other) | (other, Action::Bind(..)) if !matches!(other, Action::Bind(..)) => false,
-        _ => {
-            let others = necessary_checks(later);
-            necessary_checks(first).iter().any(|check| others.iter().any(|other| contradict(sorts, check, other)))
-        }
+        _ => own.iter().any(|check| others.iter().any(|other| contradict(sorts, check, other))),
     }
 }
 

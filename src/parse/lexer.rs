@@ -41,7 +41,7 @@ const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
 
 pub fn tokens(reader: &Reader<'_>, place: &Place) -> Outcome<Vec<Token>> {
     let lexer = Lexer::new(reader, place);
-    let (mut tokens, mut at): (Vec<Token>, usize) = (Vec::new(), 0);
+    let (mut tokens, mut at): (Vec<Token>, usize) = (Vec::with_capacity(16), 0);
     loop {
         at = lexer.skip_blanks(at)?;
         if at == lexer.text.len() {
@@ -372,7 +372,7 @@ pub fn is_name_character(character: char) -> bool {
 /// Reads a word as a declared name followed by primes and digits, or by an index letter where `indexed`.
 pub fn metavariable<'d>(word: &str, declared: &[&'d MetavariableDecl], indexed: bool) -> Option<Metavariable> {
     let reading = |known: &&'d MetavariableDecl| {
-        let suffix = word.strip_prefix(known.name.as_str())?;
+        let suffix = (word.as_bytes().first() == known.name.as_bytes().first()).then(|| word.strip_prefix(&known.name))??;
         let suffix = if suffix.is_ascii() { Cow::Borrowed(suffix) } else { Cow::Owned(spelling::ascii(suffix)) };
         let mark = suffix.trim_matches('\'');
         let index = mark.chars().next().filter(|letter| indexed && mark.len() == 1 && INDEX_LETTERS.contains(letter));

@@ -2,6 +2,7 @@
 //! keeps the longest reading; remembering each result keeps that linear.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::lexer::{Token, TokenKind};
 use super::{DEEPEST, Mode, Reader, template};
@@ -48,7 +49,7 @@ impl<'a> Parser<'a> {
             reader,
             place,
             tokens,
-            memo: FxHashMap::default(),
+            memo: FxHashMap::with_capacity_and_hasher(28, Default::default()),
             brackets: reader.notation.brackets.as_ref().map(|(open, close)| (word(open), word(close))),
             minus: word("-"),
             furthest: 0,
@@ -119,8 +120,9 @@ impl<'a> Parser<'a> {
             best = longer(best, self.update_before(sort, at));
         }
         let mut left_level = TIGHTEST;
+        let first = self.word_at(at);
         for production in allowed().filter(|production| !production.is_infix()) {
-            if matches!(production.items[0], Item::Token { word, .. } if self.after(word, at).is_none()) {
+            if matches!(production.items[0], Item::Token { word, .. } if first.is_none() || self.after(word, at).is_none()) {
                 continue;
             }
             let parsed = self.production(production, None, at, at);
@@ -173,7 +175,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn production(&mut self, production: &Production, left: Option<&Term>, start: usize, at: usize) -> Parsed {
-        let mut fields = vec![Term::Absent; production.fields.len()];
+        let mut fields: SmallVec<[Term; 6]> = production.fields.iter().map(|_| Term::Absent).collect();
         if let Some(left) = left {
             fields[0] = left.clone();
         }

@@ -54,7 +54,7 @@ pub struct Reader<'a> {
     grammar: &'a Grammar,
     notation: &'a Notation,
     mode: Mode,
-    /// Sorted by text.
+    /// Sorted by first byte, and then by length.
     words: Vec<(&'static str, Word)>,
     metavariables: Vec<&'a MetavariableDecl>,
     /// The sorts to try where any term may stand.
@@ -115,6 +115,7 @@ impl<'a> Reader<'a> {
         };
         let readable = notation.all().filter(|production| reader.reads(production.sort, production.purpose));
         let mut words: Vec<Word> = readable.flat_map(|production| production.tokens()).map(|token| token.1).collect();
+        let has_own_empty_braces = || notation.all().flat_map(|known| known.tokens()).any(|token| token.0 == "{}");
         let mut add = |texts: &[&str]| words.extend(texts.iter().map(|text| Word::new(&spelling::normalised(text))));
         if let Some((open, close)) = &notation.brackets {
             add(&[open, close]);
@@ -142,12 +143,11 @@ impl<'a> Reader<'a> {
                 YIELDING_WORDS.iter().filter(|word| !is_own(word)).for_each(|word| add(&[word]));
             }
         }
+        words.sort_unstable();
+        words.dedup();
         reader.words = words.into_iter().map(|word| (word.text(), word)).collect();
-        reader.words.sort_unstable();
-        reader.words.dedup();
         reader.add_ascii_spellings();
-        reader.splits_braces = ["{}", "{", "}"].iter().all(|word| reader.is_keyword(word))
-            && notation.all().flat_map(|production| production.tokens()).all(|token| token.0 != "{}");
+        reader.splits_braces = ["{}", "{", "}"].iter().all(|word| reader.is_keyword(word)) && !has_own_empty_braces();
         reader
     }
 
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
             spellings.push((Word::new(&if is_taken { format!("${ascii}") } else { ascii }).text(), word));
         }
         self.words.extend(spellings);
-        self.words.sort_unstable();
+        self.words.sort_unstable_by_key(|word| (word.0.as_bytes()[0], word.0.len(), word.1));
     }
 
     fn reads(&self, sort: SortId, purpose: Purpose) -> bool {

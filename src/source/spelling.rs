@@ -45,7 +45,7 @@ pub fn plain(character: char) -> Option<&'static str> {
 
 /// The text as the lexer reads it.
 pub fn normalised(text: &str) -> String {
-    respell(text, plain)
+    if text.is_ascii() { text.into() } else { respell(text, plain) }
 }
 
 /// The text for `--ascii`. Letters with no ASCII spelling, as in a program's own names, stay.

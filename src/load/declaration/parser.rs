@@ -38,6 +38,10 @@ pub fn guards(place: &Place) -> Outcome<Vec<Guard>> {
 
 /// What follows a bar: a name, and perhaps conditions.
 pub fn label(place: &Place) -> Outcome<(RuleName, Option<Place>)> {
+    // Most are one word, and building their parser would be a twentieth of start-up.
+    if place.text().bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-') {
+        return Ok((RuleName { name: place.clone(), latex: None, says: None }, None));
+    }
     let words = Words(place);
     run(place, boxed((words.rule_name(), optional(words.keyword("if").with(words.rest())))))
 }

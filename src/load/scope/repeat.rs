@@ -34,6 +34,9 @@ struct Located {
 
 impl Scope<'_> {
     fn locate(&self, meta: &Metavariable) -> Located {
+        if self.inside.is_empty() && self.ragged.is_empty() {
+            return Located { name: meta.variable().into(), through: Vec::new() };
+        }
         if let Some((count, outer)) = self.ragged.iter().find(|known| meta.name.chars().eq([known.0]))
             && self.form(meta) == SortForm::Numbers
         {
