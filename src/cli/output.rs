@@ -150,6 +150,9 @@ impl Sink {
 
 impl Output for Sink {
     fn rows(&mut self, rows: &[Row]) -> Result<(), Failure> {
+        if !matches!(&self.target, Target::Stdout(stream) if stream.supports_color()) {
+            return self.text(&Row::plain(rows));
+        }
         self.writing(|sink| {
             for row in rows {
                 for run in row.spans.chunk_by(|left, right| colour(left) == colour(right)) {

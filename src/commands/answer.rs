@@ -72,8 +72,7 @@ struct Plain<W> {
 
 impl<W: FnMut(&str)> Output for Plain<W> {
     fn rows(&mut self, rows: &[Row]) -> Result<(), Failure> {
-        let lines = rows.iter().flat_map(|row| row.spans.iter().map(|span| span.text.as_str()).chain(["\n"]));
-        self.text(&lines.collect::<String>())
+        self.text(&Row::plain(rows))
     }
 
     fn text(&mut self, text: &str) -> Result<(), Failure> {

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::Goal;
 use super::supply::Supply;
 use crate::language::code::Hole;
@@ -193,9 +195,9 @@ impl Derivation {
         let hole = |node: &Derivation| match &language.rule(node.rule()?).hole {
             Some(hole) => {
                 let (field, item) = path(hole, &node.bindings);
-                Some([field].into_iter().chain(item).collect())
+                Some(SmallVec::<[usize; 2]>::from_iter([field].into_iter().chain(item)))
             }
-            None => node.way_to_hole(language, side),
+            None => node.way_to_hole(language, side).map(SmallVec::from_vec),
         };
         self.spine(language).map_while(hole).flatten().collect()
     }

@@ -30,6 +30,8 @@ pub struct Machine<'l> {
     pub is_final: bool,
     /// Whether goals count towards the limit on steps. A small-step run counts its steps itself.
     pub counts_goals: bool,
+    /// Why rules failed is not recorded, as the goal will be solved again if it has no answer.
+    pub is_hopeful: bool,
     /// Recorded premises of the open goals.
     pub nodes: Vec<Rc<Derivation>>,
     /// One for each open goal that is being recorded.
@@ -151,6 +153,7 @@ impl<'l> Machine<'l> {
             unsolved: Unsolved::Wait,
             is_final: false,
             counts_goals: true,
+            is_hopeful: false,
             nodes: Vec::new(),
             notes: Vec::new(),
             doing: None,

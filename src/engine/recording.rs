@@ -101,7 +101,7 @@ impl Machine<'_> {
         if miss == Miss::Undecided {
             self.note_undecided(branch.owners[0].0);
         }
-        if miss != Miss::Failed {
+        if miss != Miss::Failed || self.is_hopeful && !branch.means_loop {
             return miss;
         }
         let attempt = |&(rule, premise): &(RuleId, Option<usize>)| {

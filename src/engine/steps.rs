@@ -58,11 +58,21 @@ impl<'l> Stepper<'l> {
 
     /// Takes the judgment's first step, or says why the run has ended.
     pub fn step(&mut self) -> Result<Step, Ending> {
+        // Where being stuck is an error, a step that succeeds may have to say why a part of it did not.
+        let catches_stuck =
+            self.language.judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
+        match self.attempt(!catches_stuck) {
+            Err(Ending::Stuck(_)) if !catches_stuck => self.attempt(false),
+            outcome => outcome,
+        }
+    }
+
+    fn attempt(&mut self, is_hopeful: bool) -> Result<Step, Ending> {
         if let Some(first_seen) = self.first_seen {
             return Err(Ending::Loop(Repeat::Term { first_seen }));
         }
         let (mut machine, goal) = (self.point.machine(self.language, &self.limits, Recording::Tree), &self.point.goal);
-        machine.cause = self.cause.clone();
+        (machine.cause, machine.is_hopeful) = (self.cause.clone(), is_hopeful);
         if machine.is_finished(goal) {
             return Err(machine.ending(goal.judgment, &goal.subject));
         }

@@ -372,7 +372,8 @@ pub fn is_name_character(character: char) -> bool {
 /// Reads a word as a declared name followed by primes and digits, or by an index letter where `indexed`.
 pub fn metavariable<'d>(word: &str, declared: &[&'d MetavariableDecl], indexed: bool) -> Option<Metavariable> {
     let reading = |known: &&'d MetavariableDecl| {
-        let suffix = (word.as_bytes().first() == known.name.as_bytes().first()).then(|| word.strip_prefix(&known.name))??;
+        let suffix =
+            (word.as_bytes().first() == known.name.as_bytes().first()).then(|| word.strip_prefix(&known.name))??;
         let suffix = if suffix.is_ascii() { Cow::Borrowed(suffix) } else { Cow::Owned(spelling::ascii(suffix)) };
         let mark = suffix.trim_matches('\'');
         let index = mark.chars().next().filter(|letter| indexed && mark.len() == 1 && INDEX_LETTERS.contains(letter));

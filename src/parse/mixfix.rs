@@ -122,7 +122,8 @@ impl<'a> Parser<'a> {
         let mut left_level = TIGHTEST;
         let first = self.word_at(at);
         for production in allowed().filter(|production| !production.is_infix()) {
-            if matches!(production.items[0], Item::Token { word, .. } if first.is_none() || self.after(word, at).is_none()) {
+            if matches!(production.items[0], Item::Token { word, .. } if first.is_none() || self.after(word, at).is_none())
+            {
                 continue;
             }
             let parsed = self.production(production, None, at, at);

@@ -12,7 +12,7 @@ use crate::render::marks::{ALIAS, ENTRIES, PRODUCED, REDEX};
 use crate::render::span::Phrase;
 use crate::term::shape::{MAPS, OPERATION, UPDATE};
 use crate::term::symbol::Word;
-use crate::term::{Args, Kind, Role, Store, Symbol, Term, deep, env, subst};
+use crate::term::{Kind, Role, Store, Symbol, Term, deep, env, subst};
 
 /// `alias = meaning`.
 #[derive(Clone, Debug)]
@@ -193,12 +193,21 @@ impl<'l> Legend<'l> {
 
     fn inside(&mut self, term: &Term) -> Term {
         let outer = self.bound.len();
-        self.bound.extend(term.con().into_iter().flat_map(|con| subst::bound_in(con, term.args(), u32::MAX)));
-        let args: Args = deep(|| term.args().iter().map(|arg| self.short(arg)).collect());
-        self.bound.truncate(outer);
+        if let Some(con) = term.con().filter(|con| con.roles.contains(&Role::Binder)) {
+            self.bound.extend(subst::bound_in(con, term.args(), u32::MAX));
+        }
         // What has no short name in it stays shared.
-        let is_changed = args.iter().zip(term.args()).any(|(new, old)| new.address() != old.address());
-        term.con().filter(|_| is_changed).map_or_else(|| term.clone(), |con| Term::node_at(con, args, term.pos()))
+        let mut shown = term.clone();
+        for (index, arg) in term.args().iter().enumerate() {
+            if !matches!(arg, Term::Int(_) | Term::Name(..)) {
+                let short = deep(|| self.short(arg));
+                if short.address() != arg.address() {
+                    shown.set_arg(index, short);
+                }
+            }
+        }
+        self.bound.truncate(outer);
+        shown
     }
 
     /// Not where the name would be read as a bound one, or would hide a bound one.

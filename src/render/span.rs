@@ -73,6 +73,15 @@ pub enum Style {
 }
 
 impl Span {
+    pub const SPACE: Span = Span {
+        text: EcoString::inline(" "),
+        style: Style::Space,
+        is_redex: false,
+        is_produced: false,
+        tint: Tint::None,
+        formula: None,
+    };
+
     pub fn new(text: impl Into<EcoString>, style: Style) -> Span {
         Span { text: text.into(), style, is_redex: false, is_produced: false, tint: Tint::None, formula: None }
     }

@@ -46,12 +46,22 @@ impl Printed {
         line
     }
 
+    /// Like `lines`, but what fits on one is not copied.
+    pub fn into_lines(self, width: usize) -> Vec<Line> {
+        if self.width > width {
+            return self.lines(width);
+        }
+        let span = |event| if let Event::Span(span, _) | Event::Break(span, _) = event { Some(span) } else { None };
+        vec![Line { indent: 0, width: self.width, spans: self.events.into_iter().filter_map(span).collect() }]
+    }
+
     pub fn lines(&self, width: usize) -> Vec<Line> {
         if self.width <= width {
             return vec![self.line()];
         }
-        let mut lines = Lines { width, step: self.step, done: Vec::new(), last: Line::default(), last_added: 0 };
-        let (mut group, mut outer) = (Group { indent: 0, is_flat: false }, Vec::new());
+        let last = Line { spans: Vec::with_capacity(self.events.len().min(64)), ..Line::default() };
+        let mut lines = Lines { width, step: self.step, done: Vec::new(), last, last_added: 0 };
+        let (mut group, mut outer) = (Group { indent: 0, is_flat: false }, Vec::with_capacity(32));
         let (mut column, reaches) = (0, self.reaches());
         for (index, event) in self.events.iter().enumerate() {
             match event {
@@ -81,7 +91,7 @@ impl Printed {
     fn reaches(&self) -> Vec<usize> {
         let mut reaches = vec![0; self.events.len()];
         // All are measured from the end.
-        let (mut here, mut next_break, mut breaks_after_groups) = (0, 0, Vec::new());
+        let (mut here, mut next_break, mut breaks_after_groups) = (0, 0, Vec::with_capacity(32));
         for (event, reach) in self.events.iter().zip(&mut reaches).rev() {
             here += event.width();
             match event {
@@ -130,7 +140,8 @@ struct Lines {
 
 impl Lines {
     fn start(&mut self, indent: usize) {
-        self.done.push(std::mem::replace(&mut self.last, Line { indent, spans: Vec::new(), width: indent }));
+        let spans = Vec::with_capacity(self.last.spans.len());
+        self.done.push(std::mem::replace(&mut self.last, Line { indent, spans, width: indent }));
     }
 
     fn add(&mut self, span: &Span, width: usize) {

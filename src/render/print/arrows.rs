@@ -26,13 +26,11 @@ pub fn labelled_arrow(language: &Language, judgment: JudgmentId, label: &Term) -
     Some(Term::of(ARROW, [shaft, label.clone(), head]))
 }
 
-/// What a trace has before a step with this label, unless that is the plain arrow.
-pub fn step_arrow(language: &Language, judgment: JudgmentId, label: &Term) -> Option<Term> {
-    labelled_arrow(language, judgment, label).or_else(|| {
-        let own = Some(language.arrow(judgment)).filter(|own| *own != "→")?;
-        let latex = language.sides(judgment)?.production.latex.iter().find(|known| known.0 == own);
-        Some(Term::of(ARROW, [Term::text(own), latex.map_or(Term::Absent, |known| Term::text(&*known.1))]))
-    })
+/// What a trace has before a step with no label, unless that is the plain arrow.
+pub fn own_arrow(language: &Language, judgment: JudgmentId) -> Option<Term> {
+    let own = Some(language.arrow(judgment)).filter(|own| *own != "→")?;
+    let latex = language.sides(judgment)?.production.latex.iter().find(|known| known.0 == own);
+    Some(Term::of(ARROW, [Term::text(own), latex.map_or(Term::Absent, |known| Term::text(&*known.1))]))
 }
 
 impl Printer<'_> {

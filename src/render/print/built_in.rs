@@ -93,7 +93,9 @@ impl Output<'_> {
             (_, Some(Blob::Meta(meta))) => self.metavariable(meta),
             (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text), Style::Text)),
             (_, Some(Blob::Store(store))) => {
-                self.map(&store.cells().map(|(key, value)| Term::of(MAPS, [key, value.clone()])).collect::<Vec<_>>());
+                let mut cells: Vec<_> = store.cells().collect();
+                cells.sort_by_key(|cell| cell.0.as_name().map(|name| name.text()).ok_or(()));
+                self.map(&Vec::from_iter(cells.into_iter().map(|(key, value)| Term::of(MAPS, [key, value.clone()]))));
             }
             _ => {
                 let Some(numeral) = number::spell(term) else { return };

@@ -8,7 +8,7 @@ mod mappings;
 
 use std::cell::{Cell, OnceCell};
 
-pub use self::arrows::{labelled_arrow, step_arrow};
+pub use self::arrows::{labelled_arrow, own_arrow};
 use self::form::Form;
 use super::marks::bare;
 use super::span::{Columns, Formula, Line, Measure, Part, Phrase, Span, Style, Tint};
@@ -33,12 +33,13 @@ pub struct Printer<'a> {
     forms: Vec<OnceCell<Vec<Form>>>,
     functions: OnceCell<Vec<Form>>,
     space_width: usize,
+    brackets: OnceCell<[(Span, usize); 2]>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(language: &'a Language, measure: &'a dyn Measure, ascii: bool) -> Self {
         let forms = language.grammar.constructors.iter().map(|_| OnceCell::new()).collect();
-        let space_width = measure.width(&Span::new(" ", Style::Space));
+        let space_width = measure.width(&Span::SPACE);
         Printer {
             language,
             measure,
@@ -47,6 +48,7 @@ impl<'a> Printer<'a> {
             forms,
             functions: OnceCell::new(),
             space_width,
+            brackets: OnceCell::new(),
         }
     }
 
@@ -66,7 +68,7 @@ impl<'a> Printer<'a> {
 
     /// Broken to fit `width`, in the units of the measure.
     pub fn lines(&self, term: &Term, width: usize) -> Vec<Line> {
-        self.printed(term).lines(width)
+        self.printed(term).into_lines(width)
     }
 
     pub fn printed(&self, term: &Term) -> Printed {
@@ -78,7 +80,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn phrase_lines(&self, phrase: &Phrase, width: usize) -> Vec<Line> {
-        self.printed_phrase(phrase).lines(width)
+        self.printed_phrase(phrase).into_lines(width)
     }
 
     pub fn printed_phrase(&self, phrase: &Phrase) -> Printed {
@@ -103,7 +105,8 @@ impl<'a> Printer<'a> {
 
     /// With its text `spelt`.
     pub fn span(&self, text: &str, style: Style) -> Span {
-        let stays = !text.contains(spelling::is_control) && (!self.ascii || text.is_ascii());
+        let stays =
+            text.bytes().all(|byte| byte.is_ascii_graphic()) || !self.ascii && !text.contains(spelling::is_control);
         if stays { Span::new(text, style) } else { Span::new(self.spelt(text), style) }
     }
 
@@ -242,7 +245,7 @@ impl Output<'_> {
     fn gap(&mut self, event: impl FnOnce(Span, usize) -> Event) {
         if self.last_span().is_some_and(|last| last.style != Style::Space) {
             self.last = Some(self.events.len());
-            let space = self.marked(Span::new(" ", Style::Space));
+            let space = self.marked(Span::SPACE);
             self.events.push(event(space, self.printer.space_width));
         }
     }
@@ -268,9 +271,13 @@ impl Output<'_> {
     fn bracketed(&mut self, needed: bool, context: Context, print: impl FnOnce(&mut Self, Context)) {
         match self.printer.language.notation.brackets.as_ref().filter(|_| needed) {
             Some((open, close)) => {
-                self.symbol(open);
+                let printer = self.printer;
+                let spans = || [open, close].map(|text| printer.span(text, Style::Symbol));
+                let measured = || spans().map(|span| (span.clone(), printer.measure.width(&span)));
+                let [open, close] = printer.brackets.get_or_init(measured);
+                self.push_measured(open.0.clone(), open.1);
                 print(self, Context::FREE);
-                self.symbol(close);
+                self.push_measured(close.0.clone(), close.1);
             }
             None => print(self, context),
         }

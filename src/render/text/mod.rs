@@ -6,10 +6,11 @@ pub mod trace;
 pub mod tree;
 
 use ecow::EcoString;
+use smallvec::SmallVec;
 
 use super::legend::Definition;
 use super::print::{Printed, Printer};
-use super::span::{Columns, Line, Measure, Phrase, Span, Style};
+use super::span::{Columns, Line, Measure, Phrase, Span, Style, Tint};
 
 /// Sets off whatever is not a term, so that a trace can be read back. `--ascii` spells it `%%`.
 pub const NOTE_MARK: &str = "│";
@@ -26,6 +27,15 @@ impl Row {
         Row::default().with(Span::prose(text))
     }
 
+    pub fn plain(rows: &[Row]) -> String {
+        let mut text = String::with_capacity(rows.iter().map(|row| row.width + 8).sum());
+        for row in rows {
+            row.spans.iter().for_each(|span| text.push_str(&span.text));
+            text.push('\n');
+        }
+        text
+    }
+
     pub fn with(mut self, span: Span) -> Row {
         self.push(span);
         self
@@ -33,17 +43,22 @@ impl Row {
 
     pub fn push(&mut self, span: Span) {
         self.width += Columns.width(&span);
-        self.join(&span);
+        self.join(&span, &span.text);
     }
 
     pub fn pad_to(&mut self, column: usize) {
-        self.repeat(" ", column.saturating_sub(self.width));
+        const SPACES: &str = "                                                                ";
+        while self.width < column {
+            let count = SPACES.len().min(column - self.width);
+            self.join(&Span::SPACE, &SPACES[..count]);
+            self.width += count;
+        }
     }
 
     /// Fills so many columns with a character that takes one.
     fn repeat(&mut self, character: &str, columns: usize) {
         if columns > 0 {
-            self.join(&Span::prose(character.repeat(columns)));
+            self.join(&Span::SPACE, &character.repeat(columns));
             self.width += columns;
         }
     }
@@ -52,7 +67,12 @@ impl Row {
     pub fn place(&mut self, column: usize, line: &Line) {
         self.pad_to(column + line.indent);
         self.width += line.width - line.indent;
-        line.spans.iter().for_each(|span| self.join(span));
+        let mut text = SmallVec::<[u8; 256]>::new();
+        for run in line.spans.chunk_by(|a, b| !is_apart(a) && !is_apart(b) && looks(a) == looks(b)) {
+            text.clear();
+            run.iter().for_each(|span| span.text.bytes().for_each(|byte| text.push(byte)));
+            self.join(&run[0], str::from_utf8(&text).unwrap_or_default());
+        }
     }
 
     pub fn append(&mut self, column: usize, other: Row) {
@@ -61,14 +81,12 @@ impl Row {
         }
     }
 
-    fn join(&mut self, span: &Span) {
-        let looks = |span: &Span| (span.is_redex, span.is_produced, span.tint);
-        match (span.style, self.spans.last_mut()) {
-            (Style::Rule(_) | Style::Alias, _) => self.spans.push(span.clone()),
-            (_, Some(last)) if last.style == Style::Prose && looks(last) == looks(span) => {
-                last.text.push_str(&span.text)
-            }
-            _ => self.spans.push(Span { style: Style::Prose, ..span.clone() }),
+    /// Adds text that looks like the span.
+    fn join(&mut self, like: &Span, text: &str) {
+        match self.spans.last_mut() {
+            _ if is_apart(like) => self.spans.push(like.clone()),
+            Some(last) if last.style == Style::Prose && looks(last) == looks(like) => last.text.push_str(text),
+            _ => self.spans.push(Span { text: text.into(), style: Style::Prose, ..*like }),
         }
     }
 
@@ -77,6 +95,14 @@ impl Row {
         row.place(column, line);
         row
     }
+}
+
+fn is_apart(span: &Span) -> bool {
+    matches!(span.style, Style::Rule(_) | Style::Alias)
+}
+
+fn looks(span: &Span) -> (bool, bool, Tint) {
+    (span.is_redex, span.is_produced, span.tint)
 }
 
 pub fn phrase(printer: &Printer<'_>, phrase: &Phrase, column: usize, width: usize) -> Vec<Row> {

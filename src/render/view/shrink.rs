@@ -74,8 +74,8 @@ impl<'l> Shrinker<'l> {
                 Role::Operand { binders } => binders,
                 Role::Inert => 0,
             };
-            let bound =
-                subst::bound_in(con, term.args(), binders).iter().fold(place.bound, |all, name| all | name.bit());
+            let names = (binders != 0).then(|| subst::bound_in(con, term.args(), binders));
+            let bound = names.iter().flatten().fold(place.bound, |all, name| all | name.bit());
             let redex = place.redex.and_then(|path| path.strip_prefix(&[index]));
             let part = deep(|| self.part(legend, arg, shown, Place { redex, bound, ..place }));
             if part.address() != shown.address() {

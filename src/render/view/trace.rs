@@ -10,7 +10,7 @@ use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::render::explain::Verdict;
 use crate::render::legend::{Definition, Legend, Naming, alias};
 use crate::render::marks::INPUTS;
-use crate::render::print::step_arrow;
+use crate::render::print::{labelled_arrow, own_arrow};
 use crate::render::span::Phrase;
 use crate::term::{Role, SortId, Store, Term};
 
@@ -109,6 +109,7 @@ pub struct Tracer<'l> {
     shrinker: Option<Shrinker<'l>>,
     /// If lines show all the inputs, the judgment and its context.
     pub inputs: Option<(JudgmentId, Term)>,
+    own_arrow: Option<Term>,
     held: Held,
     /// The steps taken so far.
     taken: u64,
@@ -186,6 +187,7 @@ impl<'l> Tracer<'l> {
             notes: Notes::new(language, detail),
             shrinker: long.map(|long| Shrinker::new(language, values, long)),
             inputs: None,
+            own_arrow: own_arrow(language, judgment),
             held: Held { term: start.clone(), ..Held::default() },
             taken: 0,
             last_shown: None,
@@ -363,7 +365,7 @@ impl<'l> Tracer<'l> {
         let follows_gap = last.as_ref().is_some_and(|last| last.0 + 1 < number);
         let arrow = made.as_ref().and_then(|made| {
             let label = if follows_gap { Term::Absent } else { self.legend.shorten(&made.step.label) };
-            step_arrow(self.language, made.step.goal.judgment, &label)
+            labelled_arrow(self.language, made.step.goal.judgment, &label).or_else(|| self.own_arrow.clone())
         });
         let changed = made.as_ref().filter(|_| self.inputs.is_none());
         let asides = changed.map(|made| self.changes(made, &store, last.is_some())).unwrap_or_default();
