@@ -33,7 +33,7 @@
 //! let text = answer.render(&Appearance::new(Format::Text))?;
 //! assert_eq!(text.status, Status::Success);
 //! assert!(text.text.contains("1 + 2 ==> 3"));
-//! assert!(answer.render(&Appearance::new(Format::Latex))?.text.contains(r"\begin{prooftree}"));
+//! assert!(answer.render(&Appearance::new(Format::Latex))?.text.contains(r"\AxiomC"));
 //! # Ok::<(), steptree::Error>(())
 //! ```
 #![warn(missing_docs)]

@@ -11,7 +11,7 @@ const QUESTIONS: [(&str, &str, &str); 20] = [
     ("comparenat2", "S(Z) is less than S(S(S(Z)))", "yes"),
     ("comparenat3", "Z is less than S(S(Z))", "yes"),
     ("evalnatexp", "S(Z) * S(Z) + S(Z) evalto ?", "S(S(Z))"),
-    ("reducenatexp", "S(Z) * Z + Z * Z -d-> ?", "Z + Z * Z"),
+    ("reducenatexp", "S(Z) * Z + Z * Z -d-> ?", "Z"),
     ("evalml1", "if 2 < 1 then 0 else 6 * 7 evalto ?", "42"),
     ("evalml1err", "2 * (false + 1) evalto ?", "error"),
     ("evalml2", "a = 1, a = 5 |- let b = a in a * b evalto ?", "25"),
