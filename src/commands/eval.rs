@@ -13,7 +13,8 @@ use crate::engine::{self, Ending, Limits, Run};
 use crate::language::Language;
 use crate::render::explain::counted;
 use crate::render::{json, text};
-use crate::source::Problem;
+use crate::source::{Problem, printable};
+use crate::term::Term;
 
 /// The options of [`Command::Eval`](crate::Command::Eval).
 #[derive(Clone, Default)]
@@ -85,6 +86,12 @@ fn show(Turn { program, out, mut fields }: Turn<'_, '_>, evaluated: &Evaluated) 
     fields["steps"] = run.steps.into();
     if cut_after.is_some() {
         fields["complete"] = false.into();
+    }
+    let key = program.language.display.output.as_ref();
+    let printed = key.map(|key| run.store.get(key).and_then(Term::as_text).unwrap_or_default());
+    match printed {
+        Some(printed) if format == Format::Json => fields["output"] = printed.into(),
+        _ => printed.iter().flat_map(|text| text.lines()).try_for_each(|line| out.text(&(printable(line) + "\n")))?,
     }
     let result = match format {
         Format::Json => Some(json::ended(&printer, &run.ending, fields).to_string()),

@@ -120,6 +120,12 @@ impl Goal {
     /// How a program starts in a judgment: through its `start` equation, with empty environments. If the equation
     /// reaches a limit, the watch stops with that limit.
     pub fn start(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> Goal {
+        Goal::with_table(language, judgment, program, limits).0
+    }
+
+    /// The table is the program's own, or one that `start` has made.
+    fn with_table(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> (Goal, Option<Term>) {
+        let table = language.split_program(program).map(|parts| parts.0);
         let runs_main = |_: &_| language.main_sort(judgment) != language.program_sort(judgment);
         let program = language.split_program(program).filter(runs_main).map_or(program, |parts| parts.1);
         let started = language.judgment(judgment).start.and_then(|start| {
@@ -130,7 +136,11 @@ impl Goal {
             }
             started.ok()
         });
-        Goal::bare(language, judgment, started.unwrap_or_else(|| program.clone()))
+        let (table, subject) = match started.as_ref().and_then(|started| language.split_program(started)) {
+            Some((made, subject)) => (Some(made), subject),
+            None => (table, started.as_ref().unwrap_or(program)),
+        };
+        (Goal::bare(language, judgment, subject.clone()), table.cloned())
     }
 
     /// A subject as it stands, with empty environments.

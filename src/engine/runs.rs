@@ -74,8 +74,8 @@ impl From<&Query> for Query {
 impl Query {
     /// How a program starts, with its table if it has one.
     pub fn start(language: &Language, judgment: JudgmentId, program: &Term, limits: &Limits) -> Query {
-        let store = Store::default().under(language.split_program(program).map(|parts| parts.0));
-        Query { store, ..Query::from(&Goal::start(language, judgment, program, limits)) }
+        let (goal, table) = Goal::with_table(language, judgment, program, limits);
+        Query { store: Store::default().under(table.as_ref()), ..Query::from(&goal) }
     }
 
     /// What an instance of a judgment asks. Environments that it leaves out are empty.

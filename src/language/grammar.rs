@@ -118,6 +118,9 @@ pub struct Constructor {
 pub struct Lexis {
     /// Openers, with their closers unless they end with the line.
     pub comments: Vec<(String, Option<String>)>,
+    pub comments_nest: bool,
+    /// In a string, `\t` is a tab.
+    pub escapes_tabs: bool,
     pub name_start: String,
     pub name_rest: String,
     /// Keywords that may also be names.

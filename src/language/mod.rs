@@ -78,6 +78,8 @@ pub struct Display {
     pub fold: Option<JudgmentId>,
     /// `label`: from a term to the letter of its numbered short name.
     pub label: Option<JudgmentId>,
+    /// `prints to`: the store's key for the text that a program has printed.
+    pub output: Option<Term>,
     /// `(declared, shown)` spellings of metavariables.
     pub metavariables: Vec<(String, String)>,
 }

@@ -183,9 +183,23 @@ impl Compiler<'_> {
                 && !self.scope.would_share(meta)
                 && matches!(output_sorts[..], [sort] if language.grammar.includes(meta.sort, sort))
         };
+        let is_open = |sort: &SortId| language.grammar.sort(*sort).has_unknowns;
+        // Beside a type that is unified, another output may be a pattern.
+        let is_matched = |part: &Term| metas(part).any(|meta| !is_open(&meta.sort) && !self.scope.is_bound(meta));
         if let Some(meta) = output.as_meta().filter(takes_anything) {
             self.scope.bind(meta, result)?;
-        } else if output_sorts.iter().any(|sort| language.grammar.sort(*sort).has_unknowns) {
+        } else if output_sorts.iter().any(is_open) && output.args().iter().any(is_matched) && output_sorts.len() > 1 {
+            let slots: Vec<Slot> = output_sorts.iter().map(|_| self.scope.new_slot()).collect();
+            let pattern = Pattern::Sequence(slots.iter().map(|slot| Segment::One(Pattern::Bind(*slot))).collect());
+            self.emit(Action::Expect { result, pattern, handles_error: false });
+            for ((part, sort), slot) in output.args().iter().zip(&output_sorts).zip(slots) {
+                let action = match is_open(sort) {
+                    true => Action::Unify(Expr::Slot(slot), self.expr(part)?),
+                    false => Action::Bind(self.scope.pattern(part, *sort)?, Expr::Slot(slot)),
+                };
+                self.emit(action);
+            }
+        } else if output_sorts.iter().any(is_open) {
             let wanted = self.expr(&output)?;
             self.emit(Action::Unify(Expr::Slot(result), wanted));
         } else if !output.is_absent() {

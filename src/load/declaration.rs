@@ -9,12 +9,12 @@ use crate::language::grammar::Fixity;
 use crate::source::Place;
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 48] = [
+pub const KEYWORDS: [&str; 49] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
     "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function", "axiom",
-    "context", "list", "multiset", "set", "bookkeeping", "given", "unsolved",
+    "context", "list", "multiset", "set", "bookkeeping", "given", "unsolved", "prints",
 ];
 
 pub enum Declaration {
@@ -77,7 +77,7 @@ pub enum Declaration {
     },
     Rename(Vec<(Place, RuleName)>),
     Brackets(Option<(Place, Place)>),
-    Comments(Vec<(Place, Option<Place>)>),
+    Comments(Vec<(Place, Option<Place>)>, bool),
     Identifiers {
         start: Option<Place>,
         rest: Option<Place>,
@@ -86,6 +86,7 @@ pub enum Declaration {
     Maps(Vec<Place>),
     Given(Place, Place),
     Unsolved(Place),
+    Prints(Place),
     Function {
         name: Place,
         template: Place,

@@ -25,7 +25,9 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
         match &entry.declaration {
             Declaration::Primitive { keyword, names, description, kind, initials } => {
                 let form = primitive_form(keyword, &names[0])?;
-                if let Some(kind) = kind {
+                if kind.as_ref().is_some_and(|kind| form == SortForm::Strings && kind.text() == "escaped") {
+                    grammar.lexis.escapes_tabs = true;
+                } else if let Some(kind) = kind {
                     grammar.numbers = numbers(kind, form)?;
                 }
                 let sort = add(&mut grammar, *module, names, form, description)?;
@@ -100,7 +102,7 @@ fn primitive_form(keyword: &Place, name: &Place) -> Outcome<SortForm> {
 
 fn numbers(kind: &Place, form: SortForm) -> Outcome<Numbers> {
     match kind.text() {
-        _ if form != SortForm::Numbers => Err(kind.problem("only `numbers` has kinds")),
+        _ if form != SortForm::Numbers => Err(kind.problem("only `numbers` has kinds, and `strings` the kind `escaped`")),
         "integer" => Ok(Numbers::Integer),
         "natural" => Ok(Numbers::Natural),
         "rational" => Ok(Numbers::Rational),

@@ -125,14 +125,14 @@ impl Builder<'_> {
         }
         let fields = self.shape(template, attributes, sort)?.fields;
         let kind = u16::try_from(self.grammar.kinds()).map_err(|_| name.problem("there are too many constructors"))?;
-        let con = Con::new(Kind(kind), name.text(), self.roles(&fields, attributes, sort)?);
+        let is_closed = attributes.iter().any(|attribute| matches!(attribute, Attribute::Closed));
+        let con = Con::new(Kind(kind), name.text(), self.roles(&fields, attributes, sort, is_closed)?, is_closed);
         let place = name.clone();
         self.grammar.constructors.push(Constructor { con, sort, fields, members: Vec::new(), dropped: false, place });
         self.spellings(con, sort, template, attributes)
     }
 
-    fn roles(&self, fields: &[Field], attributes: &[Attribute], sort: SortId) -> Outcome<Vec<Role>> {
-        let is_closed = attributes.iter().any(|attribute| matches!(attribute, Attribute::Closed));
+    fn roles(&self, fields: &[Field], attributes: &[Attribute], sort: SortId, is_closed: bool) -> Outcome<Vec<Role>> {
         let is_inert = |field: &Field| {
             sort != JUDGMENTS && (is_closed || self.grammar.form(self.grammar.base(field.sort)) == SortForm::Names)
         };
@@ -236,11 +236,18 @@ impl Builder<'_> {
         if let Some(index) = find_field(fields, &meaning.name).filter(|_| meaning.args.is_empty()) {
             return Ok(Template::Field(index));
         }
+        if meaning.name.text().contains('+') && meaning.args.is_empty() {
+            let parts = meaning.name.text().split('+').map(|part| field_named(fields, &meaning.name.of(part)));
+            return Ok(Template::Build(SEQUENCE, parts.map(|part| part.map(Template::Field)).collect::<Outcome<_>>()?));
+        }
         let known = constructor_named(self.grammar, &meaning.name)?;
         let mut args: Vec<Template> =
             meaning.args.iter().map(|arg| self.meaning(arg, fields)).collect::<Outcome<_>>()?;
         let hole = meaning.args.iter().position(|arg| arg.is_nested);
-        let is_repeated = |arg: &Template| matches!(arg, Template::Field(index) if fields[*index].repeated);
+        let is_repeated = |arg: &Template| match arg {
+            Template::Field(index) => fields[*index].repeated,
+            other => other.con() == Some(SEQUENCE),
+        };
         let fits = |(arg, field): (&Template, &Field)| field.repeated || hole.is_some() || !is_repeated(arg);
         if args.len() != known.fields.len() || !args.iter().zip(&known.fields).all(fits) {
             let names: Vec<&str> = known.fields.iter().map(|field| field.name.as_str()).collect();
@@ -339,7 +346,8 @@ impl Builder<'_> {
             Declaration::Brackets(Some((open, close))) => {
                 self.grammar.brackets.push((self.module, Some((text(open)?, text(close)?))));
             }
-            Declaration::Comments(comments) => {
+            Declaration::Comments(comments, nest) => {
+                lexis.comments_nest = *nest;
                 let comment =
                     |(open, close): &(Place, Option<Place>)| Ok((text(open)?, close.as_ref().map(text).transpose()?));
                 lexis.comments = comments.iter().map(comment).collect::<Outcome<_>>()?;

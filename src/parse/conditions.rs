@@ -6,15 +6,27 @@ use super::mixfix::{Parsed, Parser, longer};
 use crate::language::code::{ARITHMETIC, Relation};
 use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TIGHTEST, TOP};
 use crate::source::spelling;
-use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, SEQUENCE};
+use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, ROW, SEQUENCE};
 use crate::term::{Kind, Term, deep};
 
 impl Parser<'_> {
     pub fn premise(&mut self) -> Parsed {
         let (first, end) = self.formula(0)?;
-        let Some(start) = self.dots(end) else { return Some((first, end)) };
+        let Some(start) = self.dots(end) else { return self.conditions_in_a_row(&first).or(Some((first, end))) };
         let (last, end) = self.formula(start)?;
         Some((Term::of(ELLIPSIS, [first, last]), end))
+    }
+
+    /// Where the language has an `=` of its own, `x1 = f(y1) ... xn = f(yn)` has first been read as one condition.
+    fn conditions_in_a_row(&mut self, whole: &Term) -> Parsed {
+        let is_alike = |part: &Term| part.is(OPERATION) && part.args()[0] == whole.args()[0];
+        whole.args().get(2).filter(|right| whole.is(OPERATION) && right.is(ROW))?;
+        (1..self.tokens.len()).find_map(|dots| {
+            let start = self.dots(dots)?;
+            let first = self.stopping_at(dots, |parser| parser.formula(0)).filter(|first| first.1 == dots)?.0;
+            let (last, end) = self.formula(start).filter(|last| self.is_end(last.1))?;
+            (is_alike(&first) && is_alike(&last)).then(|| (Term::of(ELLIPSIS, [first, last]), end))
+        })
     }
 
     fn formula(&mut self, at: usize) -> Parsed {

@@ -15,7 +15,7 @@ use crate::language::indices::LETTERS;
 use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::number::{self, Numbers};
 use crate::term::symbol::Word;
-use crate::term::{Blob, Metavariable, Pos, Symbol, Term};
+use crate::term::{Blob, Metavariable, Pos, SortId, Symbol, Term};
 
 #[derive(Clone, Debug)]
 pub struct Token {
@@ -33,6 +33,8 @@ pub enum TokenKind {
     Alias(Term),
     /// A helper function's or a constructor's name, with its bracket still to come.
     Function(String),
+    /// A piece of a program inside a rule, with its sort.
+    Quotation(SortId, Term),
     End,
 }
 
@@ -96,13 +98,26 @@ impl<'a> Lexer<'a> {
             match comments.iter().find(|comment| self.reader.mode != Mode::Rule && opens(&comment.0)) {
                 None => return Ok(at),
                 Some((_, None)) => at += rest.find('\n').unwrap_or(rest.len()),
-                Some((open, Some(close))) => match rest[open.len()..].find(close.as_str()) {
+                Some((open, Some(close))) => match self.comment_length(&rest[open.len()..], open, close) {
                     Some(length) => at += open.len() + length + close.len(),
                     None => {
                         let problem = self.place(at..at + open.len()).problem("this comment is never closed");
                         return Err(problem.hint(format!("end it with `{close}`")));
                     }
                 },
+            }
+        }
+    }
+
+    /// Up to its closer.
+    fn comment_length(&self, inside: &str, open: &str, close: &str) -> Option<usize> {
+        let (mut at, mut depth) = (0, 0);
+        loop {
+            let end = at + inside[at..].find(close)?;
+            match inside[at..end].find(open).filter(|_| self.reader.grammar.lexis.comments_nest) {
+                Some(inner) => (at, depth) = (at + inner + open.len(), depth + 1),
+                None if depth == 0 => return Some(end),
+                None => (at, depth) = (end + close.len(), depth - 1),
             }
         }
     }
@@ -116,7 +131,11 @@ impl<'a> Lexer<'a> {
         if let (Mode::Rule, Some((name, _))) =
             (self.reader.mode, rest.strip_prefix('`').and_then(|r| r.split_once('`')))
         {
-            return Ok((TokenKind::Leaf(Term::name(name)), name.len() + 2));
+            let kind = match name.contains(' ') {
+                true => self.reader.quotation(&self.place(at + 1..at + 1 + name.len()))?,
+                false => TokenKind::Leaf(Term::name(name)),
+            };
+            return Ok((kind, name.len() + 2));
         }
         if let Some(location) = self.location(rest) {
             return Ok(location);
@@ -250,6 +269,7 @@ impl<'a> Lexer<'a> {
                 _ if character == '\n' => break,
                 Some(next @ ('"' | '\\')) => content.push(next),
                 Some('n') => content.push('\n'),
+                Some('t') if self.reader.grammar.lexis.escapes_tabs => content.push('\t'),
                 _ if spelling::is_control(character) && character != '\t' => {
                     return Err(stray(self.place.part(start + offset..start + offset + character.len_utf8())));
                 }

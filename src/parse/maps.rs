@@ -65,6 +65,7 @@ impl Parser<'_> {
                 }
                 (fits || collection.is_some_and(|own| own.entries == sort)).then_some((leaf, at + 1))
             }
+            TokenKind::Quotation(own, term) => grammar.includes(sort, own).then_some((term, at + 1)),
             TokenKind::Word(_) | TokenKind::End => None,
         }
     }

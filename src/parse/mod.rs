@@ -20,7 +20,7 @@ use crate::language::{JudgmentId, Language};
 use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::number::Numbers;
 use crate::term::symbol::Word;
-use crate::term::{SortId, Term};
+use crate::term::{Pos, SortId, Term, deep};
 use mixfix::Parser;
 
 /// The most levels of nesting in one input.
@@ -180,6 +180,20 @@ impl<'a> Reader<'a> {
         parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
     }
 
+    /// Reads what a rule has in backquotes as a program would be, in the first sort that fits.
+    fn quotation(&self, place: &Place) -> Outcome<lexer::TokenKind> {
+        let reader = Reader::new(self.grammar, self.notation, Mode::Program);
+        let sorts = self.sorts.iter().filter(|sort| self.grammar.form(**sort) == SortForm::Syntax);
+        let mut complaint = None;
+        for &sort in sorts {
+            match reader.term(sort, place) {
+                Ok(term) => return Ok(lexer::TokenKind::Quotation(sort, without_positions(&term))),
+                Err(problem) => complaint.get_or_insert(problem),
+            };
+        }
+        Err(complaint.unwrap_or_else(|| place.problem("no syntax has been declared for this")))
+    }
+
     /// Reads a judgment, a side condition, or `first ... last` of either.
     pub fn premise(&self, place: &Place) -> Outcome<Term> {
         let mut parser = self.parser(place)?;
@@ -207,5 +221,14 @@ impl<'a> Reader<'a> {
             return Err(problem.hint("give a file, `-e TEXT`, or `-` for standard input"));
         }
         Ok(Parser::new(self, place, tokens))
+    }
+}
+
+/// Positions in a rule file would be taken for those in a program.
+fn without_positions(term: &Term) -> Term {
+    match term {
+        Term::Name(name, _) => Term::Name(*name, Pos::NONE),
+        Term::Node(node) => deep(|| Term::node(node.con, node.args.iter().map(without_positions).collect())),
+        leaf => leaf.clone(),
     }
 }

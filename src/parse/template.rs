@@ -1,14 +1,26 @@
 //! From the fields that a production has read to the term that it stands for.
 
 use crate::language::grammar::{Production, Template};
-use crate::term::shape::ELLIPSIS;
-use crate::term::{Pos, Term};
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::{Args, Pos, Term};
 
 /// `None` for nesting sugar with an ellipsis, which a rule has to write with the constructor itself.
 pub fn build(template: &Template, production: &Production, fields: &[Term], pos: Pos) -> Option<Term> {
     match template {
         Template::Field(index) => Some(fields[*index].clone()),
         Template::Function(name) => Some(Term::text(name.text())),
+        Template::Build(con, parts) if *con == SEQUENCE => {
+            let mut items = Args::new();
+            for part in parts {
+                match part {
+                    Template::Field(index) if production.fields[*index].repeated => {
+                        items.extend(fields[*index].args().iter().cloned());
+                    }
+                    item => items.push(build(item, production, fields, pos)?),
+                }
+            }
+            Some(Term::node_at(SEQUENCE, items, pos))
+        }
         Template::Build(con, args) => {
             let args = args.iter().map(|arg| build(arg, production, fields, pos)).collect::<Option<_>>()?;
             Some(Term::node_at(*con, args, pos))

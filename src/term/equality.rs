@@ -194,6 +194,12 @@ impl<'f, 'g> Comparison<'f, 'g> {
             return self.in_any_order(left.args[0].args(), right.args[0].args());
         }
         left.args.iter().zip(&right.args).enumerate().all(|(index, (a, b))| match left.con.role(index) {
+            _ if self.is_in_binder && left.con.closed => {
+                self.is_in_binder = false;
+                let equal = self.apart(a, b);
+                self.is_in_binder = true;
+                equal
+            }
             _ if self.is_in_binder || self.binders_count => self.terms(a, b),
             Role::Operand { binders: 0 } => self.terms(a, b),
             Role::Operand { binders } => {

@@ -23,6 +23,8 @@ pub struct Shape {
     /// The argument that binds, if just one does.
     pub only_binder: Option<usize>,
     pub collection: Option<Collection>,
+    /// In a pattern, the names inside it are not bound.
+    pub closed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,17 +59,17 @@ impl Kind {
 }
 
 impl Con {
-    pub fn new(kind: Kind, name: &str, roles: Vec<Role>) -> Con {
+    pub fn new(kind: Kind, name: &str, roles: Vec<Role>, closed: bool) -> Con {
         let plain = roles.iter().all(|role| *role == Role::Operand { binders: 0 });
         let mut binders = (0..roles.len()).filter(|&index| roles[index] == Role::Binder);
         let only_binder = binders.next().filter(|_| binders.next().is_none());
-        Con::interned(Shape { kind, name: Word::new(name).text(), roles, plain, only_binder, collection: None })
+        Con::interned(Shape { kind, name: Word::new(name).text(), roles, plain, only_binder, collection: None, closed })
     }
 
     pub fn of_collection(kind: Kind, name: &str, collection: Collection) -> Con {
         // Substitution can make two entries of a set equal, so it has to look at the result.
         let (name, plain, roles) = (Word::new(name).text(), collection != Collection::Set, Vec::new());
-        Con::interned(Shape { kind, name, roles, plain, only_binder: None, collection: Some(collection) })
+        Con::interned(Shape { kind, name, roles, plain, only_binder: None, collection: Some(collection), closed: false })
     }
 
     /// Loading a language many times keeps one copy.
@@ -121,7 +123,7 @@ macro_rules! built_in {
             $(pub static $name: Shape =
                 Shape {
                     kind: Kind::$kind, name: stringify!($name), roles: Vec::new(), plain: $plain, only_binder: None,
-                    collection: None,
+                    collection: None, closed: false,
                 };)*
         }
         $($(#[$doc])* pub const $name: Con = Con::fixed(&shapes::$name);)*

@@ -168,6 +168,7 @@ pub fn variant(name: Symbol, attempt: u32) -> Symbol {
 fn rename_everywhere(term: &Term, old: Symbol, new: Symbol) -> Term {
     match term {
         Term::Name(name, pos) if *name == old => Term::Name(new, *pos),
+        Term::Node(node) if node.con.closed => term.clone(),
         _ => term.map_args(|arg| rename_everywhere(arg, old, new)),
     }
 }
@@ -179,10 +180,18 @@ pub fn bound_in(con: Con, args: &[Term], binders: u32) -> Names {
         match arg {
             _ if *role != Role::Binder || binders >> index & 1 == 0 => {}
             Term::Name(name, _) => names.push(*name),
-            _ => names.extend(arg.subterms().filter_map(Term::as_name)),
+            _ => add_pattern_names(arg, &mut names),
         }
     }
     names
+}
+
+fn add_pattern_names(pattern: &Term, names: &mut Names) {
+    match pattern {
+        Term::Name(name, _) => names.push(*name),
+        Term::Node(node) if !node.con.closed => deep(|| node.args.iter().for_each(|part| add_pattern_names(part, names))),
+        _ => {}
+    }
 }
 
 pub(super) fn free_bits_under_binders(con: Con, args: &[Term]) -> u64 {

@@ -155,7 +155,8 @@ impl<'a> Words<'a> {
             }
             "comments" => {
                 let comment = (self.quoted(), optional(self.keyword("to").with(self.quoted())));
-                boxed(sep_by1(comment, sign(',')).map(D::Comments))
+                let parts = (sep_by1(comment, sign(',')), optional(self.keyword("nested")));
+ boxed(parts.map(|(comments, nested)| D::Comments(comments, nested.is_some())))
             }
             "identifiers" => {
                 let part = |keyword: &'static str| optional(self.keyword(keyword).with(self.quoted()));
@@ -172,6 +173,7 @@ impl<'a> Words<'a> {
                 let parts = (self.word("a metavariable"), self.keyword("in"), self.word("a constructor"));
                 boxed(parts.map(|(name, _, constructor)| D::Given(name, constructor)))
             }
+            "prints" => boxed(self.keyword("to").with(self.word("a name in the store")).map(D::Prints)),
             "unsolved" => boxed(self.keyword("as").with(self.word("a constructor or a sort")).map(D::Unsolved)),
             "truth" => {
                 let parts = (self.word("a constructor"), sign(','), self.word("a constructor"));

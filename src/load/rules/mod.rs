@@ -148,6 +148,7 @@ impl Module<'_> {
             }
             Declaration::Tree(name) => self.parts.big = Some(self.judgment(name)?),
             Declaration::Remark(name) => self.parts.remarks.push(self.judgment(name)?),
+            Declaration::Prints(name) => self.parts.display.output = Some(Term::name(name.text().trim_matches('`'))),
             Declaration::Given(name, program) => self.parts.given = Some(given::declare(self.grammar, name, program)?),
             Declaration::Truth(yes, no) => {
                 let constant = |name: &Place| match syntax::constructor_named(self.grammar, name)? {

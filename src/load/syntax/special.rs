@@ -53,7 +53,7 @@ impl Builder<'_> {
             return Ok(());
         }
         let shape = self.shape(&spelling, &[], sort)?;
-        let con = Con::new(Kind(self.grammar.kinds() as u16), "the hole", Vec::new());
+        let con = Con::new(Kind(self.grammar.kinds() as u16), "the hole", Vec::new(), false);
         let (fields, members, place) = (Vec::new(), Vec::new(), spelling.clone());
         self.grammar.constructors.push(Constructor { con, sort, fields, members, dropped: false, place });
         self.grammar.holes.push(con);

@@ -91,7 +91,7 @@ impl Output<'_> {
             }
             (Term::Unknown(number), _) => self.token(&reserved::unknown(*number as usize), Style::Alias),
             (_, Some(Blob::Meta(meta))) => self.metavariable(meta),
-            (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text), Style::Text)),
+            (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text, self.printer.language.grammar.lexis.escapes_tabs), Style::Text)),
             (_, Some(Blob::Store(store))) => {
                 let mut cells: Vec<_> = store.cells().collect();
                 cells.sort_by_key(|cell| cell.0.as_name().map(|name| name.text()).ok_or(()));
@@ -281,8 +281,9 @@ pub(super) fn spelt_out(items: &[Term]) -> Cow<'_, [Term]> {
     items.iter().flat_map(spelt).collect()
 }
 
-fn quoted(text: &str) -> String {
+fn quoted(text: &str, escapes_tabs: bool) -> String {
     let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+    let escaped = if escapes_tabs { escaped.replace('\t', "\\t") } else { escaped };
     let visible = |character: char| if spelling::is_control(character) { ' ' } else { character };
     format!("\"{}\"", escaped.chars().map(visible).collect::<String>())
 }
