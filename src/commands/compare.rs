@@ -105,7 +105,7 @@ impl<'l> Runs<'l> {
             tally.add(language, number, made);
             rules.extend(made.rule(language));
         });
-        tally.end(&ending);
+        tally.end(language, &ending);
         let goes_on = matches!(ending, Ending::Limit(_)) || walk.course.is_cut();
         let outlook = goes_on.then(|| match ending {
             Ending::Limit(_) => walk.outlook.sentence(),

@@ -158,7 +158,7 @@ impl Diagram {
                     }
                     let caption =
                         ending_caption(program, &mut tracer.legend, &line.term, &ending, Some(number), limits);
-                    let environment = where_it_failed(&ending);
+                    let environment = where_it_failed(&program.language, &ending);
                     (Stop::Ended(ending), environment, caption)
                 }
             };
@@ -184,7 +184,8 @@ impl Diagram {
         nodes().filter_map(Derivation::output).for_each(|output| drop(legend.shorten(output)));
         let term = nodes().next().and_then(Derivation::output).map(|output| legend.shorten(output)).unwrap_or_default();
         let caption = ending_caption(program, &mut legend, &term, &run.ending, None, limits);
-        let moment = Moment { term, environment: where_it_failed(&run.ending), store: run.store, caption };
+        let moment =
+            Moment { term, environment: where_it_failed(&program.language, &run.ending), store: run.store, caption };
         Ok((sketch.finish(&mut legend, moment, self.live), Stop::Ended(run.ending)))
     }
 
@@ -219,9 +220,9 @@ fn ending_caption(
     program.verdict(legend, drawn.as_ref().unwrap_or(ending), steps, limits).sentences
 }
 
-fn where_it_failed(ending: &Ending) -> Option<Term> {
+fn where_it_failed(language: &Language, ending: &Ending) -> Option<Term> {
     match ending {
-        Ending::Stuck(root) => environment_of(root.culprit()),
+        Ending::Stuck(root) => environment_of(root.culprit(language)),
         Ending::Error(cause) => environment_of(cause.as_ref()?),
         _ => None,
     }

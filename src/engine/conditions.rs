@@ -107,7 +107,9 @@ impl Machine<'_> {
             Relation::Equal | Relation::Unequal => {
                 Ok(self.equal(&sides[0], &sides[1])? == (relation == Relation::Equal))
             }
-            _ if let Some((left, right)) = left.as_text().zip(right.as_text()) => Ok(admits(relation, Some(left.cmp(right)))),
+            _ if let Some((left, right)) = left.as_text().zip(right.as_text()) => {
+                Ok(admits(relation, Some(left.cmp(right))))
+            }
             _ => self.known_head(left).and(self.known_head(right)).and(Err(Miss::Failed)),
         };
         if (verdict, relation) == (Ok(false), Relation::Equal) && self.recording != Recording::Nothing {

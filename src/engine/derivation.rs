@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::Goal;
 use super::supply::Supply;
 use crate::language::code::Hole;
+use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position, RuleId};
 use crate::term::shape::PLUG;
 use crate::term::{Store, Term, deep};
@@ -153,10 +154,19 @@ impl Derivation {
         self.nodes().any(|node| !node.stores[1].is_empty())
     }
 
-    /// The innermost of the goals that failed.
-    pub fn culprit(&self) -> &Derivation {
+    /// The innermost of the goals that failed. A step that only asks a question, such as `C <: D`, is itself stuck.
+    pub fn culprit(&self, language: &Language) -> &Derivation {
+        let is_question = |id| {
+            let subject = language.sorts_at(id, Position::Subject);
+            language.judgment(id).is_predicate()
+                || subject.iter().all(|sort| language.grammar.form(*sort) == SortForm::Names)
+        };
         let failed = std::iter::successors(Some(self), |node| {
-            node.premises.last().map(Rc::as_ref).filter(|last| last.by.is_none())
+            let is_step = language.judgment(node.goal.judgment).until.is_some();
+            node.premises
+                .last()
+                .map(Rc::as_ref)
+                .filter(|last| last.by.is_none() && !(is_step && is_question(last.goal.judgment)))
         });
         failed.last().unwrap_or(self)
     }

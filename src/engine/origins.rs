@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Derivation, Ending, Move};
 use crate::language::{JudgmentId, Language, Position};
-use crate::term::{Kind, Pos, Role, Store, Term, deep, env};
+use crate::term::{Kind, Node, Pos, Role, Store, Term, deep, env};
 
 /// The parts of one program, which each run has parsed for itself, numbered from the outside in.
 #[derive(Default)]
@@ -86,8 +86,30 @@ pub(super) fn carried(language: &Language, step: &Derivation) -> Term {
         let args = old.args().iter().zip(new.args()).map(|(old, new)| carry(old, new, redex));
         Term::node_at(node.con, deep(|| args.collect()), node.pos)
     }
-    let redex = step.redex(language).address();
-    step.output().map(|output| carry(&step.goal.subject, output, redex)).unwrap_or_default()
+    let redex = step.redex(language);
+    let output = step.output().map(|output| carry(&step.goal.subject, output, redex.address())).unwrap_or_default();
+    let rule = step.spine(language).last().and_then(Derivation::rule);
+    if redex.pos() == Pos::NONE || !rule.is_some_and(|rule| language.rule(rule).is_bookkeeping) {
+        return output;
+    }
+    output.replace_at(&step.result_path(language), |made| match made {
+        Term::Node(node) if node.pos == Pos::NONE && !is_value(language, step.goal.judgment, made) => {
+            standing_for(redex, node)
+        }
+        _ => made.clone(),
+    })
+}
+
+/// What bookkeeping has made of a part is still that part: a child of the same form, if it has one, or else the whole.
+fn standing_for(part: &Term, made: &Node) -> Term {
+    let placed = |node: &Node| Term::node_at(node.con, node.args.clone(), part.pos());
+    let is_alike = |arg: &Term| arg.con() == part.con() && arg.pos() == Pos::NONE;
+    let mut whole = Term::node(made.con, made.args.clone());
+    match made.args.iter().rposition(is_alike).map(|at| (at, &made.args[at])) {
+        Some((at, Term::Node(child))) => whole.set_arg(at, placed(child)),
+        _ => whole = placed(made),
+    }
+    whole
 }
 
 /// What one run did with the parts of the program.
@@ -144,9 +166,9 @@ impl Tally {
     }
 
     /// A part that the run is stuck at has had its turn.
-    pub fn end(&mut self, ending: &Ending) {
+    pub fn end(&mut self, language: &Language, ending: &Ending) {
         if let Ending::Stuck(root) = ending {
-            self.count(origin(&root.culprit().goal.subject));
+            self.count(origin(&root.culprit(language).goal.subject));
         }
     }
 

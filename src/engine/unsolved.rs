@@ -11,7 +11,8 @@ impl Machine<'_> {
     pub fn fill_unsolved(&mut self, query: &Query, terms: impl FnOnce(&Self) -> Vec<Term>) {
         let grammar = &self.language.grammar;
         let Some(leftover) = grammar.leftover else { return };
-        let given = free_names(&query.goal.subject).into_iter().chain([&query.goal.context, &query.output].map(Term::clone));
+        let given =
+            free_names(&query.goal.subject).into_iter().chain([&query.goal.context, &query.output].map(Term::clone));
         let whole = self.state.resolved(&Term::sequence(given.chain(terms(self))));
         let taken: Vec<&str> = whole.distinct_subterms().filter_map(Term::as_name).map(|name| name.text()).collect();
         let mut stems = (0..).flat_map(|round: u32| {

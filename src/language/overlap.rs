@@ -40,7 +40,14 @@ const INPUTS: [Position; 3] = [Position::Subject, Position::Context, Position::S
 /// Each rule is its conclusion and then its premises.
 fn may_both_apply(language: &Language, judgment: &Judgment, rules: [&Term; 2], has_effects: bool) -> bool {
     let [one, other] = rules.map(|rule| judgment.part(&rule.args()[0], Position::Subject));
-    if differ(&one, &other) {
+    // Rules for one context are tried together at each place, so their order counts only if both fit there.
+    let at_hole = match (one.args(), other.args()) {
+        ([context, one_redex], [same, other_redex]) if one.is(PLUG) && other.is(PLUG) && context == same => {
+            differ(one_redex, other_redex)
+        }
+        _ => false,
+    };
+    if at_hole || differ(&one, &other) {
         return false;
     }
     let mut facts = Supposed::new(language);

@@ -102,7 +102,9 @@ fn primitive_form(keyword: &Place, name: &Place) -> Outcome<SortForm> {
 
 fn numbers(kind: &Place, form: SortForm) -> Outcome<Numbers> {
     match kind.text() {
-        _ if form != SortForm::Numbers => Err(kind.problem("only `numbers` has kinds, and `strings` the kind `escaped`")),
+        _ if form != SortForm::Numbers => {
+            Err(kind.problem("only `numbers` has kinds, and `strings` the kind `escaped`"))
+        }
         "integer" => Ok(Numbers::Integer),
         "natural" => Ok(Numbers::Natural),
         "rational" => Ok(Numbers::Rational),

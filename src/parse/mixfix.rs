@@ -258,7 +258,8 @@ impl<'a> Parser<'a> {
             // Among the arguments of `f x y`, the `-` of `-1` is the operator.
             let is_argument = production.is_infix() && separator.iter().all(|item| matches!(item, Item::Space { .. }));
             let notation = self.reader.notation;
-            let is_operator = |word: Word| is_argument && notation.operator_level(production.sort, Some(word)).is_some();
+            let is_operator =
+                |word: Word| is_argument && notation.operator_level(production.sort, Some(word)).is_some();
             let next = next.filter(|next| !self.word_at(*next).is_some_and(is_operator));
             let Some(end) = next.and_then(|next| self.items(production, element, fields, next)) else { break };
             for (column, &index) in columns.iter_mut().zip(&indices) {
@@ -288,7 +289,8 @@ impl<'a> Parser<'a> {
             (TokenKind::Leaf(leaf), _) if fits(leaf) => Some((leaf.clone(), at + 1)),
             (TokenKind::Word(word), SortForm::Names) if self.reader.mode != Mode::Rule => {
                 let is_unreserved = self.reader.grammar.lexis.unreserved.iter().any(|known| known == word.text());
-                (is_unreserved && grammar.is_spelt_as(sort, word.text())).then(|| (Term::Name(Symbol::new(word.text()), self.pos(at)), at + 1))
+                (is_unreserved && grammar.is_spelt_as(sort, word.text()))
+                    .then(|| (Term::Name(Symbol::new(word.text()), self.pos(at)), at + 1))
             }
             (TokenKind::Word(_), SortForm::Environments | SortForm::Stores) => {
                 longer(self.map(form, at), self.update_before(sort, at))

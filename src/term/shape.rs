@@ -69,7 +69,15 @@ impl Con {
     pub fn of_collection(kind: Kind, name: &str, collection: Collection) -> Con {
         // Substitution can make two entries of a set equal, so it has to look at the result.
         let (name, plain, roles) = (Word::new(name).text(), collection != Collection::Set, Vec::new());
-        Con::interned(Shape { kind, name, roles, plain, only_binder: None, collection: Some(collection), closed: false })
+        Con::interned(Shape {
+            kind,
+            name,
+            roles,
+            plain,
+            only_binder: None,
+            collection: Some(collection),
+            closed: false,
+        })
     }
 
     /// Loading a language many times keeps one copy.

@@ -189,7 +189,9 @@ pub fn bound_in(con: Con, args: &[Term], binders: u32) -> Names {
 fn add_pattern_names(pattern: &Term, names: &mut Names) {
     match pattern {
         Term::Name(name, _) => names.push(*name),
-        Term::Node(node) if !node.con.closed => deep(|| node.args.iter().for_each(|part| add_pattern_names(part, names))),
+        Term::Node(node) if !node.con.closed => {
+            deep(|| node.args.iter().for_each(|part| add_pattern_names(part, names)))
+        }
         _ => {}
     }
 }

@@ -24,7 +24,7 @@ pub fn styles_agree(language: &Language, small: &Walk, big: &Ending) -> bool {
             left == right || Results::new([language; 2], [left, right]).likeness() == Likeness::Same
         }
         // In `true + error`, big steps reject the first operand before small steps have looked at it.
-        (ending, Ending::Stuck(failure)) if rejects_an_operand(language, failure.culprit()) => {
+        (ending, Ending::Stuck(failure)) if rejects_an_operand(language, failure.culprit(language)) => {
             let propagate = language.small.and_then(|id| language.judgment(id).errors).map(|errors| errors.propagate);
             let mut nodes = small.steps.iter().flat_map(|step| step.spine(language));
             ending.value().is_none() || nodes.any(|node| node.rule() == propagate)

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::checks::Evidence;
 use super::variant::{Variant, Walk};
 use crate::conventions::{SUBTYPING, TYPING};
-use crate::engine::{Ending, Goal, Query};
-use crate::language::{JudgmentId, Language, Position};
+use crate::engine::{Ending, Query};
+use crate::language::{JudgmentId, Language};
 use crate::term::equality::{Binders, Gap, equal_within};
 use crate::term::{Term, deep};
 
@@ -61,11 +61,14 @@ pub fn preservation(variant: &Variant<'_>, typing: JudgmentId, given: &Term, wal
 /// By the language's own rules, if it has any. `None` where they reach a limit.
 fn is_subtype(variant: &Variant<'_>, narrow: &Term, wide: &Term, table: Option<&Term>) -> Option<bool> {
     let language = variant.language;
-    let has_two_inputs = |id: &JudgmentId| language.judgment(*id).positions == [Position::Subject, Position::Context];
-    let Some(judgment) = language.judgment_named(SUBTYPING).ok().filter(has_two_inputs) else { return Some(false) };
-    let query = Query::from(&Goal { judgment, subject: narrow.clone(), context: wide.clone() });
-    match variant.derive_goal(Query { store: query.store.under(table), ..query }).ending {
-        Ending::Value(_) => Some(true),
+    let Ok(judgment) = language.judgment_named(SUBTYPING) else { return Some(false) };
+    let (Some(con), [_, _]) = (language.judgment(judgment).con, &language.judgment(judgment).positions[..]) else {
+        return Some(false);
+    };
+    let query = Query::of_instance(language, judgment, &Term::of(con, [narrow.clone(), wide.clone()]));
+    let run = variant.derive_goal(Query { store: query.store.under(table), ..query });
+    match run.ending {
+        Ending::Value(_) => Some(run.refutation.is_none()),
         Ending::Limit(_) => None,
         _ => Some(false),
     }

@@ -156,7 +156,7 @@ impl<'a> Words<'a> {
             "comments" => {
                 let comment = (self.quoted(), optional(self.keyword("to").with(self.quoted())));
                 let parts = (sep_by1(comment, sign(',')), optional(self.keyword("nested")));
- boxed(parts.map(|(comments, nested)| D::Comments(comments, nested.is_some())))
+                boxed(parts.map(|(comments, nested)| D::Comments(comments, nested.is_some())))
             }
             "identifiers" => {
                 let part = |keyword: &'static str| optional(self.keyword(keyword).with(self.quoted()));

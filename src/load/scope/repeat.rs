@@ -174,12 +174,19 @@ impl Scope<'_> {
             let name = format!("{}{}", meta.base, meta.suffix());
             let problem = self.problem(meta, format!("`{name}` is used before anything binds it"));
             let known = self.variables.iter().map(|known| known.0.as_str()).filter(|name| !name.contains(' '));
-            let problem = problem.suggest(&name, known);
+            let problem = match self.form(meta) {
+                SortForm::Locations(_) => problem.hint(format!("for a new location, write the premise `{name} fresh`")),
+                // Any two single letters are one slip apart.
+                _ if name.chars().count() == 1 => problem,
+                _ => problem.suggest(&name, known),
+            };
             let problem = problem.hint("the conclusion's inputs bind first, then each premise's outputs, in order");
             let may_opt_in =
                 self.rule.origin == Origin::Inference && !self.language.judgment(self.rule.judgment).is_checked;
             let opt_in = "if the rule is only for checking written derivations, add `checked` to its judgment";
-            return Err(if may_opt_in { problem.hint(opt_in) } else { problem });
+            let is_result =
+                "if a premise is to find it, as in transitivity, list that field under its judgment's `output`";
+            return Err(if may_opt_in { problem.hint(is_result).hint(opt_in) } else { problem });
         }
         let located = self.checked(meta)?;
         self.read(&located).ok_or_else(|| {

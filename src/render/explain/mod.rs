@@ -44,7 +44,7 @@ pub fn verdict(
         }
         Ending::Stuck(root) => {
             explainer.legend.reserve(&root.goal.subject);
-            let culprit = root.culprit();
+            let culprit = root.culprit(language);
             let has_unknowns = |sort: &SortId| language.grammar.sort(*sort).has_unknowns;
             let is_typing = language.judgment(root.goal.judgment).name == TYPING
                 || language.sorts_at(root.goal.judgment, Position::Output).iter().any(has_unknowns);

@@ -91,7 +91,9 @@ impl Output<'_> {
             }
             (Term::Unknown(number), _) => self.token(&reserved::unknown(*number as usize), Style::Alias),
             (_, Some(Blob::Meta(meta))) => self.metavariable(meta),
-            (_, Some(Blob::Text(text))) => self.push(Span::new(quoted(text, self.printer.language.grammar.lexis.escapes_tabs), Style::Text)),
+            (_, Some(Blob::Text(text))) => {
+                self.push(Span::new(quoted(text, self.printer.language.grammar.lexis.escapes_tabs), Style::Text))
+            }
             (_, Some(Blob::Store(store))) => {
                 let mut cells: Vec<_> = store.cells().collect();
                 cells.sort_by_key(|cell| cell.0.as_name().map(|name| name.text()).ok_or(()));

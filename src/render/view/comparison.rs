@@ -75,7 +75,7 @@ impl<'l> Column<'l> {
 
     /// It would never have ended, or it was stopped.
     pub fn is_unfinished(&self) -> bool {
-        matches!(self.ending, Ending::Limit(_) | Ending::Loop(_))
+        matches!(self.ending, Ending::Limit(_) | Ending::Loop(_)) || self.outlook.is_some()
     }
 }
 

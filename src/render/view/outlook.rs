@@ -34,6 +34,8 @@ impl Outlook {
     /// Such as "and so on, by Beta: the term keeps growing, to 900 nodes by step 50".
     pub fn sentence(&self) -> Phrase {
         const MOST_RULES: usize = 5;
+        /// Before this, a term that grows may only be starting its first round.
+        const FEWEST_STEPS: u64 = 32;
         let mut sentence = Phrase::new("and so on");
         let [.., first, second, third] = &self.stretches[..] else { return sentence };
         let rules: Vec<RuleId> = second
@@ -47,7 +49,9 @@ impl Outlook {
             sentence = sentence.words(", by ").then(Phrase::list(names, "and"));
         }
         // The last stretch may have only just begun, so it need not show more than the one before.
-        let grows = |size: fn(&Stretch) -> u64| size(second) > size(first) * 5 / 4 && size(third) >= size(second);
+        let grows = |size: fn(&Stretch) -> u64| {
+            self.steps >= FEWEST_STEPS && size(second) > size(first) * 5 / 4 && size(third) >= size(second)
+        };
         let steps = self.steps;
         let nodes = self.stretches.iter().map(|stretch| stretch.nodes).max().unwrap_or(0);
         sentence.words(if grows(|stretch| stretch.nodes) {

@@ -65,12 +65,12 @@ impl Findings {
             runs.any(|(run, dropped)| run.tally.evaluations(*part) > 0 && !dropped.contains(part))
         };
         // That a run has not got as far as the others is nothing to do with the part.
-        let is_telling = |(_, counts): &(usize, Vec<u64>)| {
+        let is_telling = |(part, counts): &(usize, Vec<u64>)| {
             let of = |has_failed: bool| {
                 let runs = comparison.runs.iter().zip(counts);
                 runs.filter(move |(run, _)| run.ending.value().is_none() == has_failed).map(|(_, count)| count)
             };
-            !are_alike(of(false)) || of(true).max() > of(false).max()
+            comparison.parts[*part].parent.is_some() && (!are_alike(of(false)) || of(true).max() > of(false).max())
         };
         let is_argument = |part: &usize| {
             passed.iter().any(|parts| parts.contains(part))
@@ -102,19 +102,20 @@ impl Findings {
         if self.listed.iter().all(|work| work.label.is_none()) {
             return;
         }
-        let is_finished = !run.is_unfinished() && run.outlook.is_none();
+        let is_finished = !run.is_unfinished();
         let remark = |fate: Fate| {
             let work = self.listed.iter().find(|work| work.part == fate.part)?;
             let is_saved = work.counts.iter().any(|count| *count > work.counts[index]);
             let (verb, mark) = match fate.kind {
                 FateKind::Copied => ("copies ", LABELLED),
                 FateKind::Dropped if is_saved && work.is_ever_spared => ("drops ", DROPPED),
-                FateKind::Delayed if is_finished && work.counts[index] == 0 => ("will never need ", DROPPED),
+                FateKind::Delayed if is_finished && work.counts[index] == 0 => ("leaves unevaluated ", DROPPED),
                 _ => return None,
             };
             let part = respelt(work.part, &work.sketch);
             Some(Phrase::new(verb).term(Term::of(mark, [part, Term::Int(work.label?.into())])))
         };
+        let mut told = FxHashSet::<(usize, bool)>::default();
         for line in &mut run.trace.lines {
             line.term = self.labelled(&line.term, 0);
             line.definitions.iter_mut().for_each(|known| known.meaning = self.labelled(&known.meaning, 0));
@@ -125,8 +126,10 @@ impl Findings {
             }
             let first = run.tally.fates.partition_point(|fate| fate.0 < line.step);
             let fates = run.tally.fates[first..].iter().take_while(|fate| fate.0 == line.step).map(|fate| fate.1);
-            let mut told = FxHashSet::default();
-            line.asides.extend(fates.filter(|fate| told.insert(fate.part)).filter_map(remark));
+            told.retain(|(_, is_delayed)| *is_delayed);
+            line.asides.extend(
+                fates.filter(|fate| told.insert((fate.part, fate.kind == FateKind::Delayed))).filter_map(remark),
+            );
         }
     }
 
@@ -166,7 +169,7 @@ impl<'l> Summary<'l> {
         }
         let so_far = |run: &Column<'_>, count| match run.ending {
             Ending::Loop(_) => Phrase::new("endless"),
-            Ending::Limit(_) => number(count).words(" so far"),
+            _ if run.is_unfinished() => number(count).words(" so far"),
             _ => number(count),
         };
         if runs.iter().all(|run| run.takes_steps) {

@@ -362,7 +362,7 @@ impl<'l> Tracer<'l> {
             .filter(|_| rule.is_some())
             .map(|made| self.notes.of_step(&mut self.legend, made, is_unseen))
             .unwrap_or_default();
-        let follows_gap = last.as_ref().is_some_and(|last| last.0 + 1 < number);
+        let follows_gap = last.as_ref().map_or(step, |last| Some(last.0 + 1)).is_some_and(|first| first < number);
         let arrow = made.as_ref().and_then(|made| {
             let label = if follows_gap { Term::Absent } else { self.legend.shorten(&made.step.label) };
             labelled_arrow(self.language, made.step.goal.judgment, &label).or_else(|| self.own_arrow.clone())

@@ -162,7 +162,7 @@ impl Session<'_> {
             let steps = stepper.steps();
             match stepper.step() {
                 Ok(step) if step.spine(&program.language).all(|node| node.goal.subject != probe) => {}
-                Err(Ending::Stuck(failure)) if failure.culprit().goal.subject != probe => {
+                Err(Ending::Stuck(failure)) if failure.culprit(&program.language).goal.subject != probe => {
                     return Err(self.why(&program, &Ending::Stuck(failure), &limits).into());
                 }
                 Ok(_) | Err(Ending::Value(_) | Ending::Stuck(_)) => return Ok(steps),
