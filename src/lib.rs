@@ -39,6 +39,7 @@
 #![warn(missing_docs)]
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some parts serve only the REPL and the flags"))]
 
+mod advice;
 mod check;
 #[cfg(feature = "cli")]
 mod cli;

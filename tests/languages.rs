@@ -32,6 +32,7 @@ languages! {
     funclang_ext = "funclang-ext",
     lambda = "lambda",
     minijs = "minijs",
+    ml = "ml",
     nano = "nano",
 }
 
@@ -101,7 +102,10 @@ fn try_case(flags: &str, program: &str, expected: &str, fired: &mut BTreeSet<Str
         let trace = run(&format!("trace {flags}"), &program);
         let Some(trace) = outcome(&trace, expected).map_err(|fault| format!("trace: {fault}"))? else { return Ok(()) };
         fired.extend(items(&trace["steps"]).flat_map(|step| items(&step["rules"])).map(|rule| text(rule).into()));
-        program = text(&trace["start"]).into();
+        // A run leaves the declared types out of its terms.
+        if !program.starts_with("type ") {
+            program = text(&trace["start"]).into();
+        }
     }
     let tree = run(&format!("tree {flags}"), &program);
     let tree = outcome(&tree, expected).map_err(|fault| format!("tree of {program}: {fault}"))?;

@@ -161,3 +161,11 @@ mod terminal {
         Terminal::open(state.path()).exchange("fun> ", "\x1b[A\r", "value 64");
     }
 }
+
+#[test]
+fn plain_words_and_a_last_equals_sign() {
+    let ran =
+        session(&["--lang", "ml"], "help\nlet double n =\n  2 * n\n:step double 1\nrun\n:eval double 4\nexit\n:eval 0");
+    assert!(ran.out.starts_with("PROGRAM") && ran.out.ends_with("\n8\n"), "{}", ran.transcript());
+    assert_eq!(ran.err, "");
+}

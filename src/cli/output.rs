@@ -182,7 +182,8 @@ pub fn complain(Message { kind, text, .. }: &Message) {
     limits::clear_progress();
     let mut stream = StandardStream::stderr(colour::for_messages().choice(&io::stderr()));
     let mut write = || -> io::Result<()> {
-        stream.set_color(ColorSpec::new().set_bold(true).set_fg(Some(Color::Red)))?;
+        let colour = if *kind == MessageKind::Warning { Color::Yellow } else { Color::Red };
+        stream.set_color(ColorSpec::new().set_bold(true).set_fg(Some(colour)))?;
         write!(stream, "{kind}:")?;
         stream.reset()?;
         writeln!(stream, " {text}")

@@ -54,7 +54,12 @@ pub fn each<'r, R: 'r>(
             None => (Program::parse(language, judgment, Rc::clone(source), bounds)?, json!({})),
         };
         let ran = run(&program)?;
-        return Ok(Box::new(move |out| Ok(vec![show(Turn { program: &program, out, fields: fields.clone() }, &ran)?])));
+        return Ok(Box::new(move |out| {
+            if !is_elsa {
+                program.warn(out);
+            }
+            Ok(vec![show(Turn { program: &program, out, fields: fields.clone() }, &ran)?])
+        }));
     }
     Ok(Box::new(move |out| {
         if !matches!(out.look.format, Format::Text | Format::Json) {

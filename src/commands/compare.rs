@@ -49,6 +49,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Compare) -> Result<Show<'r>, Fail
     };
     let programs: Vec<Program> = languages.into_iter().map(parse).collect::<Result<_, _>>()?;
     Ok(Box::new(move |out| {
+        programs.iter().take(1).for_each(|program| program.warn(out));
         let limits = request.bounds.start(TRACE_STEPS);
         let mut runs = Runs { deep: args.deep.map(|most| lifted(Some(most), 0, u64::MAX)), ..Runs::default() };
         for (program, mut options) in programs.iter().zip(settings.clone()) {

@@ -64,6 +64,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Diagram) -> Result<Show<'r>, Fail
         return Err(Failure::Limit(args.too_many()));
     }
     Ok(Box::new(move |out| {
+        program.warn(out);
         limits.watch.restart();
         let (printer, look) = (out.printer(&program.language), out.look);
         match look.format {

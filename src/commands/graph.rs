@@ -35,6 +35,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failur
     let limits = request.bounds.start(STEPS);
     let found = explore(&program.language, &program.query, &limits, lifted(args.max_nodes, NODES, usize::MAX));
     Ok(Box::new(move |out| {
+        program.warn(out);
         limits.watch.restart();
         // Each node of a term takes a character at least, so this is known before any printing.
         if found.nodes.iter().map(|node| node.term.size() as usize).sum::<usize>() > out.room {

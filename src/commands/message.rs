@@ -35,6 +35,8 @@ pub enum MessageKind {
     NoResult,
     /// Something to know about output that is in order.
     Note,
+    /// The program may not mean what its writer thinks. It runs all the same.
+    Warning,
 }
 
 /// A stretch of an input or a rule file. Lines, and columns of characters, count from 1.
@@ -118,6 +120,7 @@ impl fmt::Display for MessageKind {
             MessageKind::Stopped => "stopped",
             MessageKind::NoResult => "no result",
             MessageKind::Note => "note",
+            MessageKind::Warning => "warning",
         })
     }
 }

@@ -9,6 +9,7 @@ pub mod bounds;
 pub mod check;
 pub mod compare;
 pub mod diagram;
+mod elsewhere;
 pub mod eval;
 pub mod exercise;
 mod goal;

@@ -3,19 +3,18 @@
 use std::rc::Rc;
 
 use super::bounds::{Bounds, TRACE_STEPS, unstopped};
-use super::goal;
 use super::message::{Failure, MessageKind};
 use super::out::Out;
+use super::{elsewhere, goal};
 use crate::engine::{self, Ending, Goal, Limits, Namer, Query, Refutation};
 use crate::language::{JudgmentId, Language};
-use crate::load::{self, bundled};
-use crate::parse;
 use crate::render::explain::{self, Verdict};
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::view::trace::{Selection, Tracer};
 use crate::source::{Problem, Source, clipped, listed};
 use crate::term::{Store, Term};
+use crate::{advice, parse};
 
 /// A program that has been read in its language.
 pub struct Program {
@@ -38,12 +37,29 @@ impl Program {
             failed => match (goal::read(&language, judgment, &source), failed) {
                 (Ok(query), _) => (query.goal.subject.clone(), query),
                 (Err(own), Some(Err(problem))) if !goal::is_attempted(&own, &problem) => {
-                    return Err(with_other_notation(problem, &language, &source).into());
+                    return Err(with_advice(problem, &language, judgment, &source, bounds).into());
                 }
                 (Err(problem), _) => return Err(problem.into()),
             },
         };
         Ok(Program { language, source, term, query })
+    }
+
+    /// Says where the program may not mean what its writer thinks.
+    pub fn warn(&self, out: &mut Out<'_>) {
+        for warning in advice::warnings(&self.language, self.query.goal.judgment, &self.source) {
+            out.say(MessageKind::Warning, &warning);
+        }
+    }
+
+    /// What the language advises about a run that has gone wrong.
+    pub fn advice(&self, ending: &Ending) -> Vec<String> {
+        let failed = match ending {
+            Ending::Error(Some(cause)) => cause,
+            Ending::Stuck(root) => root.culprit(&self.language),
+            _ => return Vec::new(),
+        };
+        advice::on_failure(&self.language, self.query.goal.judgment, &self.source, failed)
     }
 
     pub fn takes_steps(&self) -> bool {
@@ -115,7 +131,9 @@ impl Program {
         if let (Some(end), Some(steps)) = (ending.value(), steps)
             && self.language.judgment(self.query.goal.judgment).has_no_values()
         {
-            let after = format!(" has no transition, after {}", explain::counted(steps, "step"));
+            let is_labelled = self.language.judgment(self.query.goal.judgment).label.is_some();
+            let state = if is_labelled { "has no transition" } else { "is normal" };
+            let after = format!(" {state}, after {}", explain::counted(steps, "step"));
             verdict.sentences = vec![crate::render::span::Phrase::default().term(legend.shorten(end)).words(after)];
         }
         verdict.sentences.extend(self.remarks(ending, limits));
@@ -147,43 +165,32 @@ impl Program {
             Some((first, reasons)) => format!("{first}: {}", reasons.join("; ")),
             None => kind.to_string(),
         });
+        let hints = self.advice(ending);
         match verdict.pos.offset() {
             Some(offset) => problem = problem.at(self.source.word_at(offset), ""),
-            None if is_shown => return,
+            None if is_shown && hints.is_empty() => return,
             None => {}
         }
         for definition in legend.take_definitions().iter().take(if is_shown { 0 } else { 5 }) {
             problem = problem.note(format!("where {}", clipped(&printer.text(&definition.equation()), 200)));
         }
-        out.say(kind, &problem);
+        out.say(kind, &hints.into_iter().fold(problem, Problem::hint));
     }
+}
+
+/// A syntax error with the language's advice, and with another language if the program is one of its.
+pub fn with_advice(
+    problem: Problem,
+    language: &Language,
+    judgment: JudgmentId,
+    source: &Rc<Source>,
+    bounds: &Bounds,
+) -> Problem {
+    elsewhere::suggest(advice::on_syntax(language, judgment, source, problem), language, source, bounds)
 }
 
 fn start(language: &Language, judgment: JudgmentId, term: &Term, bounds: &Bounds) -> Result<Query, Failure> {
     let limits = bounds.start(TRACE_STEPS);
     let query = Query::start(language, judgment, term, &limits);
     unstopped(&limits).map(|()| query)
-}
-
-/// Adds a hint if another bundled language can read the program.
-fn with_other_notation(problem: Problem, own: &Language, source: &Rc<Source>) -> Problem {
-    const LARGEST_TRIED: usize = 50_000;
-    let reads = |name: &&str| {
-        let language = bundled::find(name).and_then(|file| load::language(&file, &load::OnlyBundled, &[]).ok());
-        language.is_some_and(|language| {
-            language.big.or(language.small).is_some_and(|id| parse::program(&language, id, &source.whole()).is_ok())
-        })
-    };
-    if source.text.len() > LARGEST_TRIED || problem.places.is_empty() {
-        return problem;
-    }
-    match bundled::languages().filter(|name| *name != own.about.name).filter(reads).collect::<Vec<_>>()[..] {
-        [] => problem,
-        ref others => problem.hint(format!(
-            "this was read as {}, but it parses as {}: try --lang {}",
-            own.about.name,
-            listed(others, "and"),
-            others[0]
-        )),
-    }
 }

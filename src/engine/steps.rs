@@ -121,8 +121,9 @@ pub fn run(language: &Language, query: &Query, limits: &Limits) -> Run {
         mark: None,
         loops: Loops::default(),
     };
-    let is_labelled = language.judgment(query.goal.judgment).label.is_some();
-    let (ending, steps, store) = match (!is_labelled).then(|| runner.finish()).flatten() {
+    let judgment = language.judgment(query.goal.judgment);
+    let is_plain = judgment.label.is_none() && !judgment.has_no_values();
+    let (ending, steps, store) = match is_plain.then(|| runner.finish()).flatten() {
         // A trace sees a short loop sooner, and the two should count the same steps.
         Some(Ending::Loop(Repeat::Term { .. })) if runner.steps <= 4 * Loops::EXACT => {
             step_by_step(language, start, limits)

@@ -125,6 +125,10 @@ pub struct Lexis {
     pub name_rest: String,
     /// Keywords that may also be names.
     pub unreserved: Vec<String>,
+    /// Keywords that are names instead, in a program that binds them.
+    pub shadowable: Vec<String>,
+    /// A name that starts with a small letter has no other.
+    pub names_are_letters: bool,
 }
 
 /// One way to write something.

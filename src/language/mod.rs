@@ -43,6 +43,8 @@ pub struct Language {
     pub big: Option<JudgmentId>,
     /// Judgments on a program and its result, whose rules say something about the result.
     pub remarks: Vec<JudgmentId>,
+    /// The text of each `warn` and `advise`.
+    pub advice: Vec<Place>,
     /// The terms that a comparison gives when it holds and when it does not.
     pub truth: Option<[Con; 2]>,
     pub given: Option<given::Given>,

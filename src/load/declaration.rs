@@ -9,12 +9,12 @@ use crate::language::grammar::Fixity;
 use crate::source::Place;
 
 #[rustfmt::skip]
-pub const KEYWORDS: [&str; 49] = [
+pub const KEYWORDS: [&str; 51] = [
     "about", "extensions", "use", "option", "when", "refuse", "names", "numbers", "strings", "locations",
     "environments", "stores", "syntax", "subset", "notation", "family", "drop", "rename", "brackets", "comments",
     "identifiers", "substitution", "truth", "judgment", "trace", "tree", "remark", "start", "define", "show", "fold",
     "label", "result", "amend", "stuck", "unreserved", "split", "relation", "maps", "function", "axiom",
-    "context", "list", "multiset", "set", "bookkeeping", "given", "unsolved", "prints",
+    "context", "list", "multiset", "set", "bookkeeping", "given", "unsolved", "prints", "warn", "advise",
 ];
 
 pub enum Declaration {
@@ -30,6 +30,8 @@ pub enum Declaration {
         values: Vec<Place>,
     },
     Refuse(Place),
+    /// `warn` or `advise`, which is not read until a program needs it.
+    Advice,
     /// `names`, `numbers` and the like; `keyword` says which.
     Primitive {
         keyword: Place,
@@ -69,7 +71,10 @@ pub enum Declaration {
         judgment: Place,
         rule: Place,
     },
-    Unreserved(Vec<Place>),
+    Unreserved {
+        words: Vec<Place>,
+        if_bound: bool,
+    },
     Bookkeeping(Vec<Place>),
     Split {
         rule: Place,
@@ -79,6 +84,7 @@ pub enum Declaration {
     Brackets(Option<(Place, Place)>),
     Comments(Vec<(Place, Option<Place>)>, bool),
     Identifiers {
+        are_letters: bool,
         start: Option<Place>,
         rest: Option<Place>,
     },

@@ -34,6 +34,9 @@ pub fn declare(
             (Attribute::Until(name), _) if sorts::find(grammar, name).is_none() && is_judgment(grammar, name) => {
                 judgment.until = Some(ANY)
             }
+            (Attribute::Until(name), _) if name.text() == "normal" && sorts::find(grammar, name).is_none() => {
+                judgment.until = Some(NO_VALUES)
+            }
             (Attribute::Until(sort), _) => judgment.until = Some(sorts::named(grammar, sort)?),
             (Attribute::Checked, _) => judgment.is_checked = true,
             (Attribute::Assumed(word), _) => judgment.assumed = Some(convention(word)),
@@ -103,7 +106,8 @@ pub fn take_steps(grammar: &Grammar, judgment: &mut Judgment, name: &Place) -> O
         }
         (1, _, None) => {
             let problem = name.problem("a trace needs to know when it has finished");
-            let problem = problem.hint("add `until v` to the judgment, where `v` is the sort of its values");
+            let problem =
+                problem.hint("add `until v` to the judgment, where `v` is the sort of its values, or `until normal`");
             let has_input = !sorts_at(Position::Context).is_empty();
             return Err(if has_input {
                 problem.hint("if its steps have labels, list the label after `output`")

@@ -22,8 +22,8 @@ mod scope;
 mod sets;
 mod share;
 mod sorts;
-mod syntax;
-mod template;
+pub mod syntax;
+pub mod template;
 mod unsolved;
 mod values;
 
@@ -53,6 +53,7 @@ impl Library for OnlyBundled {
 pub fn language(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -> Outcome<Language> {
     let modules = modules::gather(root, library, settings)?;
     let mut language = compiled(read(&modules)?, &[])?;
+    crate::advice::check(&language, &modules.known_names)?;
     if let Some((id, sort)) = language.small.zip(contexts::of_steps(&language)) {
         let mut refocused = read(&modules)?;
         let whole_term = contexts::as_congruences(&mut refocused, id, sort);

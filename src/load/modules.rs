@@ -17,6 +17,8 @@ pub struct Modules {
     pub sees: Vec<Vec<ModuleId>>,
     /// The rules and constructors under any options, which `drop` and `rename` may name.
     pub known_names: Vec<String>,
+    /// Those of `use ... unless extended`. They are part of the outermost file, so it does not respell what they add.
+    pub extras: Vec<ModuleId>,
 }
 
 const MOST_MODULES: usize = 200;
@@ -28,6 +30,7 @@ pub fn gather(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -> 
         entries: Vec::new(),
         sees: Vec::new(),
         known_names: Vec::new(),
+        extras: Vec::new(),
     };
     let mut gatherer = Gatherer { modules, library, settings, files: Vec::new(), open: Vec::new() };
     gatherer.module(root)?;
@@ -73,7 +76,12 @@ impl Gatherer<'_> {
             let about = &mut self.modules.about;
             match &entry.declaration {
                 Declaration::Use { unless_extended: true, .. } if id.0 > 0 => {}
-                Declaration::Use { names, .. } => names.iter().try_for_each(|name| self.follow(id, name, source))?,
+                Declaration::Use { names, unless_extended } => {
+                    for name in names {
+                        let used = self.follow(id, name, source)?;
+                        self.modules.extras.extend(unless_extended.then_some(used));
+                    }
+                }
                 Declaration::Refuse(why) => return Err(Problem::new(why.text())),
                 Declaration::About(summary) if id.0 == 0 => about.summary = summary.text().into(),
                 Declaration::Extensions(names) if id.0 == 0 => {
@@ -86,7 +94,7 @@ impl Gatherer<'_> {
         Ok(id)
     }
 
-    fn follow(&mut self, user: ModuleId, name: &Place, from: &Source) -> Outcome<()> {
+    fn follow(&mut self, user: ModuleId, name: &Place, from: &Source) -> Outcome<ModuleId> {
         let beside = if bundled::holds(from) { None } else { self.library.beside(from, name.text())? };
         // A file may extend the bundled language whose name it has.
         let beside = beside.filter(|found| found.name != from.name || bundled::find(name.text()).is_none());
@@ -111,7 +119,7 @@ impl Gatherer<'_> {
         let seen = self.modules.sees[used.0].clone();
         let own = &mut self.modules.sees[user.0];
         own.extend(seen.into_iter().filter(|module| !own.contains(module)).collect::<Vec<_>>());
-        Ok(())
+        Ok(used)
     }
 
     fn option(&mut self, name: &Place, values: &[Place], entry: &Entry) -> Outcome<()> {

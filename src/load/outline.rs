@@ -69,7 +69,9 @@ pub fn entries(source: &Source) -> Outcome<Vec<Entry>> {
             let ends = |&line: &usize| !is_blank(lines[line]) && indent(lines[line]) <= margin;
             let end = (at + 1..lines.len()).find(ends).unwrap_or(lines.len());
             let place = span(at, end);
-            entries.push(Entry { guards, declaration: declaration::read(&place)?, place });
+            let is_advice = matches!(keyword, "warn" | "advise");
+            let declaration = if is_advice { Declaration::Advice } else { declaration::read(&place)? };
+            entries.push(Entry { guards, declaration, place });
             at = end;
         } else {
             return Err(whole

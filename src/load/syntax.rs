@@ -329,7 +329,8 @@ impl Builder<'_> {
 
     /// Hides the productions that this module has from others.
     fn retire(&self, is_retired: impl Fn(&Template) -> bool) {
-        let inherited = self.grammar.productions.iter().filter(|known| known.module != self.module);
+        let is_inherited = |module| module != self.module && !self.modules.extras.contains(&module);
+        let inherited = self.grammar.productions.iter().filter(|known| is_inherited(known.module));
         inherited
             .filter(|known| is_retired(&known.builds))
             .for_each(|known| known.retired_by.borrow_mut().push(self.module));
@@ -352,8 +353,12 @@ impl Builder<'_> {
                     |(open, close): &(Place, Option<Place>)| Ok((text(open)?, close.as_ref().map(text).transpose()?));
                 lexis.comments = comments.iter().map(comment).collect::<Outcome<_>>()?;
             }
-            Declaration::Unreserved(words) => lexis.unreserved.extend(words.iter().map(|word| word.text().into())),
-            Declaration::Identifiers { start, rest } => {
+            Declaration::Unreserved { words, if_bound } => {
+                let list = if *if_bound { &mut lexis.shadowable } else { &mut lexis.unreserved };
+                list.extend(words.iter().map(|word| word.text().into()));
+            }
+            Declaration::Identifiers { are_letters, start, rest } => {
+                lexis.names_are_letters = *are_letters;
                 lexis.name_start = start.as_ref().map(text).transpose()?.unwrap_or_default();
                 lexis.name_rest = rest.as_ref().map(text).transpose()?.unwrap_or_default() + &lexis.name_start;
             }

@@ -20,6 +20,7 @@ pub fn derive(modules: &Modules, language: &mut Language) -> Outcome<()> {
         for attribute in attributes {
             if let Attribute::Until(values) = attribute
                 && sorts::find(&subsets.language.grammar, values).is_none()
+                && values.text() != "normal"
             {
                 let named = |name| super::judgments::named(&subsets.language.judgments, name);
                 let (steps, judgment) = (named(name)?, named(values)?);

@@ -9,6 +9,9 @@ use crate::language::grammar::{Item, LOOSEST, Production, Purpose, SortForm, TIG
 use crate::source::{Outcome, Problem, clipped, expected};
 use crate::term::{SortId, Term};
 
+/// In their plain spellings.
+pub const BRACKETS: [(&str, &str); 4] = [("(", ")"), ("[", "]"), ("{", "}"), ("<|", "|>")];
+
 impl Parser<'_> {
     pub fn finish(mut self, parsed: Parsed) -> Outcome<Term> {
         let place_of = |token: &Token| self.place.source.place(token.range.clone());
@@ -39,7 +42,39 @@ impl Parser<'_> {
         let found =
             if self.is_end(self.furthest) { "the end".into() } else { format!("`{}`", clipped(place.text(), 30)) };
         let problem = place.problem(expected(&wanted, &found));
-        Err(self.advice(&found).into_iter().fold(problem, Problem::hint))
+        match self.unmatched_bracket() {
+            Some((at, true)) => {
+                let opener = self.place.source.place(self.tokens[at].range.clone());
+                Err(problem.at(opener, "this is never closed"))
+            }
+            Some((_, false)) => Err(problem.hint(format!("there is no open bracket for this {found} to close"))),
+            None => Err(self.advice(&found).into_iter().fold(problem, Problem::hint)),
+        }
+    }
+
+    /// The bracket that explains the furthest failure, and whether it is one that opens.
+    fn unmatched_bracket(&self) -> Option<(usize, bool)> {
+        let count = |production: &Production, bracket: &str| -> usize {
+            production.tokens().iter().filter(|token| token.1.text() == bracket).count()
+        };
+        // A language may write an interval as `[a, b)`.
+        let is_pair = |(open, close): &(&str, &str)| {
+            self.reader.notation.all().all(|production| count(production, open) == count(production, close))
+        };
+        let pairs: Vec<_> = BRACKETS.into_iter().filter(|_| self.reader.mode != Mode::Rule).filter(is_pair).collect();
+        let mut open: Vec<(usize, &str)> = Vec::new();
+        for (at, word) in (0..self.tokens.len()).filter_map(|at| Some((at, self.word_at(at)?.text()))) {
+            if let Some((_, close)) = pairs.iter().find(|pair| pair.0 == word) {
+                open.push((at, close));
+            } else if pairs.iter().any(|pair| pair.1 == word) {
+                match open.last() {
+                    Some((_, close)) if *close == word => drop(open.pop()),
+                    Some(_) => break,
+                    None => return (at == self.furthest).then_some((at, false)),
+                }
+            }
+        }
+        open.last().filter(|(at, _)| *at < self.furthest).map(|(at, _)| (*at, true))
     }
 
     /// `Con(...)` was read to its closing bracket with nothing missing, and then refused.

@@ -42,16 +42,26 @@ pub enum TokenKind {
 const INDEX_LETTERS: [char; 4] = ['n', 'm', 'k', 'j'];
 
 pub fn tokens(reader: &Reader<'_>, place: &Place) -> Outcome<Vec<Token>> {
+    read(reader, place, false)
+}
+
+/// A character that starts no token is an `End`, which no production accepts.
+pub fn all_tokens(reader: &Reader<'_>, place: &Place) -> Vec<Token> {
+    read(reader, place, true).unwrap_or_default()
+}
+
+fn read(reader: &Reader<'_>, place: &Place, goes_on: bool) -> Outcome<Vec<Token>> {
     let lexer = Lexer::new(reader, place);
     let (mut tokens, mut at): (Vec<Token>, usize) = (Vec::with_capacity(16), 0);
     loop {
-        at = lexer.skip_blanks(at)?;
+        at = lexer.skip_blanks(at).or_else(|problem| goes_on.then_some(lexer.text.len()).ok_or(problem))?;
         if at == lexer.text.len() {
             let end = tokens.last().map_or(place.range.start, |last| last.range.end);
             tokens.push(Token { kind: TokenKind::End, range: end..end });
             return Ok(tokens);
         }
-        let (kind, length) = lexer.token(at)?;
+        let stray = || (TokenKind::End, lexer.text[at..].chars().next().map_or(1, char::len_utf8));
+        let (kind, length) = lexer.token(at).or_else(|problem| goes_on.then(stray).ok_or(problem))?;
         tokens.push(Token { kind, range: lexer.place(at..at + length).range });
         at += length;
     }
@@ -159,8 +169,12 @@ impl<'a> Lexer<'a> {
         if let Some(numeral) = numeral.filter(is_longest) {
             return self.number(at, numeral);
         }
+        let is_letters = self.reader.mode != Mode::Rule
+            && self.reader.grammar.lexis.names_are_letters
+            && name.starts_with(char::is_lowercase);
         match (word, name) {
             (Some((word, length)), _) if length >= name.len() => Ok((TokenKind::Word(word), length)),
+            _ if is_letters => Ok((self.named(at, first_letter(name))?, first_letter(name).len())),
             (_, "") => Err(self.stray_character(at)),
             _ => self.with_offset(at, name).map_or_else(|| Ok((self.named(at, name)?, name.len())), Ok),
         }
@@ -387,6 +401,12 @@ fn stray(place: Place) -> Problem {
 
 pub fn is_name_character(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\'') || is_combining_mark(character)
+}
+
+/// A name's first character, with the digits, primes and accents after it.
+pub fn first_letter(name: &str) -> &str {
+    let mut later = name.char_indices().skip(1);
+    later.find(|(_, c)| c.is_alphabetic() && !is_combining_mark(*c)).map_or(name, |(end, _)| &name[..end])
 }
 
 /// Reads a word as a declared name followed by primes and digits, or by an index letter where `indexed`.

@@ -33,7 +33,12 @@ impl Parser<'_> {
                     _ if term.is_absent() => true,
                     SortForm::Environments => term.kind() == Kind::ENVIRONMENT,
                     SortForm::Stores => term.kind() == Kind::STORE,
-                    form => form == SortForm::Syntax && !matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE),
+                    form => {
+                        let own = term.con().and_then(|con| grammar.constructor(con)).map(|known| known.sort);
+                        form == SortForm::Syntax
+                            && !matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE)
+                            && own.is_none_or(|own| grammar.includes(sort, own))
+                    }
                 };
                 fits.then_some((term, at + 1))
             }
@@ -138,7 +143,11 @@ impl Parser<'_> {
             return Some((key, end));
         }
         let start = self.word(Word::new("|->"), end)?;
-        let (value, end) = self.operand(start)?;
+        let (mut value, mut end) = self.operand(start)?;
+        // Where the language has a `,` of its own, the value may have taken the next key.
+        if self.symbol("|->", end).is_some() && self.symbol(",", end - 2).is_some() {
+            (value, end) = self.stopping_at(end - 2, |parser| parser.operand(start))?;
+        }
         Some((Term::of(MAPS, [key, value]), end))
     }
 

@@ -4,14 +4,18 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::errors::BRACKETS;
 use super::lexer::{Token, TokenKind};
 use super::{DEEPEST, Mode, Reader, template};
 use crate::language::grammar::{ANY, Item, JUDGMENTS, LOOSEST, Level, Production, SortForm, TIGHTEST, TOP, fields_in};
 use crate::source::{Place, spelling};
 use crate::term::number::{self, Arithmetic, Numbers};
-use crate::term::shape::ELLIPSIS;
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
 use crate::term::symbol::Word;
 use crate::term::{Kind, Pos, SortId, Symbol, Term, collection, deep};
+
+/// In a notation, what ends the field before it with its line.
+const END_OF_LINE: &str = "↵";
 
 /// A term and the index of the token after it.
 pub type Parsed = Option<(Term, usize)>;
@@ -33,6 +37,8 @@ pub struct Parser<'a> {
     pub is_loose: bool,
     /// A field may be arithmetic.
     pub is_computing: bool,
+    /// A form that builds no node of its own gets one, for its position.
+    pub marks_places: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +65,7 @@ impl<'a> Parser<'a> {
             too_ambiguous_at: None,
             is_loose: false,
             is_computing: false,
+            marks_places: false,
         }
     }
 
@@ -192,6 +199,9 @@ impl<'a> Parser<'a> {
         };
         let is_admitted =
             production.restriction.is_none_or(|only| self.reader.mode != Mode::Rule && only.admits(&term));
+        if self.marks_places && is_admitted && term.pos() != self.pos(start) {
+            return Some((Term::node_at(SEQUENCE, [term].into_iter().collect(), self.pos(start)), end));
+        }
         is_admitted.then_some((term, end))
     }
 
@@ -205,7 +215,15 @@ impl<'a> Parser<'a> {
         for (position, item) in items.iter().enumerate() {
             match item {
                 Item::Space { .. } => {}
+                Item::Token { text, .. } if text == END_OF_LINE => {}
                 Item::Token { word, .. } => at = self.word(*word, at)?,
+                Item::Field(index) if matches!(&items[position + 1..], [Item::Space { .. }, Item::Token { text, .. }, ..] if text == END_OF_LINE) =>
+                {
+                    let (sort, end) = (production.fields[*index].sort, self.next_line(at)?);
+                    (fields[*index], at) = self
+                        .stopping_at(end, |parser| parser.term(sort, LOOSEST, at))
+                        .filter(|parsed| parsed.1 == end)?;
+                }
                 Item::Field(index) if self.is_loose && production.sort == JUDGMENTS => {
                     return self.loose_field(production, *index, &items[position + 1..], fields, at);
                 }
@@ -226,6 +244,20 @@ impl<'a> Parser<'a> {
             }
         }
         Some(at)
+    }
+
+    /// The first token after this one that starts a line, outside brackets, and is indented no more than this one's line.
+    fn next_line(&self, at: usize) -> Option<usize> {
+        let text = &self.place.source.text;
+        let before = |token: usize| text[..self.tokens[token].range.start].rsplit('\n').next().unwrap_or_default();
+        let first = before(at.checked_sub(1)?);
+        let (margin, mut depth) = (first.len() - first.trim_start().len(), 0);
+        (at + 1..self.tokens.len() - 1).find(|&token| {
+            let last = self.word_at(token - 1).map(Word::text).unwrap_or_default();
+            depth += BRACKETS.iter().map(|pair| i32::from(pair.0 == last) - i32::from(pair.1 == last)).sum::<i32>();
+            let gap = &text[self.tokens[token - 1].range.end..self.tokens[token].range.start];
+            depth == 0 && gap.contains('\n') && before(token).len() <= margin
+        })
     }
 
     /// Outside a rule, a collection that is left out is empty. After a `?`, it too is to be found.

@@ -9,6 +9,7 @@ mod mappings;
 mod maps;
 mod mixfix;
 mod readings;
+pub mod search;
 mod sets;
 mod template;
 
@@ -19,8 +20,10 @@ use crate::language::notation::Notation;
 use crate::language::{JudgmentId, Language};
 use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::number::Numbers;
+use crate::term::subst::is_free;
 use crate::term::symbol::Word;
-use crate::term::{Pos, SortId, Term, deep};
+use crate::term::{Pos, SortId, Symbol, Term, deep};
+use lexer::TokenKind;
 use mixfix::Parser;
 
 /// The most levels of nesting in one input.
@@ -175,19 +178,37 @@ impl<'a> Reader<'a> {
 
     /// Reads the whole place as one term of the sort.
     pub fn term(&self, sort: SortId, place: &Place) -> Outcome<Term> {
-        let mut parser = self.parser(place)?;
-        let parsed = parser.plain_or_computed(|parser| parser.tight_or_loose(sort, |parser| parser.term(sort, TOP, 0)));
-        parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
+        let read = |mut parser: Parser<'_>| {
+            let parsed =
+                parser.plain_or_computed(|parser| parser.tight_or_loose(sort, |parser| parser.term(sort, TOP, 0)));
+            parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
+        };
+        for word in
+            self.grammar.lexis.shadowable.iter().filter(|word| self.mode != Mode::Rule && place.text().contains(*word))
+        {
+            let (mut parser, name) = (self.parser(place)?, Symbol::new(word));
+            for token in parser
+                .tokens
+                .iter_mut()
+                .filter(|token| matches!(token.kind, TokenKind::Word(own) if own.text() == word))
+            {
+                token.kind = TokenKind::Leaf(Term::Name(name, Pos::at(token.range.start)));
+            }
+            if let Some(term) = read(parser).ok().filter(|term| !is_free(name, term)) {
+                return Ok(term);
+            }
+        }
+        read(self.parser(place)?)
     }
 
     /// Reads what a rule has in backquotes as a program would be, in the first sort that fits.
-    fn quotation(&self, place: &Place) -> Outcome<lexer::TokenKind> {
+    fn quotation(&self, place: &Place) -> Outcome<TokenKind> {
         let reader = Reader::new(self.grammar, self.notation, Mode::Program);
         let sorts = self.sorts.iter().filter(|sort| self.grammar.form(**sort) == SortForm::Syntax);
         let mut complaint = None;
         for &sort in sorts {
             match reader.term(sort, place) {
-                Ok(term) => return Ok(lexer::TokenKind::Quotation(sort, without_positions(&term))),
+                Ok(term) => return Ok(TokenKind::Quotation(sort, without_positions(&term))),
                 Err(problem) => complaint.get_or_insert(problem),
             };
         }

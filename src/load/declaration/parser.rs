@@ -144,7 +144,10 @@ impl<'a> Words<'a> {
                 let parts = (self.word("a rule"), self.keyword("into"), self.separated("a rule's name", ','));
                 boxed(parts.map(|(rule, _, names)| D::Split { rule, names }))
             }
-            "unreserved" => boxed(self.separated("a keyword", ',').map(D::Unreserved)),
+            "unreserved" => {
+                let parts = (self.separated("a keyword", ','), optional((self.keyword("if"), self.keyword("bound"))));
+                boxed(parts.map(|(words, if_bound)| D::Unreserved { words, if_bound: if_bound.is_some() }))
+            }
             "rename" => {
                 let pair = (self.word("a rule or a metavariable").skip(self.keyword("as")), self.rule_name());
                 boxed(sep_by1(pair, sign(',')).map(D::Rename))
@@ -160,7 +163,12 @@ impl<'a> Words<'a> {
             }
             "identifiers" => {
                 let part = |keyword: &'static str| optional(self.keyword(keyword).with(self.quoted()));
-                boxed((part("start"), part("continue")).map(|(start, rest)| D::Identifiers { start, rest }))
+                let parts = (optional(self.keyword("letters")), part("start"), part("continue"));
+                boxed(parts.map(|(letters, start, rest)| D::Identifiers {
+                    are_letters: letters.is_some(),
+                    start,
+                    rest,
+                }))
             }
             "substitution" => boxed(self.quoted().map(D::Substitution)),
             "maps" => boxed(sep_by1(self.quoted(), sign(',')).map(D::Maps)),

@@ -47,12 +47,17 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         }
     }
     for entries in modules.entries.chunk_by(|a, b| a.0 == b.0) {
+        // A file of advice alone needs no reader, which is slow to make.
+        if entries.iter().all(|(_, entry)| matches!(entry.declaration, Declaration::Advice)) {
+            parts.advice.extend(entries.iter().map(|(_, entry)| entry.place.clone()));
+            continue;
+        }
         let notation = notation_of(entries[0].0);
         let reader = Reader::new(&grammar, &notation, Mode::Rule);
         let mut module = Module { grammar: &grammar, reader, modules, parts: &mut parts };
         entries.iter().try_for_each(|(_, entry)| module.declaration(&entry.declaration, &entry.place))?;
     }
-    let Parts { judgments, rules, subsets, display, small, big, remarks, truth, given } = parts;
+    let Parts { judgments, rules, subsets, display, small, big, remarks, advice, truth, given } = parts;
     let (sorts, notation) = (sorts::tests(&grammar, &subsets), notation_of(ModuleId(0)));
     let about = modules.about.clone();
     let mut language = Language {
@@ -67,6 +72,7 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         small,
         big,
         remarks,
+        advice,
         truth,
         given,
         spelt_names: None,
@@ -111,6 +117,7 @@ struct Parts {
     small: Option<JudgmentId>,
     big: Option<JudgmentId>,
     remarks: Vec<JudgmentId>,
+    advice: Vec<Place>,
     truth: Option<[Con; 2]>,
     given: Option<Given>,
 }
@@ -149,6 +156,7 @@ impl Module<'_> {
             Declaration::Tree(name) => self.parts.big = Some(self.judgment(name)?),
             Declaration::Remark(name) => self.parts.remarks.push(self.judgment(name)?),
             Declaration::Prints(name) => self.parts.display.output = Some(Term::name(name.text().trim_matches('`'))),
+            Declaration::Advice => self.parts.advice.push(place.clone()),
             Declaration::Given(name, program) => self.parts.given = Some(given::declare(self.grammar, name, program)?),
             Declaration::Truth(yes, no) => {
                 let constant = |name: &Place| match syntax::constructor_named(self.grammar, name)? {

@@ -56,13 +56,15 @@ pub fn is_blank(language: &Language, text: &str) -> bool {
 pub fn split<'t>(language: &Language, text: &'t str, is_file: bool) -> (Option<Definition>, &'t str) {
     const MOST_TRIED: usize = 200;
     let (joiners, tokens) = (joiners(language), tokens(language, text));
-    let is_program = read(language, &Source::new("", text)).is_ok();
+    let program = read(language, &Source::new("", text)).ok();
+    let form = program.as_ref().and_then(|term| language.notation.of_constructor(&language.grammar, term.con()?));
+    let (is_program, is_declaration) = (program.is_some(), form.is_some_and(|form| form.fixity == Fixity::Top));
     let Some(&(_, _, last)) = tokens.last() else { return (None, text) };
     let whole = [""]
         .into_iter()
         .chain(joiners.iter().copied())
         .find_map(|joiner| definition(language, format!("{} {joiner}", &text[..last]).trim()));
-    if let Some(whole) = whole.filter(|whole| whole.is_top || !is_program) {
+    if let Some(whole) = whole.filter(|whole| whole.is_top || !is_program || is_declaration) {
         return (Some(whole), "");
     }
     let may_end_one =
@@ -75,10 +77,21 @@ pub fn split<'t>(language: &Language, text: &'t str, is_file: bool) -> (Option<D
     found.find(is_kept).map_or((None, text), |(definition, rest)| (Some(definition), rest))
 }
 
-/// Whether a bracket is still open, or the text stops right after the `in` of a definition.
+/// Whether a line starts with a token that no program does, such as `else`.
+pub fn is_fragment(language: &Language, line: &str) -> bool {
+    let starts = |word: &str| {
+        language
+            .notation
+            .all()
+            .any(|known| matches!(&known.items[0], Item::Token { word: own, .. } if own.text() == word))
+    };
+    tokens(language, line).first().is_some_and(|(word, ..)| !["", "(", ":"].contains(word) && !starts(word))
+}
+
+/// Whether a bracket is still open, or the text stops right after a `=` or the `in` of a definition.
 pub fn is_unfinished(language: &Language, text: &str) -> bool {
     let is_joining_word = |word: &str| word.starts_with(char::is_alphabetic) && joiners(language).contains(&word);
-    tokens(language, text).last().is_some_and(|(word, depth, _)| *depth > 0 || is_joining_word(word))
+    tokens(language, text).last().is_some_and(|(word, depth, _)| *depth > 0 || *word == "=" || is_joining_word(word))
 }
 
 const OPENERS: [&str; 4] = ["(", "[", "{", "<|"];
@@ -92,7 +105,7 @@ fn tokens(language: &Language, text: &str) -> Vec<(&'static str, i32, usize)> {
     let mut depth = 0;
     let describe = |token: &lexer::Token| {
         let word = if let TokenKind::Word(word) = token.kind { word.text() } else { "" };
-        depth += i32::from(OPENERS.contains(&word)) - i32::from(CLOSERS.contains(&word));
+        depth = 0.max(depth + i32::from(OPENERS.contains(&word)) - i32::from(CLOSERS.contains(&word)));
         (word, depth, token.range.end)
     };
     tokens.iter().map(describe).collect()

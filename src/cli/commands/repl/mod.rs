@@ -38,7 +38,7 @@ pub struct Args {
 }
 
 const HELP: &str = "\
-PROGRAM             trace it; an open bracket continues on the next line
+PROGRAM             trace it; an open bracket or a last `=` continues on the next line
 DEFINITION          keep it for what follows, as in `let x = 5`
 :step PROGRAM       go through it a step at a time
 :eval PROGRAM       show its result alone
@@ -49,7 +49,7 @@ DEFINITION          keep it for what follows, as in `let x = 5`
 :lang NAME          change the language, and forget the definitions
 :set OPTION=VALUE   choose an option; alone, list them
 :defs, :reset       list the definitions; forget them
-:help, :quit        show this; leave (or Ctrl-D)
+help, quit          show this; leave (or exit, or Ctrl-D)
 Without a program, a command takes the last one. Ctrl-C stops a run.
 ";
 
@@ -118,7 +118,11 @@ impl Session<'_> {
             let (command, program) = split(&entry);
             let takes_program =
                 command.is_none_or(|command| complete(command).is_ok_and(|command| COMMANDS[..5].contains(&command)));
-            let is_open = takes_program && definitions::is_unfinished(&self.language, program);
+            let continues =
+                |next: &str| next.starts_with([' ', '\t']) || definitions::is_fragment(&self.language, next);
+            let is_open = takes_program
+                && (definitions::is_unfinished(&self.language, program)
+                    || self.terminal.next_pasted().is_some_and(continues));
             if !entry.trim().is_empty() && !is_open {
                 break;
             }
@@ -259,6 +263,11 @@ impl Session<'_> {
 
 /// An entry's command, if it has one, and the rest.
 fn split(entry: &str) -> (Option<&str>, &str) {
+    let entry = match entry.trim() {
+        "help" => ":help",
+        "quit" | "exit" | ":exit" => ":quit",
+        _ => entry,
+    };
     let Some(entry) = entry.trim().strip_prefix(':') else { return (None, entry) };
     let (command, rest) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
     (Some(command), rest.trim())

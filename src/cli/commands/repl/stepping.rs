@@ -39,9 +39,9 @@ impl Session<'_> {
         let limits = bounds.start(TRACE_STEPS);
         let stepper = trace::stepper(&program, unseen, &Limits { steps: u64::MAX, ..limits.clone() });
         let tracer = program.tracer(stepper.term(), &Selection { unseen, ..Selection::default() }, &limits);
-        let mut walk = Walk { program: &program, limits, path: vec![(stepper, None)], tracer };
+        let mut walk = Walk { program: &program, limits, path: vec![(stepper, None)], tracer, has_ended: false };
         walk.show(self, 0)?;
-        loop {
+        while !walk.has_ended {
             let line = match self.terminal.line(&format!("step {}> ", walk.path.len() - 1)) {
                 Input::Line(line) => line,
                 Input::Cancelled => return Ok(Next::Continue),
@@ -56,6 +56,7 @@ impl Session<'_> {
                 Err(failure) => drop(report(failure)),
             }
         }
+        Ok(Next::Continue)
     }
 }
 
@@ -65,6 +66,7 @@ struct Walk<'l> {
     /// Each point so far, with the step that led to it.
     path: Vec<(Stepper<'l>, Option<Step>)>,
     tracer: Tracer<'l>,
+    has_ended: bool,
 }
 
 impl<'l> Walk<'l> {
@@ -106,7 +108,7 @@ impl<'l> Walk<'l> {
             }
             _ if is("why") || is("derivation") || is("tree") => self.derivation(session)?,
             _ if is("help") || word == "?" => session.write(HELP)?,
-            _ if is("quit") => return Ok(Next::Quit),
+            _ if is("quit") || word == "exit" => return Ok(Next::Quit),
             _ => complain(
                 &format!("`{}` is not a stepping command", line.trim()),
                 "`help` lists them, and `quit` stops stepping",
@@ -156,6 +158,7 @@ impl<'l> Walk<'l> {
         let mut writer = TraceWriter::new(&printer, width);
         let mut rows = writer.lines(&lines);
         if let Err(ending) = &next {
+            self.has_ended = !matches!(ending, Ending::Limit(_));
             let verdict = self.program.verdict(&mut self.tracer.legend, ending, Some(last as u64), &self.limits);
             rows.extend(writer.ending(&verdict, &self.tracer.legend.take_definitions()));
         }

@@ -1,5 +1,6 @@
 //! Where a session's lines come from: a line editor with history, or a pipe.
 
+use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,6 +13,8 @@ use crate::source::decode;
 
 pub struct Terminal {
     editor: Option<DefaultEditor>,
+    /// The later lines of a paste.
+    pending: VecDeque<String>,
 }
 
 pub enum Input {
@@ -29,7 +32,7 @@ impl Terminal {
             history_file().map(|file| editor.load_history(&file));
             ctrlc::set_handler(|| INTERRUPTED.store(true, Relaxed)).ok();
         }
-        Terminal { editor }
+        Terminal { editor, pending: VecDeque::new() }
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -38,14 +41,26 @@ impl Terminal {
 
     /// A pipe gets no prompt.
     pub fn line(&mut self, prompt: &str) -> Input {
+        if INTERRUPTED.load(Relaxed) {
+            self.pending.clear();
+        } else if let Some(pasted) = self.pending.pop_front() {
+            return Input::Line(pasted);
+        }
         let line = self.editor.as_mut().map(|editor| editor.readline(prompt));
         INTERRUPTED.store(false, Relaxed);
         match line {
-            Some(Ok(line)) => Input::Line(line),
+            Some(Ok(lines)) => {
+                self.pending.extend(lines.lines().map(String::from));
+                Input::Line(self.pending.pop_front().unwrap_or_default())
+            }
             Some(Err(ReadlineError::Interrupted)) => Input::Cancelled,
             Some(Err(_)) => Input::End,
             None => piped_line().map_or(Input::End, Input::Line),
         }
+    }
+
+    pub fn next_pasted(&self) -> Option<&str> {
+        self.pending.front().map(String::as_str)
     }
 
     pub fn remember(&mut self, entry: &str) {
