@@ -93,8 +93,13 @@ fn work_is_found_inside_evaluation_contexts() {
 #[test]
 fn copies_are_labelled_alike_and_a_dropped_argument_is_said_to_be() {
     let program = r"(\x. \y. y * y) (4 + 5) (1 + 1)";
-    let texts =
-        ["(4 + 5)ᵃ (1 + 1)ᵇ", "(1 + 1)ᵇ * (1 + 1)ᵇ", "copies (1 + 1)ᵇ", "drops (4 + 5)ᵃ", "will never need (4 + 5)ᵃ"];
+    let texts = [
+        "(4 + 5)ᵃ (1 + 1)ᵇ",
+        "(1 + 1)ᵇ * (1 + 1)ᵇ",
+        "copies (1 + 1)ᵇ",
+        "drops (4 + 5)ᵃ",
+        "leaves unevaluated (4 + 5)ᵃ",
+    ];
     assert_says(&run(ALL, program), &texts);
     assert_says(&run(ALL, program), &["evaluates (4 + 5)ᵃ once never never", "evaluates (1 + 1)ᵇ once twice once"]);
     assert!(run("compare --ascii", program).out.is_ascii());

@@ -47,7 +47,7 @@ fn commands() {
 fn stepping() {
     let ran = session(
         &[],
-        ":step (\\x. x * x + 1) (7 - 4)\n\nwhy\nback\nback\nuntil Mul\nrun\nquit\n:lang lambda\n:set strategy=full\n:step (\\x. a) ((\\y. y) b)\n2\n",
+        ":step (\\x. x * x + 1) (7 - 4)\n\nwhy\nback\nback\nuntil Mul\nrun\n:lang lambda\n:set strategy=full\n:step (\\x. a) ((\\y. y) b)\n2\n",
     );
     assert!(ran.out.contains("→  (λx. a) b"));
     insta::assert_snapshot!(ran.transcript());
@@ -136,6 +136,15 @@ mod terminal {
         assert!(std::fs::read_to_string(folder.join("history")).unwrap().contains("6 * 7"));
         assert_eq!(folder.metadata().unwrap().permissions().mode() & 0o777, 0o700);
         assert!(!home.path().join("relative").exists());
+    }
+
+    #[test]
+    fn every_pasted_line_is_run() {
+        let state = tempfile::tempdir().unwrap();
+        let mut terminal = Terminal::open(state.path());
+        terminal.exchange("fun> ", "let a = 1\rlet b = 2\ra + b\r", "value 3");
+        // A terminal that brackets a paste hands it over as one line.
+        terminal.exchange("fun> ", "\x1b[200~let c = 4\nif c > a\nthen c * c else 0\x1b[201~\r", "value 16");
     }
 
     #[test]

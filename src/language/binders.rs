@@ -13,9 +13,13 @@ impl Language {
         let mut kinds: FxHashSet<Kind> = start.into_iter().flat_map(Term::distinct_subterms).map(Term::kind).collect();
         let mut asked = vec![id];
         let mut idle: Vec<&Rule> = self.rules.iter().filter(|rule| rule.origin != Origin::Display).collect();
+        let is_number =
+            |part: &Term| part.as_meta().is_some_and(|meta| self.grammar.form(meta.sort) == SortForm::Numbers);
         loop {
-            let may_have =
-                |subject: &Term| subject.con().is_none_or(|con| !con.is_declared() || kinds.contains(&con.kind));
+            let may_have = |subject: &Term| match subject.con() {
+                Some(con) => !con.is_declared() || kinds.contains(&con.kind),
+                None => !is_number(subject) || kinds.contains(&Kind::NUMBER),
+            };
             let may_apply =
                 |rule: &&Rule| asked.contains(&rule.judgment) && rule.code.iter().any(|code| may_have(&code.subject));
             let Some(rule) = idle.iter().position(may_apply).map(|place| idle.swap_remove(place)) else { return false };
@@ -23,7 +27,7 @@ impl Language {
                 return true;
             }
             for part in rule.terms().flat_map(Term::subterms) {
-                kinds.insert(part.kind());
+                kinds.insert(if is_number(part) { Kind::NUMBER } else { part.kind() });
                 asked.extend(self.asked_by(part).filter(|inner| !asked.contains(inner)));
             }
         }

@@ -24,10 +24,11 @@ fn the_properties_of_the_test_command_hold() {
             languages[0].judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
         let is_sound = !is_set(&languages[0], SCOPE, DYNAMIC) && !is_never_stuck;
         properties.extend([Property::Progress, Property::Preservation].into_iter().filter(|_| is_sound));
-        // A relation has a choice of steps, which its big steps need not cover. Full β-reduction may contract any redex.
+        // A relation has a choice of steps, which its big steps need not cover. Full β-reduction, and η, may contract any redex.
         if !steps_by_a_relation(&languages[0]) {
             properties.push(Property::Styles);
-            properties.extend((!is_set(&languages[0], STRATEGY, "full")).then_some(Property::Determinism));
+            let has_a_choice = is_set(&languages[0], STRATEGY, "full") || is_set(&languages[0], "eta", "on");
+            properties.extend((!has_a_choice).then_some(Property::Determinism));
         }
         let plan = Plan { seed, programs: PROGRAMS, own: &[], limits: limits(DEFAULT_STEPS), on_program: &|| () };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;

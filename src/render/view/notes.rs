@@ -7,7 +7,7 @@ use crate::language::{Language, Position, RuleId};
 use crate::render::legend::{Legend, alias};
 use crate::render::marks::{ALIAS, PRODUCED};
 use crate::render::span::Phrase;
-use crate::term::shape::{MAPS, UPDATE};
+use crate::term::shape::{CALL, MAPS, UPDATE};
 use crate::term::{Kind, Store, Term, env};
 
 /// How much a note says.
@@ -82,6 +82,7 @@ impl<'l> Notes<'l> {
         let target = output.args().first().filter(|_| output.is(UPDATE))?.as_meta()?;
         (language.grammar.form(language.grammar.base(target.sort)) == SortForm::Syntax).then_some(())?;
         let bindings = Bindings::all(rule, &node.bindings);
+        output.args()[1..].iter().flat_map(Term::subterms).all(|part| !part.is(CALL)).then_some(())?;
         let filled = bindings.fill(&output);
         let entry = |entry: &Term| {
             let ([key, value], true) = (entry.args(), entry.is(MAPS)) else { return None };
