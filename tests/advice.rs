@@ -11,7 +11,9 @@ fn a_misread_program_gets_a_warning_and_its_result() {
         ("lambda", r"(\ab. b) p", "b", "write `λa b.`"),
         ("lambda", r"\f. \x. fx", "λf. λx. fx", "write `f x`"),
         ("minijs", "function f() { return 1; 2 } f()", "2", "does not leave the function"),
-        ("fbae", "bind g = lambda k in k * 2 in bind k = 3 in g k-1", "5", "write `g (k-1)`"),
+        ("fbae", "bind g = lambda k in k * 2 in bind k = 3 in g k-1", "5", "write `(k-1)`"),
+        ("minijs", "var n = 3; --n", "3", "two minus signs"),
+        ("lambda --set names=letters", r"(\K x. Kx) a b", "Kx", "write `K x`"),
         ("ml", "List.length [1, 2]", "1", "separate a list's items with `;`"),
     ] {
         let ran = run(&format!("eval --lang {lang}"), program);
@@ -107,4 +109,17 @@ fn a_file_that_extends_a_language_keeps_the_new_words_for_itself() {
     let own = "use lambda\noption eta = on\nsyntax e\n  n\nsubset v = n\n\n--- Num\nn ⇓ n\n";
     assert!(Rules::new(own).eval("", r"(\x. x) 2").starts_with("2"));
     assert_eq!(Rules::new("use fbae\ndefine app(n) = n\n").eval("", "1"), "1");
+}
+
+#[test]
+fn advice_keeps_quiet_about_another_fault() {
+    for (lang, program) in [
+        ("fun", "let x = 5 in let x = x + z in x"),
+        ("minijs", "var x = y; x"),
+        ("minijs", "var x = 1; var y = x + true; y"),
+        ("ml", "[1, true; 2, false]"),
+    ] {
+        let ran = run(&format!("eval --lang {lang}"), program);
+        assert!(!ran.err.contains("hint"), "{program}: {}", ran.err);
+    }
 }

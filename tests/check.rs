@@ -224,3 +224,14 @@ fn blanks_are_seeded_and_reported() {
         assert!(shown.contains("111") && !shown.contains("777") && !shown.contains("1554"), "{flags}: {shown}");
     }
 }
+
+#[test]
+fn a_written_context_holds_types() {
+    for work in ["- {a ↦ int list} ⊢ a : int list", "- {a ↦ int * int} ⊢ a : int * int", "- {y ↦ α} ⊢ y : α"]
+    {
+        assert_eq!(common::run("check --lang ml", work).code, 0, "{work}");
+    }
+    assert_eq!(common::run("check --lang ml", "- {a ↦ int} ⊢ a : bool").code, 1);
+    let declared = common::run("type --lang ml --layout outline", "exception E;; fun x -> raise E");
+    assert_eq!(common::run("check --lang ml", &declared.out).code, 0);
+}

@@ -178,3 +178,9 @@ fn plain_words_and_a_last_equals_sign() {
     assert!(ran.out.starts_with("PROGRAM") && ran.out.ends_with("\n8\n"), "{}", ran.transcript());
     assert_eq!(ran.err, "");
 }
+
+#[test]
+fn an_equation_is_kept_unless_it_would_move_before_a_name_that_it_uses() {
+    let ran = session(&["--lang", "nano"], "x = 1\nf y = y + x\nlet y = 3\nz = y\n:eval f y");
+    assert!(ran.out.ends_with("\n4\n") && ran.err.contains("before `y` is defined"), "{}", ran.transcript());
+}

@@ -24,7 +24,7 @@ const LONGEST: usize = 50_000;
 /// One for each `warn` that fits the program, at the first place where it does.
 pub fn warnings(language: &Language, judgment: JudgmentId, source: &Rc<Source>) -> Vec<Problem> {
     let mut problems = Vec::new();
-    Text::each(language, judgment, source, "warn", |advice, text| {
+    Text::each(language, judgment, source, "warn", None, |advice, text| {
         let Some(found) = text.find(advice, |_| true).filter(|_| text.scopes().is_program) else { return };
         let problem = found.place.problem(text.fill(&advice.says, &found));
         problems.push(advice.hint.iter().fold(problem, |problem, hint| problem.hint(text.fill(hint, &found))));
@@ -43,7 +43,8 @@ pub fn on_syntax(language: &Language, judgment: JudgmentId, source: &Rc<Source>,
         Occasion::Missing(token) => text.search().is_missing(token.text(), at),
         _ => false,
     };
-    let hints = hints(language, judgment, source, is_it, |found| (found.place.range.start..=found.next).contains(&at));
+    let hints =
+        hints(language, judgment, source, None, is_it, |found| (found.place.range.start..=found.next).contains(&at));
     hints.into_iter().fold(problem, Problem::hint)
 }
 
@@ -57,18 +58,20 @@ pub fn on_failure(language: &Language, judgment: JudgmentId, source: &Rc<Source>
         _ => false,
     };
     let at = failed.goal.subject.pos().offset();
-    hints(language, judgment, source, is_it, |found| at.is_some_and(|at| found.place.range.contains(&at)))
+    let name = failed.goal.subject.as_name().map(|name| name.text());
+    hints(language, judgment, source, name, is_it, |found| at.is_some_and(|at| found.place.range.contains(&at)))
 }
 
 fn hints(
     language: &Language,
     judgment: JudgmentId,
     source: &Rc<Source>,
+    failed: Option<&'static str>,
     is_occasion: impl Fn(&Occasion, &Text<'_>) -> bool,
     is_near: impl Fn(&Found) -> bool,
 ) -> Vec<String> {
     let mut hints = Vec::new();
-    Text::each(language, judgment, source, "advise", |advice, text| {
+    Text::each(language, judgment, source, "advise", failed, |advice, text| {
         if !hints.is_empty() || !advice.occasions.iter().any(|occasion| is_occasion(occasion, text)) {
             return;
         }
@@ -93,6 +96,7 @@ struct Text<'a> {
     source: &'a Source,
     search: &'a dyn Fn() -> &'a Search<'a>,
     plain: String,
+    failed: Option<&'static str>,
     scopes: OnceCell<Scopes>,
 }
 
@@ -102,6 +106,7 @@ impl<'a> Text<'a> {
         judgment: JudgmentId,
         source: &Rc<Source>,
         keyword: &str,
+        failed: Option<&'static str>,
         mut visit: impl FnMut(&Advice, &Text<'_>),
     ) {
         let mut places = language.advice.iter().filter(|place| place.text().starts_with(keyword)).peekable();
@@ -113,7 +118,13 @@ impl<'a> Text<'a> {
             let reader = reader.get_or_init(|| Reader::of(language, Mode::Program));
             search.get_or_init(|| Search::new(reader, &whole, language.program_sort(judgment)))
         };
-        let text = Text { source, search: &search, plain: spelling::normalised(&source.text), scopes: OnceCell::new() };
+        let text = Text {
+            source,
+            failed,
+            search: &search,
+            plain: spelling::normalised(&source.text),
+            scopes: OnceCell::new(),
+        };
         places.filter_map(|place| declaration::read(language, place).ok()).for_each(|advice| visit(&advice, &text));
     }
 
@@ -137,7 +148,7 @@ impl<'a> Text<'a> {
     }
 
     fn known<'k>(&'k self, found: &'k Found) -> Known<'k> {
-        Known { found, scopes: Box::new(|| self.scopes()) }
+        Known { found, failed: self.failed, scopes: Box::new(|| self.scopes()) }
     }
 
     /// A message with the text of each `{field}`, and the items of each `{set of names}`.

@@ -23,6 +23,7 @@ pub enum Set {
     Name(String),
     Bound,
     Unbound,
+    Failed,
     Letters(Box<Set>),
     Union(Box<[Set; 2]>),
     Difference(Box<[Set; 2]>),
@@ -31,6 +32,8 @@ pub enum Set {
 /// A match, and the program around it.
 pub struct Known<'a> {
     pub found: &'a Found,
+    /// The name at which the run has failed.
+    pub failed: Option<&'static str>,
     pub scopes: Box<dyn Fn() -> &'a Scopes + 'a>,
 }
 
@@ -71,9 +74,10 @@ pub fn set(place: &Place, is_field: &dyn Fn(&str) -> bool) -> Outcome<Set> {
         match text {
             "bound" => Ok(Set::Bound),
             "free" => Ok(Set::Unbound),
+            "failed" => Ok(Set::Failed),
             _ if is_field(text) => Ok(Set::Field(text.into())),
             _ => Err(place.problem("expected a set of names").hint(
-                "that is a field of each pattern, a `name` in backquotes, bound, free, fv(FIELD), letters(A), A ∪ B or A \\ B",
+                "that is a field of each pattern, a `name` in backquotes, bound, free, failed, fv(FIELD), letters(A), A ∪ B or A \\ B",
             )),
         }
     }
@@ -114,6 +118,7 @@ impl Set {
             Set::Name(name) => vec![name],
             Set::Bound => (known.scopes)().bound(known.found.place.range.start).map(|name| name.text()).collect(),
             Set::Unbound => (known.scopes)().free.iter().filter_map(text).collect(),
+            Set::Failed => known.failed.into_iter().collect(),
             Set::Letters(set) => set.items(known).into_iter().flat_map(letters).collect(),
             Set::Union(both) => both.iter().flat_map(|set| set.items(known)).collect(),
             Set::Difference(both) => {

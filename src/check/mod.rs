@@ -12,7 +12,8 @@ mod trace;
 use std::rc::Rc;
 
 use crate::engine::{Derivation, Limit, Limits, Namer, Query};
-use crate::language::grammar::SortForm;
+use crate::language::given::Given;
+use crate::language::grammar::{Purpose, SortForm};
 use crate::language::{JudgmentId, Language, RuleId};
 use crate::parse::{self, Mode, Reader};
 use crate::render::explain::{self, limit_message};
@@ -43,7 +44,14 @@ pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
     let marked =
         if outline::is_derivation(&script) { outline::mark(marking, &script) } else { trace::mark(marking, &script) };
     let mut report = marked.unwrap_or_else(Report::of);
-    let missing = marking.language.given.as_ref().filter(|_| marking.program.is_none());
+    let language = marking.language;
+    let is_written = |given: &&Given| {
+        language
+            .notation
+            .of_constructor(&language.grammar, given.program)
+            .is_some_and(|form| form.purpose != Purpose::Hidden)
+    };
+    let missing = language.given.as_ref().filter(is_written).filter(|_| marking.program.is_none());
     if let Some((given, fault)) = missing.zip(report.faults.first_mut().filter(|fault| fault.slip != Slip::Unreadable))
     {
         let hint =

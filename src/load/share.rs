@@ -58,14 +58,14 @@ fn needs_search(language: &Language, action: &Action) -> bool {
     }
 }
 
-/// Only the last branch is shared, which keeps the rules in their order.
+/// Only the last branch is shared, and none that matches in several ways, which keeps the rules in their order.
 fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Action, Option<usize>)>, id: RuleId) {
     let rule = language.rule(id);
     let steps_an_item = rule.hole.as_ref().is_some_and(|hole| hole.item.is_some());
     let values = language.judgment(rule.judgment).until.filter(|_| steps_an_item);
     let cannot_step = |sort: SortId| values.is_some_and(|values| language.sorts.covers(values, &Shape::Sort(sort)));
     for (action, premise) in actions {
-        if branches.last().is_none_or(|last| last.action != action) {
+        if branches.last().is_none_or(|last| last.action != action || last.splits) {
             let descends = matches!(action, Action::Derive { .. }) && rule.resume != Resume::Never;
             let raises = matches!(&action, Action::Conclude { output, .. } if raises(language, id, output));
             let (next, owners) = (Vec::new(), Vec::new());

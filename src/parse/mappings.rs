@@ -81,7 +81,7 @@ impl Parser<'_> {
         let is_one_token = !self.is_end(at) && self.word_at(at + 1) == Some(sign);
         let (key, end) = if is_one_token { self.stopping_at(at + 1, key) } else { key(self) }?;
         let start = self.word(sign, end)?;
-        let (value, end) = self.operand(start)?;
+        let (value, end) = self.entry_value(start)?;
         Some((Term::of(MAPS, [key, value]), end))
     }
 

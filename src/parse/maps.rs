@@ -136,19 +136,30 @@ impl Parser<'_> {
 
     /// `key ↦ value`, or in a rule a whole map.
     fn entry(&mut self, at: usize) -> Parsed {
-        let (key, end) = self.term(ANY, LOOSEST, at)?;
+        // Rules may keep something under a keyword, where no program's name can hide it.
+        let is_keyword = |word: &Word| {
+            word.text().chars().all(char::is_alphabetic) && self.word_at(at + 1) == Some(Word::new("|->"))
+        };
+        let keyword = self.word_at(at).filter(is_keyword).map(|word| (Term::name(word.text()), at + 1));
+        let (key, end) = self.term(ANY, LOOSEST, at).or(keyword)?;
         let grammar = self.reader.grammar;
         let is_map = key.as_meta().is_some_and(|meta| grammar.form(meta.sort) == SortForm::Environments);
         if (is_map || key.is(CALL)) && self.symbol("|->", end).is_none() {
             return Some((key, end));
         }
         let start = self.word(Word::new("|->"), end)?;
-        let (mut value, mut end) = self.operand(start)?;
+        let (mut value, mut end) = self.entry_value(start)?;
         // Where the language has a `,` of its own, the value may have taken the next key.
         if self.symbol("|->", end).is_some() && self.symbol(",", end - 2).is_some() {
-            (value, end) = self.stopping_at(end - 2, |parser| parser.operand(start))?;
+            (value, end) = self.stopping_at(end - 2, |parser| parser.entry_value(start))?;
         }
         Some((Term::of(MAPS, [key, value]), end))
+    }
+
+    pub fn entry_value(&mut self, at: usize) -> Parsed {
+        let (any, reader) = (self.operand(at)?, self.reader);
+        let mut preferred = reader.entry_sorts.iter().filter_map(|sort| self.term(*sort, LOOSEST, at));
+        Some(preferred.find(|own| own.1 == any.1).unwrap_or(any))
     }
 
     /// Items between commas up to `close`, where `first, ..., last` is one item.

@@ -71,6 +71,8 @@ pub struct Reader<'a> {
     splits_braces: bool,
     /// Short names, such as `ρ₁`, and what they stand for.
     pub aliases: FxHashMap<String, Term>,
+    /// What a map's entry is read as, where its text is also a term of another sort.
+    pub entry_sorts: Vec<SortId>,
 }
 
 const MAP_WORDS: [&str; 5] = ["{", "}", "|->", ",", "{^}"];
@@ -115,6 +117,7 @@ impl<'a> Reader<'a> {
             has_signed_numerals: mode != Mode::Rule && grammar.numbers != Numbers::Natural && !notation.has_minus(),
             splits_braces: false,
             aliases: FxHashMap::default(),
+            entry_sorts: Vec::new(),
         };
         let readable = notation.all().filter(|production| reader.reads(production.sort, production.purpose));
         let mut words: Vec<Word> = readable.flat_map(|production| production.tokens()).map(|token| token.1).collect();

@@ -10,14 +10,14 @@ use crate::check::script::{Script, is_blank, words};
 use crate::check::trace::arrow;
 use crate::check::{Fault, Marking, Slip};
 use crate::engine::{Claim, Goal, Limits};
-use crate::language::grammar::JUDGMENTS;
+use crate::language::grammar::{ANY, JUDGMENTS, SortForm};
 use crate::language::notation::Notation;
-use crate::language::{Language, Position};
+use crate::language::{JudgmentId, Language, Position};
 use crate::parse::{Mode, Reader};
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::source::{Place, Source, spelling};
-use crate::term::{Store, Term};
+use crate::term::{SortId, Store, Term};
 
 pub struct Node {
     pub place: Place,
@@ -80,16 +80,22 @@ struct Bulleted {
 /// The nodes, each before its premises.
 pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> Result<Vec<Node>, Fault> {
     let language = marking.language;
-    let attempt = |has_unknowns: bool| {
+    let attempt_with = |has_unknowns: bool, entry_sorts: &[SortId]| {
         let mut readers =
             vec![Reader::new(&language.grammar, notation, Mode::Judgment), Reader::of(language, Mode::Judgment)];
         for reader in &mut readers {
+            reader.entry_sorts = entry_sorts.to_vec();
             reader.aliases.insert(OPEN.into(), Term::Absent);
             reader.aliases.insert(OPEN_STORE.into(), Store::default().into_term());
             reader.aliases.extend(has_unknowns.then(|| unknowns(language, script)).into_iter().flatten());
         }
         let names = Names::new(language, script, readers, marking.limits)?;
         Outline { language, script, names }.nodes(marking.limits)
+    };
+    let attempt = |has_unknowns: bool| {
+        let nodes = attempt_with(has_unknowns, &[])?;
+        let sorts = language.judgment_of(&nodes[0].written).map(|root| entry_sorts(language, root)).unwrap_or_default();
+        if sorts.is_empty() { Ok(nodes) } else { attempt_with(has_unknowns, &sorts) }
     };
     let is_typing = |claim: &Claim| {
         language
@@ -104,6 +110,16 @@ pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> 
         Some(Err(fault)) => attempt(false).map_err(|other| if other.line() > fault.line() { other } else { fault }),
         _ => attempt(false),
     }
+}
+
+/// Where a judgment classifies terms, its environments hold what it gives: `int list` there is no application.
+fn entry_sorts(language: &Language, judgment: JudgmentId) -> Vec<SortId> {
+    let (grammar, subject) = (&language.grammar, language.main_sort(judgment));
+    let outputs = language.sorts_at(judgment, Position::Output);
+    let is_class = |sort: &SortId| grammar.form(*sort) == SortForm::Syntax && !grammar.includes(subject, *sort);
+    let Some(class) = outputs.first().copied().filter(is_class) else { return Vec::new() };
+    let wider = grammar.sort_ids().filter(|sort| *sort != class && is_class(sort) && grammar.includes(*sort, class));
+    [class].into_iter().chain(wider.filter(|sort| *sort != ANY)).collect()
 }
 
 /// The unknowns that the text mentions, under the names that they are printed with.

@@ -300,8 +300,8 @@ impl<'a> Words<'a> {
                 boxed(self.keyword("recursive").with(definition).map(A::Recursive))
             }
             "binds" => {
-                let parts = (self.word("a field"), self.keyword("in"), fields());
-                boxed(parts.map(|(binder, _, scope)| A::Binds { binder, scope }))
+                let parts = (self.word("a field"), optional(self.keyword("in").with(fields())));
+                boxed(parts.map(|(binder, scope)| A::Binds { binder, scope: scope.unwrap_or_default() }))
             }
             "also" => boxed(self.quoted().map(A::Also)),
             "at" => boxed(self.keyword("least").with(self.number(0)).map(|count| A::AtLeast(count.into()))),

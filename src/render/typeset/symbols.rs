@@ -170,5 +170,5 @@ const RELATIONS: &[Entry] = &[
     ('⊳', r"\vartriangleright", 778), ('⊲', r"\vartriangleleft", 778), ('⊒', r"\sqsupseteq", 778), ('≪', r"\ll", 1000),
     ('≫', r"\gg", 1000), ('≐', r"\doteq", 778), ('≢', r"\not\equiv", 778), ('∋', r"\ni", 667),
     ('⩽', r"\leqslant", 778), ('⩾', r"\geqslant", 778), ('⪯', r"\preceq", 778), ('⪰', r"\succeq", 778),
-    ('⋈', r"\bowtie", 833), ('⊈', r"\nsubseteq", 778),
+    ('⋈', r"\bowtie", 833), ('⊈', r"\nsubseteq", 778), ('≽', r"\succcurlyeq", 778), ('≼', r"\preccurlyeq", 778),
 ];

@@ -6,7 +6,9 @@ use crate::language::grammar::{Fixity, Item, Production};
 use crate::language::{JudgmentId, Language};
 use crate::parse::lexer::{self, TokenKind};
 use crate::parse::{self, Mode, Reader};
-use crate::source::{Outcome, Source};
+use crate::source::{Outcome, Problem, Source};
+use crate::term::shape::SEQUENCE;
+use crate::term::subst::free_names;
 use crate::term::{Role, Term};
 
 /// Stands for the expression that is still to come.
@@ -17,6 +19,7 @@ pub struct Definition {
     /// With the `in` or `;` that joins it to what follows.
     text: String,
     pub names: Vec<String>,
+    free: Vec<String>,
     /// It can stand only at the top of a program.
     is_top: bool,
 }
@@ -25,9 +28,16 @@ pub struct Definition {
 pub struct Definitions(Vec<Definition>);
 
 impl Definitions {
-    pub fn add(&mut self, definition: Definition) {
+    /// One that stands at the top goes before the others, unless it would then mean something else.
+    pub fn add(&mut self, definition: Definition) -> Outcome<()> {
         let at = if definition.is_top { self.0.iter().take_while(|known| known.is_top).count() } else { self.0.len() };
+        let is_used = |name: &&String| definition.names.contains(name) || definition.free.contains(name);
+        if let Some(name) = self.0[at..].iter().flat_map(|known| &known.names).find(is_used) {
+            let message = format!("this can stand only at the top of a program, before `{name}` is defined");
+            return Err(Problem::new(message).hint(format!("define it in the way that `{name}` was, or :reset")));
+        }
         self.0.insert(at, definition);
+        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -60,6 +70,12 @@ pub fn split<'t>(language: &Language, text: &'t str, is_file: bool) -> (Option<D
     let form = program.as_ref().and_then(|term| language.notation.of_constructor(&language.grammar, term.con()?));
     let (is_program, is_declaration) = (program.is_some(), form.is_some_and(|form| form.fixity == Fixity::Top));
     let Some(&(_, _, last)) = tokens.last() else { return (None, text) };
+    // Sugar may let a definition stand at the top with nothing after it.
+    let equation =
+        definition(language, &text[..last]).filter(|whole| tokens[0].0.is_empty() && text.starts_with(&whole.names[0]));
+    if let Some(equation) = equation {
+        return (Some(Definition { is_top: true, ..equation }), "");
+    }
     let whole = [""]
         .into_iter()
         .chain(joiners.iter().copied())
@@ -119,11 +135,21 @@ fn definition(language: &Language, text: &str) -> Option<Definition> {
         let production = language.notation.of_constructor(&language.grammar, con)?;
         is_defining(production).then_some(())?;
         is_top &= production.fixity == Fixity::Top;
-        let binder = (0..own.len()).find(|index| con.role(*index) == Role::Binder).unwrap_or(0);
-        names.extend(own.get(binder)?.subterms().filter_map(Term::as_name).map(|name| name.text().to_string()));
+        match (0..own.len()).find(|index| con.role(*index) == Role::Binder) {
+            Some(binder) => names.extend(names_in(&own[binder])),
+            None if own.first()?.is(SEQUENCE) => {
+                names.extend(own[0].args().iter().filter_map(|item| names_in(item).next()))
+            }
+            None => names.extend(names_in(&own[0]).take(1)),
+        }
         term = rest;
     }
-    (!names.is_empty()).then(|| Definition { text: text.into(), names, is_top })
+    let free = free_names(&whole).iter().flat_map(names_in).collect();
+    (!names.is_empty()).then(|| Definition { text: text.into(), names, free, is_top })
+}
+
+fn names_in(term: &Term) -> impl Iterator<Item = String> {
+    term.subterms().filter_map(Term::as_name).map(|name| name.text().to_string())
 }
 
 /// It gives names a meaning in its last field. A function, which only binds them, has too few fields.

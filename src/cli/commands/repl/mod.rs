@@ -162,7 +162,7 @@ impl Session<'_> {
         let (definition, program) = definitions::split(&self.language, text, is_file);
         if let Some(definition) = definition {
             let (names, mut definitions) = (definition.names.join(", "), self.definitions.clone());
-            definitions.add(definition);
+            definitions.add(definition)?;
             self.try_out(&definitions)?;
             self.definitions = definitions;
             self.say(&format!("defined {names}"))?;
