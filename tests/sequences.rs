@@ -42,7 +42,7 @@ fn a_field_is_found_by_its_label_or_by_a_side_condition() {
 
 #[test]
 fn an_equation_tries_every_item_before_the_next_equation_tries_any() {
-    let rules = Rules::new(
+    let rules = common::Rules::new(
         "numbers n\nsyntax e\n  n\n  List = \"[e1, ..., en]\"\njudgment eval = \"e ⇓ e2\"  output e2\ntree with eval\n
 define f([e1, ..., ek]) = n  where n ∈ e1 ... ek   n > 5\ndefine f([e1, ..., ek]) = n  where n ∈ e1 ... ek\n\n--- Pick\ne ⇓ f(e)\n",
     );
