@@ -76,7 +76,7 @@ fn another_language_is_offered_only_if_the_program_runs_there() {
 fn the_bundled_advice_is_well_formed() {
     for lang in ["fun", "lambda", "nano", "flang", "funclang", "fbae", "minijs", "ml"] {
         let own = steptree(&["export", &format!("advice/{lang}")], b"").out;
-        let options = "option names = words\noption if = boolean";
+        let options = "option names = words | letters\noption if = boolean";
         let loaded = Rules::new(&format!("use {lang}\n{options}\n{own}")).about("rules");
         assert_eq!(loaded.code, 0, "{lang}: {}", loaded.err);
     }

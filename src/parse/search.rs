@@ -36,7 +36,8 @@ pub struct Search<'a> {
 impl Pattern {
     /// A quick test on a text in its plain spelling.
     pub fn may_be_in(&self, text: &str) -> bool {
-        self.items.iter().all(|item| !matches!(item, Item::Token { word, .. } if !text.contains(word.text())))
+        let has = |word: &str| text.contains(word) || text.contains(&spelling::ascii(word));
+        self.items.iter().all(|item| !matches!(item, Item::Token { word, .. } if !has(word.text())))
     }
 }
 
