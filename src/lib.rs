@@ -40,6 +40,8 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some parts serve only the REPL and the flags"))]
 
 mod advice;
+#[cfg(feature = "cli")]
+mod assignment;
 mod check;
 #[cfg(feature = "cli")]
 mod cli;

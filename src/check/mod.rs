@@ -1,12 +1,16 @@
 //! Marking what someone wrote by hand, with the rules that would have produced it. Nothing here prints.
 
+mod arrows;
 pub mod elsa;
+mod locations;
 mod names;
 mod outline;
 #[cfg(test)]
 mod properties;
+pub mod question;
 mod script;
 mod search;
+mod spellings;
 mod trace;
 
 use std::rc::Rc;
@@ -20,29 +24,58 @@ use crate::render::explain::{self, limit_message};
 use crate::render::legend::Legend;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
-use crate::source::{Place, Problem, Source, clipped};
+use crate::source::{Place, Problem, Source, clipped, spelling};
+use crate::term::subst::free_names;
 use crate::term::{Kind, Store, Term};
+use question::Question;
 use script::Script;
 
 /// What work is marked against.
 pub struct Marking<'a> {
     pub language: &'a Language,
-    /// The small-step judgment of a trace, if it is not the language's own.
+    /// The judgment that the work must be about. Without one, a trace is by the language's own small steps.
     pub judgment: Option<JudgmentId>,
     /// The same language under its other strategies, each with its name. Asked for only after a wrong step.
-    pub rivals: &'a dyn Fn() -> Vec<(String, Language)>,
+    pub rivals: &'a dyn Fn() -> Rc<[(String, Language)]>,
     /// The program that the work must be about.
     pub program: Option<&'a Rc<Source>>,
+    /// With one, the work is followed past its faults and gets a share of the marks.
+    pub question: Option<&'a Question>,
     pub requires_value: bool,
     pub ascii: bool,
     pub limits: &'a Limits,
 }
 
-/// Marks a trace or an outline, whichever the text is.
-pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
-    let script = Script::new(marking.language, source);
-    let marked =
-        if outline::is_derivation(&script) { outline::mark(marking, &script) } else { trace::mark(marking, &script) };
+impl<'a> Marking<'a> {
+    /// Against the rules alone.
+    pub fn new(language: &'a Language, limits: &'a Limits) -> Self {
+        let (judgment, program, question) = (None, None, None);
+        Marking {
+            language,
+            judgment,
+            rivals: &Rc::default,
+            program,
+            question,
+            requires_value: false,
+            ascii: false,
+            limits,
+        }
+    }
+}
+
+/// Marks a trace or a derivation, whichever the text is.
+pub fn work(marking: &Marking<'_>, text: &Place) -> Report {
+    let script = Script::new(marking.language, text);
+    let is_derivation = outline::is_derivation(&script);
+    let marked = match marking.question {
+        Some(_) if script.is_empty() => Err(Slip::Unanswered.at(&text.trim(), "there is no answer")),
+        Some(question) if question.is_trace && is_derivation => {
+            Err(Slip::OtherProgram.at(&script.start(), "this is a derivation, and the question asks for a trace"))
+        }
+        Some(question) if !question.is_trace && !is_derivation => Err(outline::absent(marking, &script)),
+        _ if is_derivation => outline::mark(marking, &script),
+        _ => trace::mark(marking, &script),
+    };
     let mut report = marked.unwrap_or_else(Report::of);
     let language = marking.language;
     let is_written = |given: &&Given| {
@@ -63,12 +96,9 @@ pub fn work(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
 
 /// Marks work that must be a derivation.
 pub fn derivation(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
-    let script = Script::new(marking.language, source);
+    let script = Script::new(marking.language, &source.whole());
     if !outline::is_derivation(&script) {
-        let problem = source.whole().trim().problem("this is not a derivation");
-        let forms =
-            "start each judgment with `- ` and indent its premises, or write `JUDGMENT by Rule { PREMISE; PREMISE }`";
-        return Report::of(problem.hint(forms).into());
+        return Report::of(script.start().problem("this is not a derivation").hint(outline::LAYOUTS).into());
     }
     outline::mark(marking, &script).unwrap_or_else(Report::of)
 }
@@ -87,6 +117,8 @@ pub struct Report {
     pub assumed: Vec<(usize, String)>,
     /// What was written, if that is a derivation with no fault.
     pub derivation: Option<Rc<Derivation>>,
+    /// Of a question, how many of the steps, inferences or blocks are right, and how many are needed.
+    pub share: Option<(usize, usize)>,
 }
 
 impl Report {
@@ -178,6 +210,9 @@ impl From<Problem> for Fault {
 impl Marking<'_> {
     /// How the program that was set starts. It may be a term, or the inputs of the judgment.
     fn set_query(&self, judgment: JudgmentId) -> Option<Result<Query, Problem>> {
+        if let Some(question) = self.question {
+            return Some(Ok(question.query.clone()));
+        }
         let (language, place) = (self.language, self.program?.whole());
         let program = parse::program(language, judgment, &place);
         let as_inputs = || {
@@ -216,6 +251,24 @@ impl Marking<'_> {
         let mut legend = self.legend(&Store::default().into_term());
         let reasons = explain::reasons(self.language, &mut legend, failure, is_named);
         reasons.iter().map(|reason| clipped(&self.printer().phrase_text(reason), 400)).collect()
+    }
+
+    /// The fault of a sentence after the work that gives another result. What is no finished term is only prose.
+    fn other_result(
+        &self,
+        script: &Script<'_>,
+        end: usize,
+        result: &Term,
+        read: &dyn Fn(&Place) -> Option<Term>,
+        names: &names::Names<'_>,
+    ) -> Option<Fault> {
+        let is_other = |stated: &Term| free_names(stated).is_empty() && !names.matches(&names.located(stated), result);
+        let is_printed =
+            |stated: &Place| spelling::ascii(stated.text()) == spelling::ascii(&self.printer().text(result));
+        let mut stated = script.stated_results(end).into_iter().filter(|stated| !is_printed(stated));
+        let place = stated.find(|stated| read(stated).is_some_and(|stated| is_other(&stated)))?;
+        let fault = Slip::Wrong.at(&script.original(&place), "this is not the result that the work reaches");
+        Some(fault.expecting("that is", self.show(result)))
     }
 
     fn rule_name(&self, rule: RuleId) -> String {

@@ -4,8 +4,9 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::Fault;
+use super::locations::{Locations, with_guess};
 use super::script::{Script, is_blank, words};
+use super::{Fault, spellings};
 use crate::engine::{Goal, Limits, Move, Namer, Stepper};
 use crate::language::grammar::{ANY, Item, JUDGMENTS, Purpose, SortForm};
 use crate::language::notation::Notation;
@@ -13,7 +14,7 @@ use crate::language::{JudgmentId, Language};
 use crate::parse::Reader;
 use crate::parse::lexer::{self, Token, TokenKind};
 use crate::render::print::Printer;
-use crate::source::{Outcome, Place, Problem, spelling};
+use crate::source::{Outcome, Place, Problem, Source, spelling};
 use crate::term::equality::reads_as;
 use crate::term::shape::ITSELF;
 use crate::term::subst::{free_names, is_free, substitute};
@@ -29,6 +30,7 @@ pub struct Names<'a> {
     /// What folded names may also stand for.
     unfoldings: FxHashMap<Symbol, Term>,
     namer: RefCell<Namer<'a>>,
+    pub locations: RefCell<Locations>,
 }
 
 /// The notation without the judgments that are spelt in words, which would take those words from programs.
@@ -49,8 +51,8 @@ impl<'a> Names<'a> {
         limits: &Limits,
     ) -> Outcome<Self> {
         let namer = RefCell::new(Namer::new(language, limits));
-        let (meanings, unfoldings) = Default::default();
-        let mut names = Names { language, script, readers, meanings, unfoldings, namer };
+        let (meanings, unfoldings, locations) = Default::default();
+        let mut names = Names { language, script, readers, meanings, unfoldings, namer, locations };
         let written = script.definitions();
         let definitions: Definitions = written.iter().rev().cloned().collect();
         written.iter().try_for_each(|(name, _)| names.define(name, &definitions, &mut Vec::new()))?;
@@ -59,7 +61,44 @@ impl<'a> Names<'a> {
 
     /// Reads a term, unless a blank stands in it.
     pub fn read(&self, sort: SortId, place: &Place) -> Result<Term, Fault> {
-        self.without_blanks(self.parse(sort, place), place)
+        let as_text = |text: &String| self.parse(sort, &Source::new("", text).whole()).ok();
+        let substituted = spellings::with_substitutions(self.language, place.text());
+        let parsed =
+            substituted.as_ref().and_then(as_text).map_or_else(|| self.parse(sort, place), Ok).or_else(|problem| {
+                let text = substituted.as_deref().unwrap_or(place.text());
+                let others = spellings::others(self.language, text, &|name| self.is_defined(name));
+                others.iter().find_map(as_text).ok_or(problem)
+            });
+        self.without_blanks(parsed, place)
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.readers[0].aliases.contains_key(name) || self.meanings.contains_key(&Symbol::new(name))
+    }
+
+    /// A term that has been read, in the rules' own locations.
+    pub fn located(&self, written: &Term) -> Term {
+        self.locations.borrow().renamed(written)
+    }
+
+    /// The new names for locations that would make each written term the one beside it.
+    pub fn guess(&self, written: &[Term], made: &[Term]) -> Vec<(Term, Term)> {
+        let is_defined = |name: &Term| name.as_name().is_some_and(|name| self.is_defined(name.text()));
+        let has_locations = self.language.grammar.has_locations();
+        if has_locations { self.locations.borrow().guess(written, made, &is_defined) } else { Vec::new() }
+    }
+
+    /// Whether they match, perhaps with new names for locations, and then those.
+    pub fn match_all(&self, written: &[Term], made: &[Term]) -> Option<Vec<(Term, Term)>> {
+        if written.iter().zip(made).all(|(written, made)| self.matches(written, made)) {
+            return Some(Vec::new());
+        }
+        let pairs = Some(self.guess(written, made)).filter(|pairs| !pairs.is_empty())?;
+        written
+            .iter()
+            .zip(made)
+            .all(|(written, made)| self.matches(&with_guess(written, &pairs), made))
+            .then_some(pairs)
     }
 
     /// The same for the inputs of a judgment whose notation has them apart.
@@ -96,7 +135,8 @@ impl<'a> Names<'a> {
             match self.meanings.get(&name) {
                 Some((meaning, _)) if meaning.as_name().is_some() => meaning == made,
                 Some((meaning, _)) => {
-                    [meaning].into_iter().chain(self.unfoldings.get(&name)).any(|meaning| self.matches(meaning, made))
+                    let mut meanings = [meaning].into_iter().chain(self.unfoldings.get(&name));
+                    meanings.any(|meaning| self.matches(&self.located(meaning), made))
                 }
                 // A second term that folds to the same name gets primes.
                 None => self.folded(made).is_some_and(|stem| {
@@ -200,7 +240,7 @@ impl<'a> Names<'a> {
 
     /// Reads a definition after those that it uses. While an environment is being read, its own name is `ITSELF`.
     fn define(&mut self, name: &str, definitions: &Definitions, open: &mut Vec<String>) -> Outcome<()> {
-        let is_known = self.readers[0].aliases.contains_key(name) || self.meanings.contains_key(&Symbol::new(name));
+        let is_known = self.is_defined(name);
         let Some(place) = definitions.get(name).filter(|_| !is_known && open.iter().all(|other| other != name)) else {
             return Ok(());
         };

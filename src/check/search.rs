@@ -13,11 +13,12 @@ pub struct State {
     pub rules: Vec<RuleId>,
     /// That of the step that led here, where it is known.
     pub label: Term,
+    pub step: Option<Step>,
 }
 
 impl State {
     pub fn new(point: Point) -> State {
-        State { point, steps: 0, rules: Vec::new(), label: Term::Absent }
+        State { point, steps: 0, rules: Vec::new(), label: Term::Absent, step: None }
     }
 
     pub fn term(&self) -> &Term {
@@ -31,7 +32,13 @@ impl State {
         rules.extend(step.spine(language).filter_map(|node| node.rule()));
         rules.sort_unstable();
         rules.dedup();
-        State { point: self.point.after(step), steps: self.steps + 1, rules, label: step.label.clone() }
+        State {
+            point: self.point.after(step),
+            steps: self.steps + 1,
+            rules,
+            label: step.label.clone(),
+            step: Some(step.clone()),
+        }
     }
 
     /// The steps that the rules allow, as far as they can be found.
@@ -71,7 +78,7 @@ pub fn reach(
     let (mut held, mut visited, mut has_branched, mut last, mut cut) = (0, 0, false, None, None);
     while let Some(index) = frontier.visit_next() {
         let (point, (steps, rules)) = frontier.points[index].clone();
-        let state = State { point, steps, rules, label: Term::Absent };
+        let state = State { point, steps, rules, label: Term::Absent, step: None };
         if held > MOST_HELD && has_branched {
             return Stop::Limit(Limit::Steps);
         } else if held > MOST_HELD {

@@ -63,12 +63,14 @@ impl OutputArgs {
             "typ" => Some(Format::Typst),
             "htm" => Some(Format::Html),
             "gv" => Some(Format::Dot),
+            // Only marks have these formats.
+            "csv" | "gradescope" => None,
             other => Format::from_str(other, true).ok(),
         };
         self.format.or(self.extension().and_then(of_extension)).or(self.typeset.implied_format())
     }
 
-    fn extension(&self) -> Option<String> {
+    pub fn extension(&self) -> Option<String> {
         Some(self.output.as_deref()?.extension()?.to_string_lossy().to_lowercase())
     }
 

@@ -59,6 +59,13 @@ impl Answer<'_> {
         Ok(Rendering { status, text: String::new(), messages: plain.messages })
     }
 
+    /// The output alone, for a document that it is a part of.
+    pub(crate) fn text(&self, look: &Appearance) -> Result<String, Failure> {
+        let mut text = String::new();
+        self.write(look, &mut Plain { write: |part: &str| text += part, messages: Vec::new() })?;
+        Ok(text)
+    }
+
     pub(crate) fn write(&self, look: &Appearance, output: &mut dyn Output) -> Finish {
         self.request.admits(look)?;
         (self.show)(&mut Out::new(output, look, &self.request.bounds))

@@ -50,6 +50,8 @@ pub enum Format {
     Html,
     Svg,
     Dot,
+    Csv,
+    Gradescope,
 }
 
 /// A LaTeX package that draws inferences.
@@ -95,16 +97,19 @@ impl Appearance {
 
     /// A view as LaTeX, Markdown or Typst.
     pub(crate) fn document(&self, view: &View<'_>) -> Outcome<String> {
-        let setup = self.setup()?;
-        let package = match self.package {
-            Some(Package::Ebproof) => latex::Package::Ebproof,
-            _ => latex::Package::Bussproofs,
-        };
+        let (setup, package) = (self.setup()?, self.latex_package());
         Ok(match self.format {
             Format::Markdown => markdown::document(view, &setup),
             Format::Typst => typst::document(view, &setup),
             _ => latex::document(view, &setup, package, self.beamer),
         })
+    }
+
+    pub(crate) fn latex_package(&self) -> latex::Package {
+        match self.package {
+            Some(Package::Ebproof) => latex::Package::Ebproof,
+            _ => latex::Package::Bussproofs,
+        }
     }
 
     /// Refuses sizes that nothing fits, and what the format would ignore.

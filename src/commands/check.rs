@@ -9,6 +9,7 @@ use super::answer::{Finish, Show, Status};
 use super::appearance::Format;
 use super::message::Failure;
 use super::out::Out;
+use super::rules::Rules;
 use super::{Input, Request, blocks};
 use crate::check::{self, Fault, Marking, Report, Slip, elsa};
 use crate::conventions::STRATEGY;
@@ -25,23 +26,14 @@ pub struct Check {
     pub require_value: bool,
     /// Fail work that is about another program than this.
     pub program: Option<Input>,
-    /// Another of the language's small-step judgments, for traces.
+    /// The judgment that the work must be about.
     pub judgment: Option<String>,
 }
 
 /// The derivation that a request's input writes out, unless it has a fault.
 pub(super) fn derivation(request: &Request, language: &Language) -> Result<Rc<Derivation>, Failure> {
     let (limits, source) = (request.bounds.start(CLAIM_STEPS), &request.input.0);
-    let marking = Marking {
-        language,
-        judgment: None,
-        rivals: &Vec::new,
-        program: None,
-        requires_value: false,
-        ascii: false,
-        limits: &limits,
-    };
-    let report = check::derivation(&marking, source);
+    let report = check::derivation(&Marking::new(language, &limits), source);
     let Some(Fault { problem, .. }) = report.faults.first() else {
         return report.derivation.ok_or_else(|| source.whole().problem("this is not a derivation").into());
     };
@@ -105,39 +97,49 @@ impl Check {
     fn mark(&self, Request { rules, bounds, .. }: &Request, source: &Rc<Source>, ascii: bool) -> Outcome<Report> {
         let program = self.program.as_ref().map(|program| &program.0);
         let has_own_extension = Path::new(&source.name).extension().is_some_and(|extension| extension != "txt");
-        let rule_file = rules.file_for(&program.filter(|_| !has_own_extension).unwrap_or(source).name)?;
-        let is_elsa = blocks::is_elsa(source, rules, &rule_file, true);
+        let name = &program.filter(|_| !has_own_extension).unwrap_or(source).name;
+        let rule_file = rules.file_for(name)?;
+        let template = program.filter(|program| elsa::is_elsa(program, false));
+        let is_elsa = template.is_some() || blocks::is_elsa(source, rules, &rule_file, true);
         let settings = rules.settings()?;
         let language = if is_elsa {
             rules.load(&load::bundled_source(elsa::RULES)?, &[])?
         } else {
             rules.load(&rule_file, &settings)?
         };
-        let rivals = || -> Vec<(String, Language)> {
-            let others = language
-                .option(STRATEGY)
-                .into_iter()
-                .flat_map(|option| option.values.iter().filter(|value| **value != option.chosen));
-            let rival = |value: &String| {
-                let settings = [settings.clone(), vec![(STRATEGY.into(), value.clone())]].concat();
-                Some((value.clone(), rules.load(&rule_file, &settings).ok()?))
-            };
-            others.filter_map(rival).collect()
-        };
-        let judgment =
-            self.judgment.as_deref().filter(|_| !is_elsa).map(|name| super::trace::small_steps(&language, Some(name)));
+        let rivals = || rivals(rules, name, &language);
+        let judgment = self.judgment.as_deref().filter(|_| !is_elsa).map(|name| language.judgment_named(name));
         let limits = bounds.start(if is_elsa { Limits::default().steps } else { CLAIM_STEPS });
         let marking = Marking {
             language: &language,
             judgment: judgment.transpose()?,
             rivals: &rivals,
             program,
+            question: None,
             requires_value: self.require_value,
             ascii,
             limits: &limits,
         };
-        Ok(if is_elsa { elsa::mark(&marking, source) } else { check::work(&marking, source) })
+        Ok(match (template, program) {
+            (Some(template), _) => {
+                elsa::Template::new(&marking, &template.whole())?.mark(&marking, &source.whole(), false)
+            }
+            (None, Some(_)) if is_elsa => {
+                let problem =
+                    source.whole().trim().problem("this is an Elsa file, and the program that was set is not");
+                Report::of(Fault { slip: Slip::OtherProgram, problem, expected: None })
+            }
+            _ if is_elsa => elsa::mark(&marking, &source.whole()),
+            _ => check::work(&marking, &source.whole()),
+        })
     }
+}
+
+/// The language of an input under its other strategies, each with its name.
+pub fn rivals(rules: &Rules, input: &str, language: &Language) -> Rc<[(String, Language)]> {
+    let option = language.option(STRATEGY).into_iter();
+    let others = option.flat_map(|option| option.values.iter().filter(|value| **value != option.chosen));
+    others.filter_map(|value| Some((value.clone(), rules.clone().set(STRATEGY, value).language(input).ok()?))).collect()
 }
 
 fn write(out: &mut Out<'_>, text: &str) -> Result<(), Failure> {
@@ -149,7 +151,7 @@ fn write(out: &mut Out<'_>, text: &str) -> Result<(), Failure> {
 }
 
 /// A fault in the work counts for more than a part that could not be checked.
-fn status(report: &Report) -> (&'static str, Status) {
+pub fn status(report: &Report) -> (&'static str, Status) {
     let has = |slip: Slip| report.faults.iter().any(|fault| fault.slip == slip);
     match () {
         () if report.faults.is_empty() => ("correct", Status::Success),
@@ -174,17 +176,23 @@ fn summary(name: &str, report: &Report, with_message: bool) -> String {
     format!("{name}: {word}{line}{message}{more}\n")
 }
 
-fn details(report: &Report) -> String {
+pub fn details(report: &Report) -> String {
     const MOST_SHOWN: usize = 50;
     let faults = report.faults.iter().take(MOST_SHOWN).map(|fault| format!("error: {}\n", fault.problem));
     let assumed = report.assumed.iter().map(|(line, premise)| format!("assumed at line {line}: {premise}\n"));
     faults.chain(assumed).collect()
 }
 
+/// A fault on one line, without its place.
+pub fn message(fault: &Fault) -> String {
+    [std::slice::from_ref(&fault.problem.message), &fault.problem.notes].concat().join("; ")
+}
+
+pub fn fault_as_json(fault: &Fault) -> Value {
+    json!({"line": fault.line(), "kind": fault.slip.name(), "message": message(fault), "expected": fault.expected})
+}
+
 fn as_json(name: &str, report: &Report) -> Value {
-    let message =
-        |fault: &Fault| [std::slice::from_ref(&fault.problem.message), &fault.problem.notes].concat().join("; ");
-    let fault = |fault: &Fault| json!({"line": fault.line(), "kind": fault.slip.name(), "message": message(fault), "expected": fault.expected});
     let first = report.faults.first();
     let mut object = json!({
         "file": name,
@@ -194,7 +202,7 @@ fn as_json(name: &str, report: &Report) -> Value {
         "status": status(report).0,
         "reaches_value": report.reaches_value,
         "assumed": report.assumed.iter().map(|assumed| &assumed.1).collect::<Vec<_>>(),
-        "faults": report.faults.iter().map(fault).collect::<Vec<_>>(),
+        "faults": report.faults.iter().map(fault_as_json).collect::<Vec<_>>(),
     });
     if !report.blocks.is_empty() {
         object["blocks"] = report.blocks.iter().map(|(name, valid)| json!({"name": name, "valid": valid})).collect();

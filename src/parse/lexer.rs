@@ -160,6 +160,11 @@ impl<'a> Lexer<'a> {
         if let Some(gap) = is_gap.then(|| self.reader.aliases.get("?")).flatten() {
             return Ok((TokenKind::Alias(gap.clone()), 1));
         }
+        if let Some(quoted) = rest.strip_prefix('\'').map(|after| &rest[..=self.name(after).len()])
+            && let Some(term) = self.reader.aliases.get(quoted)
+        {
+            return Ok((TokenKind::Alias(term.clone()), quoted.len()));
+        }
         if let Some(letter) = self.prefix_letter(name) {
             return Ok((TokenKind::Word(Word::new(letter)), letter.len()));
         }
@@ -260,6 +265,10 @@ impl<'a> Lexer<'a> {
                 Some(spelt) => (spelt.strip_prefix(&spelling::ascii(&letter.to_string()))?, |c| c.is_ascii_digit()),
                 None => (rest.strip_prefix(letter)?, spelling::is_subscript),
             };
+            let is_typed = self.reader.mode == Mode::Judgment
+                && !letter.is_ascii()
+                && digits.starts_with(|c: char| c.is_ascii_digit());
+            let is_digit = if is_typed { |c: char| c.is_ascii_digit() } else { is_digit };
             let after = digits.trim_start_matches(is_digit);
             let number = spelling::ascii(&digits[..digits.len() - after.len()]).parse().ok()?;
             Some((TokenKind::Leaf(Term::Loc(letter, number)), rest.len() - after.len()))

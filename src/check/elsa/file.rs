@@ -39,9 +39,12 @@ pub struct Arrow {
 }
 
 /// A kind of step: its letters in an arrow, its judgment in the rules, and what it claims.
+#[derive(Clone, Copy)]
 pub struct Kind {
     pub letters: &'static str,
     pub judgment: &'static str,
+    /// The judgment for it before a suffix, where that compares more loosely.
+    pub to_form: Option<&'static str>,
     pub claim: &'static str,
 }
 
@@ -49,24 +52,27 @@ pub struct Kind {
 pub type Form = Kind;
 
 /// The more exact first.
+#[rustfmt::skip]
 pub static KINDS: [Kind; 10] = [
-    Kind { letters: "a", judgment: "alpha", claim: "a renaming of bound variables" },
-    Kind { letters: "d", judgment: "unfold", claim: "the same term after unfolding definitions" },
-    Kind { letters: "b", judgment: "beta", claim: "one β-step" },
-    Kind { letters: "e", judgment: "eta", claim: "one η-step" },
-    Kind { letters: "*", judgment: "reach", claim: "reachable by β-steps" },
-    Kind { letters: "n", judgment: "normal-step", claim: "one β-step in normal order" },
-    Kind { letters: "p", judgment: "applicative-step", claim: "one β-step in applicative order" },
-    Kind { letters: "n*", judgment: "normal-steps", claim: "reachable in normal order" },
-    Kind { letters: "p*", judgment: "applicative-steps", claim: "reachable in applicative order" },
-    Kind { letters: "~", judgment: "normalise", claim: "the normal form" },
+    Kind { letters: "a", judgment: "alpha", to_form: None, claim: "a renaming of bound variables" },
+    Kind { letters: "d", judgment: "unfold", to_form: Some("unfold-to-form"), claim: "the same term after unfolding definitions" },
+    Kind { letters: "b", judgment: "beta", to_form: Some("beta-to-form"), claim: "one β-step" },
+    Kind { letters: "e", judgment: "eta", to_form: Some("eta-to-form"), claim: "one η-step" },
+    Kind { letters: "*", judgment: "reach", to_form: None, claim: "reachable by β-steps" },
+    Kind { letters: "n", judgment: "normal-step", to_form: Some("normal-step-to-form"), claim: "one β-step in normal order" },
+    Kind { letters: "p", judgment: "applicative-step", to_form: Some("applicative-step-to-form"), claim: "one β-step in applicative order" },
+    Kind { letters: "n*", judgment: "normal-steps", to_form: None, claim: "reachable in normal order" },
+    Kind { letters: "p*", judgment: "applicative-steps", to_form: None, claim: "reachable in applicative order" },
+    Kind { letters: "~", judgment: "normalise", to_form: None, claim: "the normal form" },
 ];
 
 pub static FORMS: [Form; 3] = [
-    Form { letters: "s", judgment: "strong", claim: "normal form" },
-    Form { letters: "w", judgment: "weak", claim: "weak normal form" },
-    Form { letters: "h", judgment: "head", claim: "head normal form" },
+    Form { letters: "s", judgment: "strong", to_form: None, claim: "normal form" },
+    Form { letters: "w", judgment: "weak", to_form: None, claim: "weak normal form" },
+    Form { letters: "h", judgment: "head", to_form: None, claim: "head normal form" },
 ];
+
+pub static END: Form = Form { letters: "", judgment: "finished", to_form: None, claim: "normal form" };
 
 /// Whether some line starts a block. With `may_lack_blocks`, definitions that no `in` follows will do too.
 pub fn is_elsa(source: &Rc<Source>, may_lack_blocks: bool) -> bool {
@@ -82,8 +88,8 @@ pub fn is_elsa(source: &Rc<Source>, may_lack_blocks: bool) -> bool {
         || may_lack_blocks && text(0) == "let" && (0..tokens.len()).all(|at| text(at) != "in")
 }
 
-pub fn read(source: &Rc<Source>) -> Outcome<File> {
-    let tokens: Vec<Place> = tokens(&source.text).into_iter().map(|token| source.place(token)).collect();
+pub fn read(text: &Place) -> Outcome<File> {
+    let tokens: Vec<Place> = tokens(text.text()).into_iter().map(|token| text.part(token)).collect();
     let is_keyword = |token: &Place| matches!(token.text(), "let" | "eval" | "conf");
     let mut file = File::default();
     for section in tokens.chunk_by(|_, next| !is_keyword(next)) {

@@ -1,6 +1,8 @@
 //! Elsa's homework files: marking their steps with the judgments of `rules/lambda/elsa.rules`, and running their blocks.
 
 mod file;
+mod solution;
+mod template;
 
 use std::rc::Rc;
 
@@ -18,29 +20,41 @@ use crate::term::env::{self, EMPTY_ENV};
 use crate::term::subst::{free_names, is_free, substitute};
 use crate::term::{Store, Symbol, Term};
 pub use file::is_elsa;
-use file::{Block, FORMS, File, KINDS, Kind, Step};
+use file::{Block, END, FORMS, File, KINDS, Kind, Step};
+pub use template::Template;
 
 /// The bundled rules that mark a file, and the language that runs one.
 pub const RULES: &str = "lambda/elsa";
 pub const LANGUAGE: &str = "lambda";
 
 /// Marks every block, each as far as its first wrong step. The language is that of `RULES`.
-pub fn mark(marking: &Marking<'_>, source: &Rc<Source>) -> Report {
-    let marked = || {
-        let file = file::read(source)?;
-        let duplicate = |problem| Fault { slip: Slip::Duplicate, problem, expected: None };
-        let mut report = Report { faults: file.duplicates().into_iter().map(duplicate).collect(), ..Report::default() };
-        if !report.faults.is_empty() {
-            return Ok(report);
-        }
-        let marker = Marker::new(marking, &file)?;
+pub fn mark(marking: &Marking<'_>, text: &Place) -> Report {
+    with_marker(marking, text, |marker, file| {
+        let mut report = Report { summary: counted(file.blocks.len() as u64, "block"), ..Report::default() };
         for block in &file.blocks {
-            let fault = marker.block(block).err();
+            let fault = marker.block(block, block.must_finish).err();
             report.blocks.push((block.name.text().into(), fault.is_none()));
             report.faults.extend(fault);
         }
-        report.summary = counted(file.blocks.len() as u64, "block");
         Ok(report)
+    })
+}
+
+/// Has `mark` mark a file whose definitions and names are in order.
+fn with_marker(
+    marking: &Marking<'_>,
+    text: &Place,
+    mark: impl FnOnce(&Marker<'_>, &File) -> Result<Report, Fault>,
+) -> Report {
+    let marked = || {
+        let file = file::read(text)?;
+        let duplicate = |problem| Fault { slip: Slip::Duplicate, problem, expected: None };
+        let faults: Vec<Fault> = file.duplicates().into_iter().map(duplicate).collect();
+        if faults.is_empty() {
+            mark(&Marker::new(marking, &file)?, &file)
+        } else {
+            Ok(Report { faults, ..Report::default() })
+        }
     };
     marked().unwrap_or_else(Report::of)
 }
@@ -55,7 +69,7 @@ pub struct Runnable {
 }
 
 pub fn runnables(language: &Language, source: &Rc<Source>) -> Outcome<Vec<Runnable>> {
-    let file = file::read(source)?;
+    let file = file::read(&source.whole())?;
     file.duplicates().into_iter().next().map_or(Ok(()), Err)?;
     let definition = |known: &file::Definition| Ok((name(&known.name), read(language, &known.term)?));
     let definitions: Vec<(Symbol, Term)> = file.definitions.iter().map(definition).collect::<Outcome<_>>()?;
@@ -86,7 +100,7 @@ pub fn runnables(language: &Language, source: &Rc<Source>) -> Outcome<Vec<Runnab
 /// The text of each definition, from its `let`.
 pub fn definitions(source: &Rc<Source>) -> Outcome<Vec<String>> {
     let text = |known: &file::Definition| format!("let {} = {}", known.name.text(), known.term.text());
-    Ok(file::read(source)?.definitions.iter().map(text).collect())
+    Ok(file::read(&source.whole())?.definitions.iter().map(text).collect())
 }
 
 fn read(language: &Language, place: &Place) -> Outcome<Term> {
@@ -134,7 +148,7 @@ impl<'a> Marker<'a> {
         blank.map_or(Ok(term), |blank| Err(Fault::unanswered(&place.of(blank))))
     }
 
-    fn block(&self, block: &Block) -> Result<(), Fault> {
+    fn block(&self, block: &Block, must_finish: bool) -> Result<(), Fault> {
         let within = |fault: Fault| {
             let message = format!("in {}, {}", block.name.text(), fault.problem.message);
             Fault { problem: Problem { message, ..fault.problem }, ..fault }
@@ -145,7 +159,7 @@ impl<'a> Marker<'a> {
             self.step(&last.0, step, &term).map_err(within)?;
             last = (term, &step.term);
         }
-        if (block.must_finish || self.marking.requires_value) && !self.decide(&FORMS[0], &[&last.0], last.1)? {
+        if (must_finish || self.marking.requires_value) && !self.decide(&END, &[&last.0], last.1)? {
             let fault = Slip::Unfinished.at(last.1, "the last term can be reduced further");
             let hint = "an `eval` block ends in normal form; a `conf` block may stop anywhere";
             return Err(within(self.with_next(fault, &substitute(&last.0, &self.definitions)).hint(hint)));
@@ -156,7 +170,9 @@ impl<'a> Marker<'a> {
     fn step(&self, before: &Term, step: &Step, after: &Term) -> Result<(), Fault> {
         let arrow = step.arrow;
         let (from, to) = if arrow.is_backward { (after, before) } else { (before, after) };
-        if !self.decide(arrow.kind, &[from, to], &step.place)? {
+        let to_form = arrow.kind.to_form.filter(|_| arrow.demands.is_some());
+        let kind = Kind { judgment: to_form.unwrap_or(arrow.kind.judgment), ..*arrow.kind };
+        if !self.decide(&kind, &[from, to], &step.place)? {
             return Err(self.wrong_step(from, step, to));
         }
         match arrow.demands {
@@ -210,10 +226,22 @@ impl<'a> Marker<'a> {
         let captures = choices.iter().flatten().any(|step| with_capture(language, step).as_ref() == Some(to));
         let is_single = matches!(kind.letters, "b" | "n" | "p");
         let other = KINDS.iter().take(5).find(|other| result(other.judgment, &[from, to]).is_some());
+        // The step that Elsa refuses is right up to bound names.
+        let unfolded = |term: &Term| substitute(term, &self.definitions);
+        let is_renamed = match kind.letters {
+            "b" => choices.iter().flatten().any(|step| step.output() == Some(to)),
+            "d" => unfolded(from) == unfolded(to),
+            _ => kind.to_form.is_some_and(|loose| result(loose, &[from, to]).is_some()),
+        };
+        if is_renamed {
+            let fault = Slip::RuleName
+                .at(&step.place, format!("this is {} only after a renaming of bound variables", kind.claim));
+            return fault.hint("rename them in a step of its own, with =a>");
+        }
         let direction = if step.arrow.is_backward { ", read backwards," } else { "" };
         let is_not = format!("this{direction} is not {}", kind.claim);
         let mut fault = match other {
-            None if captures && is_single => Slip::Capture.at(&step.place, CAPTURE),
+            None if captures && is_single => Slip::Capture.at(&step.place, CAPTURE).hint("rename it with =a> first"),
             None => Slip::Wrong.at(&step.place, is_not),
             Some(other) => {
                 let slip = match other.letters {

@@ -32,8 +32,8 @@ pub fn items(script: &Script<'_>) -> Outcome<Vec<Item>> {
         match text[at..].chars().next() {
             None => {
                 let Some(&unclosed) = open.last() else { return Ok(items) };
-                let place = script.original(&items[unclosed].body);
-                return Err(place
+                return Err(items[unclosed]
+                    .place
                     .problem("the `{` of this inference is not closed")
                     .hint("add a `}` after its premises"));
             }
@@ -52,7 +52,7 @@ pub fn items(script: &Script<'_>) -> Outcome<Vec<Item>> {
                     here.problem("this judgment names no rule").hint("write `JUDGMENT by Rule { PREMISE; PREMISE }`")
                 })?;
                 let body = script.terms.place(at..head.start).trim();
-                items.push(Item { body, rule: Some(head.name), depth: open.len(), is_cut: false });
+                items.push(Item::new(script, body, Some(head.name), open.len()));
                 open.push(items.len() - 1);
                 (at, is_after_premise) = (head.end, false);
             }

@@ -1,57 +1,82 @@
-//! Marking a derivation written as an outline or in braces. Each inference is judged on its own, with its premises taken on trust.
+//! Marking a derivation written with bars, as an outline or in braces. Each inference is judged on its own, with its premises taken on trust.
 
+mod arithmetic;
+mod bars;
 mod braces;
+mod conditions;
+mod demands;
 mod drawn;
 mod globals;
+mod layouts;
 mod nodes;
 mod reference;
 
-use super::names::symbolic_notation;
+use super::names::{Names, symbolic_notation};
 use super::script::{Script, is_blank};
 use super::{Fault, Marking, Report, Slip, rules_named};
-use crate::engine::{self, Answer, Attempt, Claim, Derivation, Ending, Goal, Inferred, Query, Refusal};
+use crate::engine::{self, Answer, Attempt, Claim, Derivation, Ending, Goal, Inferred, Refusal};
 use crate::language::{Position, RuleId};
 use crate::render::explain::counted;
 use crate::render::view::instance::Bindings;
 use crate::render::view::tree::unknown_output;
 use crate::source::{Place, clipped};
 use crate::term::{Store, Term};
+pub use demands::absent;
+pub use layouts::{LAYOUTS, is_derivation};
 use nodes::Node;
-pub use nodes::is_derivation;
 
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
-    let mut nodes = nodes::read(marking, script, &symbolic_notation(marking.language))?;
+    let notation = symbolic_notation(marking.language);
+    let (mut nodes, names) = nodes::read(marking, script, &notation)?;
+    demands::same_judgment(marking, &nodes[0])?;
     let set = nodes[0].claim.as_ref().ok().and_then(|root| marking.set_query(root.goal.judgment)).transpose()?;
     set.iter().filter_map(|set| set.store.table()).for_each(|table| globals::supply_table(&mut nodes, table));
     let mut marker = Marker {
         marking,
         nodes: &nodes,
+        names: &names,
         is_sound: vec![false; nodes.len()],
         fresh: Vec::new(),
         inferred: nodes.iter().map(|_| None).collect(),
     };
-    let mut faults = Vec::new();
+    let (mut faults, mut is_right) = (Vec::new(), vec![false; nodes.len()]);
     // Premises come first, so that a conclusion is not blamed for what is wrong above it.
     for (index, node) in nodes.iter().enumerate().rev() {
-        let found = node
+        let mut found = node
             .claim
             .as_ref()
             .map_or_else(|blank| vec![Fault::unanswered(blank)], |claim| marker.inference(index, claim));
+        found.extend(marker.wrong_conditions(index)?);
+        if found.is_empty() {
+            found.extend(marker.unmet_demand(index));
+        }
+        is_right[index] = found.is_empty();
         let is_limit = found.iter().any(|fault| fault.slip == Slip::Limit);
         faults.extend(found.into_iter().rev());
         if is_limit {
             break;
         }
     }
-    faults.extend(marker.other_program(set.as_ref()));
+    match marker.other_program(set.as_ref()) {
+        Some(fault) if marking.question.is_some() => return Err(fault),
+        fault => faults.extend(fault),
+    }
     faults.reverse();
+    faults.extend(marker.other_result(script));
+    faults.sort_by_key(|fault| fault.problem.places.first().map(|place| place.0.range.start));
+    let share = marker.share(&is_right, &mut faults);
     let root = nodes[0].claim.as_ref().ok().filter(|_| !nodes[0].is_open);
     let is_error = |claim: &&Claim| {
         let errors = marking.language.judgment(claim.goal.judgment).errors;
         errors.is_some_and(|errors| marking.language.sorts.contains(errors.sort, &claim.output))
     };
     let cut = nodes.iter().find(|node| node.is_cut);
-    let value = root.filter(|claim| !is_error(claim) && cut.is_none());
+    let is_finished = |claim: &&Claim| {
+        let judgment = marking.language.judgment(claim.goal.judgment);
+        judgment.has_no_values()
+            || judgment.until.is_none_or(|until| marking.language.sorts.contains(until, &claim.output))
+    };
+    let value = root.filter(|claim| !is_error(claim) && is_finished(claim) && cut.is_none());
     let assumed = marker.assumed();
     let end = match value {
         Some(claim) if claim.output.is_absent() => "the derivation is whole".into(),
@@ -71,6 +96,7 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
         summary: format!("{counts}; {end}"),
         assumed,
         reaches_value,
+        share,
         ..Report::default()
     })
 }
@@ -82,6 +108,7 @@ fn needs_writing(refusal: &Refusal) -> bool {
 struct Marker<'a> {
     marking: &'a Marking<'a>,
     nodes: &'a [Node],
+    names: &'a Names<'a>,
     /// By node: its conclusion follows from its premises.
     is_sound: Vec<bool>,
     /// What the inferences so far have taken to be fresh, and their lines.
@@ -323,16 +350,5 @@ impl Marker<'_> {
     fn open_goal(&self, goal: Goal, store: Store) -> String {
         let (has_store, node) = (!store.is_empty(), Derivation::open(goal, store));
         self.marking.show(&node.conclusion(self.marking.language, has_store, &unknown_output()))
-    }
-
-    fn other_program(&self, set: Option<&Query>) -> Option<Fault> {
-        let root = &self.nodes[0];
-        let (Query { goal: wanted, store, .. }, claim) = (set?, root.claim.as_ref().ok()?);
-        let is_other_store = |[before, _]: &[Store; 2]| before.clone().into_term() != store.clone().into_term();
-        let is_same = wanted.subject == claim.goal.subject
-            && wanted.context == claim.goal.context
-            && (store.is_empty() || !claim.stores.as_ref().is_some_and(is_other_store));
-        let fault = || Slip::OtherProgram.at(&root.place, "this is not the program that was set");
-        (!is_same).then(|| fault().expecting("the program is", self.marking.show(&wanted.subject)))
     }
 }

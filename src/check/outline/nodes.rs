@@ -1,13 +1,11 @@
-//! Reading an outline: a `-` before each conclusion, and its premises indented under it.
-
-use std::ops::Range;
+//! Reading the conclusions of a derivation, in whichever layout.
 
 use rustc_hash::FxHashSet;
 
-use super::{braces, globals, reference};
+use super::layouts::Layout;
+use super::{globals, reference};
 use crate::check::names::Names;
 use crate::check::script::{Script, is_blank, words};
-use crate::check::trace::arrow;
 use crate::check::{Fault, Marking, Slip};
 use crate::engine::{Claim, Goal, Limits};
 use crate::language::grammar::{ANY, JUDGMENTS, SortForm};
@@ -16,7 +14,7 @@ use crate::language::{JudgmentId, Language, Position};
 use crate::parse::{Mode, Reader};
 use crate::render::print::Printer;
 use crate::render::span::Columns;
-use crate::source::{Place, Source, spelling};
+use crate::source::{Place, Problem, Source};
 use crate::term::{SortId, Store, Term};
 
 pub struct Node {
@@ -27,6 +25,7 @@ pub struct Node {
     pub claim: Result<Claim, Place>,
     pub rule: Option<Place>,
     pub premises: Vec<usize>,
+    pub conditions: Vec<Condition>,
     /// Its output is `?`.
     pub is_open: bool,
     /// A note says that its premises are not shown.
@@ -38,47 +37,40 @@ pub struct Node {
 /// What a note says in place of premises that are left out.
 pub const CUT: &str = "premises not shown";
 
-pub fn is_derivation(script: &Script<'_>) -> bool {
-    is_outline(script) || is_braces(script)
-}
-
-fn is_braces(script: &Script<'_>) -> bool {
-    let has_arrows = (0..script.lines.len()).any(|line| arrow(script.language, script.code(line)).is_some());
-    braces::is_braces(script, has_arrows || is_outline(script))
-}
-
-fn is_outline(script: &Script<'_>) -> bool {
-    let mut lines = 0..script.lines.len();
-    lines.clone().all(|line| arrow(script.language, script.code(line)).is_none())
-        && lines.find(|line| !script.is_comment(*line)).is_some_and(|line| bullet(script.code(line)).is_some())
-}
-
-/// The column of the bullet that starts a line, and the length of the line up to its end.
-fn bullet(line: &str) -> Option<(usize, usize)> {
-    let rest = line.trim_start();
-    let mark = rest.chars().next().filter(|mark| *mark == '•' || spelling::normalised(&mark.to_string()) == "-")?;
-    let indent = &line[..line.len() - rest.len()];
-    let column = indent.chars().map(|blank| if blank == '\t' { 4 } else { 1 }).sum();
-    rest[mark.len_utf8()..].starts_with(char::is_whitespace).then_some((column, indent.len() + mark.len_utf8()))
-}
-
-/// One conclusion, not yet parsed. Its premises are the deeper ones that follow it.
+/// One conclusion or side condition, not yet parsed. Its premises are the deeper ones that follow it.
+#[derive(Clone)]
 pub struct Item {
     pub body: Place,
+    /// Where it was written. A body that was drawn over several lines has been put together elsewhere.
+    pub place: Place,
     pub rule: Option<Place>,
     pub depth: usize,
     pub is_cut: bool,
+    /// It has no bar, braces or premises, so it may be a side condition.
+    pub is_bare: bool,
+    /// Those of its `if` notes.
+    pub conditions: Vec<Place>,
 }
 
-/// The lines of one conclusion of an outline.
-struct Bulleted {
-    lines: Range<usize>,
-    column: usize,
-    marker: usize,
+impl Item {
+    pub fn new(script: &Script<'_>, body: Place, rule: Option<Place>, depth: usize) -> Item {
+        Item { place: script.original(&body), body, rule, depth, is_cut: false, is_bare: false, conditions: Vec::new() }
+    }
 }
 
-/// The nodes, each before its premises.
-pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> Result<Vec<Node>, Fault> {
+/// A side condition as it was written, and what is wrong with it as a judgment.
+pub struct Condition {
+    pub text: Place,
+    pub place: Place,
+    pub unreadable: Option<Problem>,
+}
+
+/// The nodes, each before its premises, and the names that they use.
+pub fn read<'a>(
+    marking: &Marking<'a>,
+    script: &'a Script<'a>,
+    notation: &'a Notation,
+) -> Result<(Vec<Node>, Names<'a>), Fault> {
     let language = marking.language;
     let attempt_with = |has_unknowns: bool, entry_sorts: &[SortId]| {
         let mut readers =
@@ -89,13 +81,14 @@ pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> 
             reader.aliases.insert(OPEN_STORE.into(), Store::default().into_term());
             reader.aliases.extend(has_unknowns.then(|| unknowns(language, script)).into_iter().flatten());
         }
-        let names = Names::new(language, script, readers, marking.limits)?;
-        Outline { language, script, names }.nodes(marking.limits)
+        let mut outline = Outline { language, script, names: Names::new(language, script, readers, marking.limits)? };
+        Ok::<_, Fault>((outline.nodes(marking.limits)?, outline.names))
     };
     let attempt = |has_unknowns: bool| {
-        let nodes = attempt_with(has_unknowns, &[])?;
-        let sorts = language.judgment_of(&nodes[0].written).map(|root| entry_sorts(language, root)).unwrap_or_default();
-        if sorts.is_empty() { Ok(nodes) } else { attempt_with(has_unknowns, &sorts) }
+        let read = attempt_with(has_unknowns, &[])?;
+        let sorts =
+            language.judgment_of(&read.0[0].written).map(|root| entry_sorts(language, root)).unwrap_or_default();
+        if sorts.is_empty() { Ok(read) } else { attempt_with(has_unknowns, &sorts) }
     };
     let is_typing = |claim: &Claim| {
         language
@@ -106,7 +99,7 @@ pub fn read(marking: &Marking<'_>, script: &Script<'_>, notation: &Notation) -> 
     // Outside a typing derivation, `α` is a name like any other.
     let typing = (!unknowns(language, script).is_empty()).then(|| attempt(true));
     match typing {
-        Some(Ok(nodes)) if nodes.iter().flat_map(|node| &node.claim).any(is_typing) => Ok(nodes),
+        Some(Ok(read)) if read.0.iter().flat_map(|node| &node.claim).any(is_typing) => Ok(read),
         Some(Err(fault)) => attempt(false).map_err(|other| if other.line() > fault.line() { other } else { fault }),
         _ => attempt(false),
     }
@@ -122,18 +115,48 @@ fn entry_sorts(language: &Language, judgment: JudgmentId) -> Vec<SortId> {
     [class].into_iter().chain(wider.filter(|sort| *sort != ANY)).collect()
 }
 
-/// The unknowns that the text mentions, under the names that they are printed with.
+/// The unknowns that the text mentions: under the names that they are printed with, or under any short name that
+/// stands only in types, such as `'a` or `t1`.
 fn unknowns(language: &Language, script: &Script<'_>) -> Vec<(String, Term)> {
     const MOST: u32 = 3000;
     if language.grammar.sorts.iter().all(|sort| !sort.has_unknowns) {
         return Vec::new();
     }
-    let used: FxHashSet<&str> = words(&script.source.text).collect();
+    let used: FxHashSet<&str> = script.words().collect();
     let spelt = |number: u32| {
         [false, true]
             .map(|ascii| (Printer::new(language, &Columns, ascii).text(&Term::Unknown(number)), Term::Unknown(number)))
     };
-    (0..MOST.min(used.len() as u32 + 30)).flat_map(spelt).filter(|pair| used.contains(pair.0.as_str())).collect()
+    let count = MOST.min(used.len() as u32 + 30);
+    let mut unknowns: Vec<_> = (0..count).flat_map(spelt).filter(|pair| used.contains(pair.0.as_str())).collect();
+    if language.grammar.leftover.is_none() && !language.grammar.has_schemes {
+        let lines = script.terms.text.lines().map(|line| line.rsplit(['⊢']).next().unwrap_or(line));
+        let subjects = lines.filter_map(|line| line.rsplit("|- ").next()?.rsplit_once(':')).map(|parts| parts.0);
+        let before_colons = script.terms.text.split(':').filter_map(|part| {
+            words(part).last().filter(|word| part.trim_end().ends_with(word) && !part.contains('\n'))
+        });
+        let taken: FxHashSet<&str> = subjects.flat_map(words).chain(before_colons).collect();
+        let (reader, definitions) = (Reader::of(language, Mode::Judgment), script.definitions());
+        let is_short = |word: &&&str| {
+            let stem = word.trim_end_matches(|c: char| c.is_numeric() || c == '\'');
+            (stem.chars().count() == 1 && stem.starts_with(|c: char| c.is_alphabetic() && !"ΓΔρσG".contains(c))
+                || word.starts_with('\''))
+                && !taken.contains(**word)
+                && !reader.is_keyword(word)
+                && definitions.iter().all(|defined| defined.0 != **word)
+                && unknowns.iter().all(|known| known.0 != **word)
+        };
+        let mut own: Vec<&str> = used.iter().filter(is_short).copied().take(MOST as usize).collect();
+        own.sort_unstable();
+        let first = unknowns
+            .iter()
+            .filter_map(|known| if let Term::Unknown(number) = known.1 { Some(number + 1) } else { None })
+            .max();
+        unknowns.extend(
+            own.into_iter().zip(first.unwrap_or(0)..).map(|(name, number)| (name.into(), Term::Unknown(number))),
+        );
+    }
+    unknowns
 }
 
 /// Names that take the place of the `?` of a goal with no result, as an output and as a store.
@@ -147,13 +170,23 @@ struct Outline<'a> {
 }
 
 impl Outline<'_> {
-    fn nodes(mut self, limits: &Limits) -> Result<Vec<Node>, Fault> {
+    fn nodes(&mut self, limits: &Limits) -> Result<Vec<Node>, Fault> {
         let (mut nodes, mut open): (Vec<Node>, Vec<(usize, usize)>) = Default::default();
-        let mut made = None;
-        let items = if is_braces(self.script) { braces::items(self.script)? } else { self.items() };
+        let (mut made, layout) = (None, Layout::of(self.script).unwrap_or(Layout::Bullets));
+        let items = layout.items(self.script, &|item| limits.watch.stopped().is_some() || self.node(item).is_ok())?;
         for item in items {
-            let node = self.node(&item)?;
+            if let Some(limit) = limits.watch.stopped() {
+                return Err(Fault::limit(&item.place, limit, limits));
+            }
             open.truncate(open.iter().take_while(|outer| outer.1 < item.depth).count());
+            let node = match (self.node(&item), open.last()) {
+                (Err(fault), Some(&(parent, _))) if item.is_bare => {
+                    let unreadable = Some(fault.problem);
+                    nodes[parent].conditions.push(Condition { text: item.body, place: item.place, unreadable });
+                    continue;
+                }
+                (node, _) => node.map_err(|fault| fault.hint(layout.hint()))?,
+            };
             let index = nodes.len();
             match (open.last(), &node.claim) {
                 (Some((parent, _)), _) => nodes[*parent].premises.push(index),
@@ -165,73 +198,57 @@ impl Outline<'_> {
                 }
                 (None, _) => {
                     let problem = node.place.problem("a derivation has one conclusion, and this is a second");
-                    return Err(problem
-                        .hint(if is_braces(self.script) {
-                            "put each premise between the braces of its conclusion"
-                        } else {
-                            "indent each premise under its conclusion"
-                        })
-                        .into());
+                    return Err(problem.hint(layout.hint()).into());
                 }
             }
             open.push((index, item.depth));
             // The root's output may use the names that have just been learnt.
             nodes.push(if index == 0 { self.node(&item)? } else { node });
         }
+        if nodes.is_empty() {
+            return Err(self.script.start().problem("this derivation has no conclusion").hint(layout.hint()).into());
+        }
         if let Some(made) = &made {
+            if reference::learn_locations(self.language, &self.names, &nodes, made) {
+                for node in nodes.iter_mut().filter(|node| node.claim.is_ok()) {
+                    node.written = self.names.located(&node.written);
+                    node.claim = self.claim(&node.written).ok_or_else(|| node.place.clone());
+                }
+            }
             reference::settle(self.language, &self.names, &mut nodes, made);
             globals::supply(&mut nodes, made);
         }
         Ok(nodes)
     }
 
-    /// A long conclusion can break before a minus sign, which then looks like a bullet.
-    fn items(&self) -> Vec<Item> {
-        let count = self.script.lines.len();
-        let bullets: Vec<_> = (0..count).filter_map(|line| Some((line, bullet(self.script.code(line))?))).collect();
-        let is_whole = |item: &Bulleted| self.node(&self.item(item)).is_ok();
-        let mut items: Vec<Bulleted> = Vec::new();
-        for (index, &(line, (column, marker))) in bullets.iter().enumerate() {
-            let item = Bulleted { lines: line..bullets.get(index + 1).map_or(count, |next| next.0), column, marker };
-            let continues = |last: &&mut Bulleted| {
-                column >= last.column + 4
-                    && last.lines.clone().all(|line| self.script.note(line).is_none())
-                    && !(is_whole(&item) && is_whole(last))
-            };
-            match items.last_mut().filter(continues) {
-                Some(last) => last.lines.end = item.lines.end,
-                None => items.push(item),
-            }
-        }
-        items.iter().map(|item| self.item(item)).collect()
-    }
-
-    fn item(&self, Bulleted { lines, column, marker }: &Bulleted) -> Item {
-        let is_cut = |line: usize| self.script.note(line).is_some_and(|note| note.text().contains(CUT));
-        Item {
-            body: self.script.body(lines, *marker),
-            rule: self.script.rule_note(lines).map(|note| note.name),
-            depth: *column,
-            is_cut: lines.clone().any(is_cut),
-        }
-    }
-
     fn node(&self, item: &Item) -> Result<Node, Fault> {
         let (body, rule) = (&item.body, item.rule.clone());
-        let (instance, is_open) = match self.names.read(JUDGMENTS, body) {
+        let read = self.names.read(JUDGMENTS, body).map_err(|mut fault| {
+            fault
+                .problem
+                .places
+                .iter_mut()
+                .filter(|_| !self.script.has(body))
+                .for_each(|place| place.0 = item.place.clone());
+            fault
+        });
+        let (instance, is_open) = match read {
             Err(fault) if fault.slip == Slip::Unanswered => (Err(fault.problem.places[0].0.clone()), false),
             Err(fault) => (Ok(self.open_goal(body).ok_or(fault)?), true),
             Ok(instance) => (Ok(instance), false),
         };
         let written = instance.clone().unwrap_or_default();
-        let claim = instance.and_then(|instance| self.claim(&instance).ok_or_else(|| self.script.original(body)));
+        let claim = instance.and_then(|instance| self.claim(&instance).ok_or_else(|| item.place.clone()));
         let is_open = is_open || body.text().ends_with(" ?") && rule.as_ref().is_some_and(|rule| rule.text() == "?");
+        let noted =
+            |text: &Place| Condition { text: text.clone(), place: self.script.original(text), unreadable: None };
         Ok(Node {
-            place: self.script.original(body),
+            place: item.place.clone(),
             written,
             claim,
             rule,
             premises: Vec::new(),
+            conditions: item.conditions.iter().map(noted).collect(),
             is_open,
             is_cut: item.is_cut,
             definitions: Vec::new(),

@@ -65,3 +65,27 @@ pub fn settle(language: &Language, names: &Names<'_>, nodes: &mut [Node], root: 
         }
     }
 }
+
+/// Learns the writer's names for the locations that the same inferences have. It says whether there may be any.
+pub fn learn_locations(language: &Language, names: &Names<'_>, nodes: &[Node], root: &Derivation) -> bool {
+    let mut pending = vec![(0, root)];
+    while let Some((index, made)) = pending.pop().filter(|_| !root.stores[1].is_empty()) {
+        pending.extend(nodes[index].premises.iter().copied().zip(made.premises.iter().map(Rc::as_ref)).rev());
+        let (judgment, written) = (language.judgment(made.goal.judgment), names.located(&nodes[index].written));
+        let own = [
+            (Position::Subject, made.goal.subject.clone()),
+            (Position::Context, made.goal.context.clone()),
+            (Position::Output, made.output().cloned().unwrap_or_default()),
+            (Position::StoreIn, made.stores[0].clone().into_term()),
+            (Position::StoreOut, made.stores[1].clone().into_term()),
+        ];
+        let pairs = own
+            .into_iter()
+            .filter(|_| written.con() == judgment.con)
+            .map(|(position, own)| (judgment.part(&written, position), own));
+        let (written, own): (Vec<Term>, Vec<Term>) = pairs.filter(|pair| !pair.0.is_absent()).unzip();
+        let guess = names.match_all(&written, &own).unwrap_or_else(|| names.guess(&written, &own));
+        names.locations.borrow_mut().learn(guess, &own);
+    }
+    !root.stores[1].is_empty()
+}

@@ -9,12 +9,12 @@ use crate::source::Place;
 use crate::term::Store;
 
 impl Marker<'_> {
-    /// `end` is where the second step starts.
-    pub(super) fn start_of_excerpt(&self, first: &Entry, end: usize) -> Result<State, Fault> {
+    pub(super) fn start_of_excerpt(&self, first: &Entry) -> Result<State, Fault> {
         let language = self.marking.language;
         let read = |place: &Place| self.read(self.sort, place).or_else(|_| self.read(ANY, place));
         let mut store = Store::default();
-        for (key, value) in self.script.new_cells().iter().filter(|cell| cell.0.range.start < end) {
+        for (key, value) in ["new", "set"].iter().flat_map(|verb| self.script.cells(verb, 0..first.lines.end)) {
+            let (key, value) = (&key, &value);
             let value = self.names.expand(&read(value)?, usize::MAX);
             store = store.with(&read(key)?, value).unwrap_or(store);
         }

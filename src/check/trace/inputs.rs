@@ -3,10 +3,11 @@
 use super::{Entry, Marker};
 use crate::check::search::State;
 use crate::check::{Fault, Slip};
-use crate::engine::Query;
+use crate::engine::{Point, Query};
 use crate::language::Position;
 use crate::source::Place;
-use crate::term::Term;
+use crate::term::subst::{is_free, substitute};
+use crate::term::{Symbol, Term};
 
 impl Marker<'_> {
     /// An instance of the judgment, for a line that is no term. The complaint is that of the reading that got further.
@@ -33,13 +34,45 @@ impl Marker<'_> {
         self.part(written, Position::Subject).unwrap_or_default()
     }
 
+    /// The inputs that a line writes, and those of a state.
+    fn beside(&self, written: &Term, State { point, .. }: &State) -> (Vec<Term>, Vec<Term>) {
+        let made = |position| match position {
+            Position::Subject => point.term().clone(),
+            Position::Context => point.goal.context.clone(),
+            _ => point.store.clone().into_term(),
+        };
+        let pair = |position| Some((self.part(written, position)?, made(position)));
+        [Position::Subject, Position::Context, Position::StoreIn].into_iter().filter_map(pair).unzip()
+    }
+
     pub(super) fn stands_for(&self, written: &Term, state: &State) -> bool {
-        let point = &state.point;
-        let is =
-            |position, made: &Term| self.part(written, position).is_none_or(|part| self.names.matches(&part, made));
-        is(Position::Subject, point.term())
-            && is(Position::Context, &point.goal.context)
-            && is(Position::StoreIn, &point.store.clone().into_term())
+        let (written, made) = self.beside(written, state);
+        if state.point.store.is_empty() {
+            return written.iter().zip(&made).all(|(written, made)| self.names.matches(written, made));
+        }
+        self.names.match_all(&written, &made).is_some()
+    }
+
+    pub(super) fn learn_locations(&self, written: &Term, state: &State) {
+        if !state.point.store.is_empty() {
+            let (written, made) = self.beside(written, state);
+            let pairs = self.names.match_all(&written, &made).unwrap_or_else(|| self.names.guess(&written, &made));
+            self.names.locations.borrow_mut().learn(pairs, &made);
+        }
+    }
+
+    /// The state that a line describes, in the store of `like` unless it writes one.
+    pub(super) fn as_written(&self, written: &Term, like: &State) -> State {
+        let part = |position| self.part(written, position).map(|part| self.names.expand(&part, usize::MAX));
+        let (language, mut goal) = (self.marking.language, like.point.goal.clone());
+        let folded = |part: &Term| Some((Symbol::new(self.names.folded(part)?), part.clone()));
+        let mut folded: Vec<_> = like.term().distinct_subterms().filter_map(folded).collect();
+        folded.retain(|pair| !is_free(pair.0, like.term()));
+        goal.subject = substitute(&part(Position::Subject).unwrap_or_default(), &folded);
+        goal.context = part(Position::Context).unwrap_or(goal.context);
+        let store = part(Position::StoreIn).and_then(|store| store.as_store().cloned());
+        let store = store.map_or_else(|| like.point.store.clone(), |store| store.under(like.point.store.table()));
+        State::new(Point::new(language, goal, store))
     }
 
     /// Where a run starts if this is its first line.
@@ -56,7 +89,9 @@ impl Marker<'_> {
     /// The fault of a line whose term is that of a next step.
     pub(super) fn wrong_inputs(&self, from: &State, written: &Term, entry: &Entry) -> Option<Fault> {
         let (subject, next) = (self.subject(written), self.next(from).0);
-        let point = &next.iter().find(|state| self.names.matches(&subject, state.term()))?.point;
+        let is_it =
+            |state: &&State| self.names.match_all(std::slice::from_ref(&subject), &[state.term().clone()]).is_some();
+        let point = &next.iter().find(is_it)?.point;
         let store = point.store.clone().into_term();
         let is_store = self.part(written, Position::StoreIn).is_some_and(|own| !self.names.matches(&own, &store));
         let (what, right) = if is_store { ("store", &store) } else { ("context", &point.goal.context) };

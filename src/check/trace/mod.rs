@@ -1,110 +1,69 @@
-//! Marking a trace: the first term, and then a line for each step, with its arrow in the first column.
+//! Marking a trace: the first term, and then each step after its arrow.
 
+mod entries;
 mod excerpt;
+mod graded;
 mod inputs;
-mod labels;
+mod notes;
 pub mod slips;
+mod stray;
 
-use std::ops::Range;
-
+use super::arrows::{self, Claims};
 use super::names::{Names, symbolic_notation};
-use super::script::{RuleNote, Script, is_blank};
+use super::script::{Script, is_blank};
 use super::search::{State, Stop, reach};
-use super::{Fault, Marking, Report, Slip, rules_named};
+use super::{Fault, Marking, Report, Slip};
 use crate::engine::{Ending, Frontier, Goal, Limit, Point, Query};
-use crate::language::{JudgmentId, Language, Position};
+use crate::language::{JudgmentId, Position};
 use crate::parse::{Mode, Reader};
 use crate::render::explain::counted;
-use crate::source::{Place, Problem, clipped, spelling};
+use crate::source::{Place, clipped, spelling};
 use crate::term::{SortId, Term};
+use entries::Entry;
 
-/// Each arrow in its plain spelling, and whether it claims any number of steps rather than one.
-const ARROWS: [(&str, bool); 6] =
-    [("->", false), ("-->", false), ("->*", true), ("-->*", true), ("==", true), ("==>", true)];
-
-/// The length of the arrow that starts a line, and whether it claims any number of steps.
-pub fn arrow(language: &Language, line: &str) -> Option<(usize, bool)> {
-    const LONGEST: usize = 16;
-    line.chars().next().filter(|first| !first.is_whitespace())?;
-    let small = language.judgment_ids().filter(|id| language.judgment(*id).until.is_some());
-    let own: Vec<String> = small.map(|id| spelling::ascii(language.arrow(id))).collect();
-    let ends = line.char_indices().take(LONGEST).map(|(at, character)| at + character.len_utf8());
-    let arrow = |end: usize| {
-        let text = spelling::ascii(&line[..end]);
-        let rest = own.iter().find_map(|own| text.strip_prefix(own).filter(|rest| ["", "*"].contains(rest)));
-        let claims_many = rest.map(|rest| rest == "*");
-        claims_many.or_else(|| Some(ARROWS.iter().find(|arrow| arrow.0 == text)?.1)).map(|many| (end, many))
-    };
-    ends.filter_map(arrow).last()
-}
-
-/// A line with an arrow, and those that continue it.
-struct Entry {
-    claims_many: bool,
-    label: Option<Place>,
-    body: Place,
-    rule: Option<RuleNote>,
-    is_last: bool,
-}
+pub const LAYOUT: &str =
+    "a trace has its program, and then an arrow such as `->` before each term; a remark follows `%%`";
 
 pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault> {
     let language = marking.language;
     let judgment = marking.judgment.map_or_else(|| language.small_steps(), Ok)?;
-    let (mut first, mut entries) = entries(script, language.judgment(judgment).label.is_some())?;
+    if language.judgment(judgment).until.is_none() {
+        return Err(super::outline::absent(marking, script));
+    }
     let notation = symbolic_notation(language);
     let readers = vec![Reader::of(language, Mode::Program), Reader::new(&language.grammar, &notation, Mode::Judgment)];
     let sort = language.grammar.base(language.sorts_at(judgment, Position::Subject)[0]);
-    let mut names = Names::new(language, script, readers, marking.limits)?;
-    if entries.iter().any(|entry| entry.claims_many) {
-        names.allow_unfolding(judgment, marking.limits);
+    let names = Names::new(language, script, readers, marking.limits)?;
+    let mut marker = Marker { marking, script, names, judgment, sort };
+    let (mut first, mut entries) = marker.entries(arrows::all(script))?;
+    if entries.iter().any(Entry::claims_many) {
+        marker.names.allow_unfolding(judgment, marking.limits);
     }
-    let marker = Marker { marking, script, names, judgment, sort };
     let start_of = |entry: Option<&Entry>| entry.map_or(usize::MAX, |entry| entry.body.range.start);
     // Work that must be whole cannot start in the middle, and one step alone leaves nothing to check.
-    let may_be_excerpt = marking.program.is_none() && !marking.requires_value && entries.len() > 1;
-    let starts = if may_be_excerpt && Reader::of(language, Mode::Program).is_blank(&first) {
+    let is_set = marking.program.is_some() || marking.question.is_some();
+    let starts = if !is_set && !marking.requires_value && entries.len() > 1 && marker.is_empty(&first) {
         let entry = entries.remove(0);
         first = entry.body.clone();
-        vec![marker.start_of_excerpt(&entry, start_of(entries.first()))?]
+        vec![marker.start_of_excerpt(&entry)?]
     } else {
-        marker.starts(&first, start_of(entries.first()))?
+        marker
+            .starts(&first, start_of(entries.first()))
+            .map_err(|fault| marker.stray_before(&first).unwrap_or(fault))?
     };
-    let report = marker.follow(starts.clone(), &first, &entries, false);
-    // With a store, one term can stand for several points of a run, and the first may have been the wrong guess.
-    let is_in_doubt = report.faults.last().is_some_and(|fault| fault.slip != Slip::Limit)
-        && entries.iter().any(|entry| entry.claims_many && !entry.is_last);
-    let progress = |report: &Report| report.faults.last().map_or(Some(usize::MAX), Fault::line);
-    let second = is_in_doubt.then(|| marker.follow(starts, &first, &entries, true));
-    Ok(second.filter(|second| progress(second) > progress(&report)).unwrap_or(report))
-}
-
-fn entries(script: &Script<'_>, has_labels: bool) -> Result<(Place, Vec<Entry>), Problem> {
-    let count = script.lines.len();
-    let labelled = |line: usize| has_labels.then(|| labels::arrow(script, line)).flatten();
-    let arrow_at = |line: usize| {
-        labelled(line).map(|arrow| (arrow.0, false)).or_else(|| arrow(script.language, script.code(line)))
-    };
-    let starts: Vec<(usize, (usize, bool))> = (0..count).filter_map(|line| Some((line, arrow_at(line)?))).collect();
-    // An indented `-->` would pass for a comment, and the steps would go unchecked.
-    let is_hidden = |line: &usize| {
-        let code = script.code(*line);
-        code.starts_with(char::is_whitespace)
-            && script.is_comment(*line)
-            && arrow(script.language, code.trim_start()).is_some()
-    };
-    if let Some(line) = (0..count).find(is_hidden) {
-        let place = script.original(&script.body(&(line..line + 1), 0));
-        return Err(place.problem("this arrow is indented").hint("a step's arrow stands in the first column"));
+    if let Some(question) = marking.question {
+        return Ok(marker.grade(question, starts, &first, &entries));
     }
-    let first = script.body(&(0..starts.first().map_or(count, |start| start.0)), 0);
-    let entry = |(index, &(line, (length, claims_many))): (usize, &(usize, (usize, bool)))| {
-        let lines: Range<usize> = line..starts.get(index + 1).map_or(count, |next| next.0);
-        let body = script.body(&lines, length);
-        let body = if body.range.is_empty() { script.body(&(line..line + 1), 0).part(length..length) } else { body };
-        let label = labelled(line).map(|arrow| arrow.1);
-        Entry { claims_many, label, body, rule: script.rule_note(&lines), is_last: lines.end == count }
-    };
-    Ok((first, starts.iter().enumerate().map(entry).collect()))
+    let mut report = marker.follow(starts.clone(), &first, &entries, false);
+    // With a store, one term can stand for several points of a run, and the first may have been the wrong guess.
+    if report.faults.last().is_some_and(|fault| fault.slip != Slip::Limit) && entries.iter().any(Entry::claims_many) {
+        let progress = |report: &Report| report.faults.last().map_or(Some(usize::MAX), Fault::line);
+        marker.names.locations.take();
+        let second = marker.follow(starts, &first, &entries, true);
+        report = if progress(&second) > progress(&report) { second } else { report };
+    }
+    let is_in_doubt = !report.faults.is_empty() || entries.is_empty();
+    is_in_doubt.then(|| marker.stray_before(&first)).flatten().map_or(Ok(report), Err)
 }
 
 struct Marker<'a> {
@@ -120,7 +79,7 @@ impl Marker<'_> {
     /// The first term is a program, or the state that a program starts as.
     fn starts(&self, first: &Place, first_step: usize) -> Result<Vec<State>, Fault> {
         let (language, place) = (self.marking.language, self.script.original(first));
-        if Reader::of(language, Mode::Program).is_blank(first) {
+        if self.is_empty(first) {
             return Err(place
                 .problem("there is no first term")
                 .hint("a trace starts with its program, above the first arrow")
@@ -153,34 +112,33 @@ impl Marker<'_> {
         Ok(starts.into_iter().map(|query| State::new(Point::new(language, query.goal, query.store))).collect())
     }
 
+    fn is_empty(&self, place: &Place) -> bool {
+        Reader::of(self.marking.language, Mode::Program).is_blank(place)
+    }
+
     fn read(&self, sort: SortId, body: &Place) -> Result<Term, Fault> {
-        self.names.read(sort, body).or_else(|fault| self.read_inputs(body, fault)).map_err(|fault| {
-            let line = fault.line().map(|line| self.script.code(line - 1)).unwrap_or_default();
-            let is_indented =
-                line.starts_with(char::is_whitespace) && arrow(self.script.language, line.trim_start()).is_some();
-            match fault.slip {
-                Slip::Unreadable if is_indented => fault.hint("a step's arrow stands in the first column"),
-                Slip::Unreadable if line.starts_with(['=', '⇒']) && arrow(self.script.language, line).is_none() => {
-                    fault.hint("write `->` for one step, and `->*` for any number")
-                }
-                _ => fault,
-            }
-        })
+        match self.names.read(sort, body).or_else(|fault| self.read_inputs(body, fault)) {
+            Ok(term) => Ok(self.names.located(&term)),
+            Err(fault) if fault.slip == Slip::Unreadable => Err(fault.hint(LAYOUT)),
+            Err(fault) => Err(fault),
+        }
     }
 
     /// Follows the steps to the first wrong one, passing over blanks. `states` are the points that the run may be at.
     fn follow(&self, mut states: Vec<State>, first: &Place, entries: &[Entry], is_thorough: bool) -> Report {
         let (mut faults, mut may_lag) = (Vec::new(), false);
         for entry in entries {
-            let written = self.read(self.sort, &entry.body);
-            let next = match written {
+            let next = match self.read(self.sort, &entry.body) {
                 Err(fault) if fault.slip == Slip::Unanswered => {
                     faults.push(fault);
-                    may_lag |= entry.claims_many;
+                    may_lag |= entry.claims_many();
                     let next = states.iter().filter(|_| !may_lag).flat_map(|state| self.next(state).0).collect();
                     Ok(if may_lag { states.clone() } else { next })
                 }
-                written => self.step(&states, entry, written, std::mem::take(&mut may_lag), is_thorough),
+                _ if std::mem::take(&mut may_lag) => {
+                    self.line(&states, &Entry { claims: Claims::Many, ..entry.clone() }, is_thorough)
+                }
+                _ => self.line(&states, entry, is_thorough),
             };
             match next {
                 Ok(next) if next.is_empty() => may_lag = true,
@@ -192,8 +150,7 @@ impl Marker<'_> {
             let blank = entry.rule.as_ref().map(|rule| &rule.name).filter(|name| is_blank(name.text()));
             faults.extend(blank.map(Fault::unanswered));
         }
-        let last = self.script.original(entries.last().map_or(first, |entry| &entry.body));
-        self.conclude(&states, &last, entries.len(), faults)
+        self.conclude(&states, entries.last().map_or(first, |entry| &entry.body), entries.len(), faults)
     }
 
     fn conclude(&self, states: &[State], last: &Place, steps: usize, mut faults: Vec<Fault>) -> Report {
@@ -212,7 +169,11 @@ impl Marker<'_> {
         };
         let reaches_value = matches!(ending, Some(Ending::Value(_)));
         if self.marking.requires_value && !reaches_value && faults.is_empty() {
-            faults.push(self.with_next(Slip::Unfinished.at(last, format!("the trace {end}")), &states[0]));
+            let fault = Slip::Unfinished.at(&self.script.original(last), format!("the trace {end}"));
+            faults.push(self.with_next(fault, &states[0]));
+        }
+        if let Some(Ending::Value(value)) = &ending {
+            faults.extend(self.other_result(last, &states[0], value));
         }
         let summary = format!("{}; {end}", counted(steps as u64, "step"));
         Report {
@@ -230,25 +191,42 @@ impl Marker<'_> {
         (steps.found.iter().map(|step| from.after(language, step)).collect(), steps.cut)
     }
 
-    /// The states that a line can stand for.
-    fn step(
-        &self,
-        states: &[State],
-        entry: &Entry,
-        written: Result<Term, Fault>,
-        may_lag: bool,
-        is_thorough: bool,
-    ) -> Result<Vec<State>, Fault> {
+    /// The states that a line can stand for, with all that its notes say.
+    fn line(&self, states: &[State], entry: &Entry, is_thorough: bool) -> Result<Vec<State>, Fault> {
+        let Marking { language, limits, .. } = *self.marking;
+        if let Some(limit) = limits.watch.stopped() {
+            return Err(Fault::limit(&self.script.original(&entry.body), limit, limits));
+        }
+        let found = self.step(states, entry, is_thorough).or_else(|fault| {
+            let other = entry.with_letter().and_then(|other| self.step(states, &other, is_thorough).ok());
+            other.ok_or_else(|| self.stray_after(states, entry).unwrap_or(fault))
+        })?;
+        let mut found = self.with_notes(found, entry, &states[0])?;
+        let (mut distinct, mut is_first) = (Frontier::new(language, found[0].point.clone(), ()), true);
+        found.retain(|state| {
+            let count = distinct.points.len();
+            distinct.meet(state.point.clone(), || Some(())) == Some(count) || std::mem::take(&mut is_first)
+        });
+        Ok(found)
+    }
+
+    /// The states that its term can stand for.
+    fn step(&self, states: &[State], entry: &Entry, is_thorough: bool) -> Result<Vec<State>, Fault> {
         const MOST_STATES: usize = 64;
         let Marking { language, limits, .. } = *self.marking;
-        let place = self.script.original(&entry.body);
+        let (place, written) = (self.script.original(&entry.body), self.read(self.sort, &entry.body));
         let is_written = |state: &State, may_be_last: bool| {
             written.as_ref().is_ok_and(|written| self.stands_for(written, state))
                 || may_be_last && self.is_result(state, entry, written.as_ref().ok())
         };
         let (mut found, mut stop) = (Vec::new(), None);
-        for state in states.iter().filter(|_| written.is_ok() || entry.is_last) {
-            if !entry.claims_many && !may_lag {
+        if entry.claims == Claims::Renaming || entry.may_repeat {
+            let same = states.iter().filter(|state| is_written(state, false));
+            found.extend(same.map(|state| State::new(state.point.clone())));
+        }
+        let is_step = found.is_empty() && entry.claims != Claims::Renaming && (written.is_ok() || entry.is_last);
+        for state in states.iter().filter(|_| is_step) {
+            if !entry.claims_many() {
                 let (next, cut) = self.next(state);
                 found.extend(next.into_iter().filter(|next| is_written(next, entry.is_last)));
                 stop = cut.map(Stop::Limit).or(stop);
@@ -261,19 +239,14 @@ impl Marker<'_> {
             });
             stop.get_or_insert(stopped);
         }
-        if !found.is_empty() {
-            let mut found = self.with_rule(self.with_label(found, entry)?, entry, &states[0])?;
-            let (mut distinct, mut is_first) = (Frontier::new(language, found[0].point.clone(), ()), true);
-            found.retain(|state| {
-                let count = distinct.points.len();
-                distinct.meet(state.point.clone(), || Some(())) == Some(count) || std::mem::take(&mut is_first)
-            });
+        if let Some(state) = found.first() {
+            written.iter().for_each(|written| self.learn_locations(written, state));
             return Ok(found);
         }
         let written = written?;
-        if let Some(fault) =
-            self.wrong_inputs(&states[0], &written, entry).filter(|_| stop.is_none() && !entry.claims_many)
-        {
+        if entry.claims == Claims::Renaming {
+            return Err(Slip::Wrong.at(&place, "this is not the term before with other names for its bound variables"));
+        } else if let Some(fault) = (stop.is_none()).then(|| self.wrong_inputs(&states[0], &written, entry)).flatten() {
             return Err(fault);
         }
         let written = self.subject(&written);
@@ -290,19 +263,5 @@ impl Marker<'_> {
         let words = |text: &str| spelling::ascii(text).split_whitespace().collect::<Vec<_>>().join(" ");
         written.is_some_and(|written| self.names.matches(written, &value))
             || words(&self.marking.printer().text(&value)) == words(entry.body.text())
-    }
-
-    /// Those of the states that the named rules lead to.
-    fn with_rule(&self, mut found: Vec<State>, entry: &Entry, from: &State) -> Result<Vec<State>, Fault> {
-        let names = entry.rule.iter().flat_map(|rule| [&rule.name].into_iter().chain(&rule.outer));
-        for name in names.filter(|name| !is_blank(name.text())) {
-            let named = rules_named(self.marking.language, name.text());
-            let is_by_name = |state: &State| state.rules.iter().any(|rule| named.contains(rule));
-            if !found.iter().any(is_by_name) {
-                return Err(self.wrong_rule(name, from, &found[0]));
-            }
-            found.retain(is_by_name);
-        }
-        Ok(found)
     }
 }

@@ -19,7 +19,7 @@ use crate::term::subst::substitute_capturing;
 use crate::term::{Store, Term};
 
 /// How far a guess about a slip is followed.
-const LOOKAHEAD: u64 = 100;
+pub(super) const LOOKAHEAD: u64 = 100;
 
 pub const CAPTURE: &str = "this captures a variable: a binder has to be renamed before the substitution";
 
@@ -43,14 +43,16 @@ impl Marker<'_> {
         let (slip, message) =
             match distance(self.marking.language, from, self.marking.limits, &|term| self.names.matches(written, term))
             {
-                Some(0) => (Slip::NoStep, "this is the same term again, not a step".into()),
+                Some(0) => (Slip::NoStep, "this is the same term again, not a step; a renaming is written `=α`".into()),
                 Some(steps) => {
                     let elsewhere = self
                         .other_strategy(from, entry)
                         .map(|other| format!("; it is one step by the strategy `{other}`"));
                     let fault = Slip::SeveralSteps
                         .at(&place, format!("this is {steps} steps in one{}", elsewhere.unwrap_or_default()));
-                    return self.with_next(fault, from).hint("write each step, or `->*` for several");
+                    let is_set = self.marking.question.is_some();
+                    let hint = if is_set { "write each step" } else { "write each step, or `->*` for several" };
+                    return self.with_next(fault, from).hint(hint);
                 }
                 None => self.guess(from, written, entry).unwrap_or((Slip::Wrong, "this is not the next term".into())),
             };
@@ -181,7 +183,7 @@ impl Marker<'_> {
             let written = names.read(language.program_sort(judgment), &entry.body).ok()?;
             let state = State::new(Point::new(language, goal, Store::default()));
             let is_written = |term: &Term| names.matches(&written, term);
-            if entry.claims_many {
+            if entry.claims_many() {
                 return distance(language, &state, self.marking.limits, &is_written).map(drop);
             }
             state
@@ -191,8 +193,8 @@ impl Marker<'_> {
                 .any(is_written)
                 .then_some(())
         };
-        let rivals = if from.point.store.is_empty() { (self.marking.rivals)() } else { Vec::new() };
-        rivals.into_iter().find(|rival| takes_it(&rival.1).is_some()).map(|rival| rival.0)
+        let rivals = from.point.store.is_empty().then(self.marking.rivals)?;
+        rivals.iter().find(|rival| takes_it(&rival.1).is_some()).map(|rival| rival.0.clone())
     }
 
     /// The part that the written term has reduced correctly, but out of turn, and the way to it.
@@ -225,7 +227,7 @@ fn distance(language: &Language, from: &State, limits: &Limits, is_wanted: &dyn 
     steps
 }
 
-fn working_rule(language: &Language, step: &Step) -> Option<RuleId> {
+pub fn working_rule(language: &Language, step: &Step) -> Option<RuleId> {
     step.spine(language).last().and_then(Derivation::rule)
 }
 

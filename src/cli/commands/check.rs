@@ -10,7 +10,7 @@ use crate::options::Check;
 use crate::source::{Outcome, Problem};
 use crate::{Command, Input};
 
-/// Check hand-written traces, derivations (outlines, or in braces), and Elsa files
+/// Check hand-written traces, derivations and Elsa files, or mark an assignment
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  steptree check --strategy name --require-value answers/",
@@ -23,6 +23,10 @@ pub struct Args {
     /// More files or folders; each file then gets one line
     #[arg(index = 2, value_name = "MORE", help_heading = None::<&str>)]
     more: Vec<PathBuf>,
+    /// Give marks for the questions in this TOML file
+    #[arg(long, value_name = "FILE", help_heading = "Marking")]
+    #[arg(conflicts_with_all = ["require_value", "program", "judgment", "lang", "set", "strategy", "semantics", "scope"])]
+    assignment: Option<PathBuf>,
     /// Fail work that stops before it reaches a value
     #[arg(long, help_heading = "Marking")]
     require_value: bool,
@@ -32,13 +36,16 @@ pub struct Args {
     /// Show every fault in full, also among many files
     #[arg(long, help_heading = "Marking")]
     details: bool,
-    /// Another of the language's small-step judgments, for traces
+    /// Fail a derivation of any other judgment, and read a trace by this one
     #[arg(long, value_name = "NAME", help_heading = "Marking")]
     judgment: Option<String>,
 }
 
 pub fn run(args: &Args) -> Exit {
     let given: Vec<&Path> = args.run.program.file.iter().chain(&args.more).map(PathBuf::as_path).collect();
+    if let Some(assignment) = &args.assignment {
+        return super::assign::mark(assignment, &args.run, &given, args.details);
+    }
     let is_batch = given.len() > 1 || given.iter().any(|path| path.is_dir());
     let program = args.program.as_deref().map(input::file).transpose()?.map(Input);
     let check = Check { require_value: args.require_value, program, judgment: args.judgment.clone() };

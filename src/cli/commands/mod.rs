@@ -1,5 +1,6 @@
 //! The flags of each command, and the commands that are all files or terminal.
 
+pub mod assign;
 pub mod check;
 pub mod export;
 pub mod languages;

@@ -8,7 +8,7 @@ mod math;
 pub mod metrics;
 mod page;
 mod pieces;
-mod symbols;
+pub mod symbols;
 pub mod typst;
 
 pub use page::{Paper, Setup};

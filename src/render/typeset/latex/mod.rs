@@ -74,6 +74,14 @@ pub fn document(view: &View<'_>, setup: &Setup, package: Package, is_slides: boo
     }
 }
 
+/// Fragments as one, or as a document if the setup has a paper.
+pub fn of_fragments(body: &str, setup: &Setup, package: Package) -> String {
+    let Some(paper) = setup.paper else { return body.into() };
+    let package = if package == Package::Ebproof { "ebproof" } else { "bussproofs" };
+    let packages = format!(r"\usepackage{{amsmath,amssymb,longtable,{package}}}");
+    format!("{}\n{packages}\n\\begin{{document}}\n{body}\\end{{document}}\n", preamble(setup, paper))
+}
+
 fn preamble(setup: &Setup, paper: Paper) -> String {
     let Setup { text_width, text_height, font_size, .. } = setup;
     let paper = match paper {

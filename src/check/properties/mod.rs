@@ -1,5 +1,7 @@
 //! In every bundled language, `check` accepts what `trace` and `tree` print, and finds one changed term.
 
+mod layouts;
+
 use fastrand::Rng;
 
 use super::{Marking, Report, work};
@@ -14,7 +16,7 @@ use crate::render::marks::ALIAS;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::render::text::trace::TraceWriter;
-use crate::render::text::{Row, tree::braces, tree::outline};
+use crate::render::text::{Row, tree::braces, tree::outline, tree::tree as bars};
 use crate::render::view::trace::{Selection, TraceLine, Tracer};
 use crate::render::view::tree::{Inference, Premise, Tree, inference};
 use crate::source::Source;
@@ -92,6 +94,7 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
         };
         let printer = Printer::new(language, &Columns, rng.bool());
         assert_faults(language, &joined(outline(&printer, &tree, rng.usize(40..100))), &[]);
+        assert_faults(language, &joined(bars(&printer, &tree, rng.usize(40..140))), &[]);
         let mut whole = Legend::new(language, true, Namer::new(language, &limits)).for_judgment(judgment);
         let spelt_out = Some(inference(language, &mut whole, &root, None));
         let spelt_out =
@@ -138,16 +141,7 @@ fn programs(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> Vec<Ter
 
 fn assert_faults(language: &Language, text: &str, lines: &[usize]) {
     let limits = Limits { steps: 10_000, ..Limits::default() };
-    let marking = Marking {
-        language,
-        judgment: None,
-        rivals: &Vec::new,
-        program: None,
-        requires_value: false,
-        ascii: false,
-        limits: &limits,
-    };
-    let Report { faults, .. } = work(&marking, &Source::new("work", text));
+    let Report { faults, .. } = work(&Marking::new(language, &limits), &Source::new("work", text).whole());
     let said: Vec<String> = faults.iter().map(|fault| fault.problem.to_string()).collect();
     let options: Vec<&str> = language.about.options.iter().map(|option| option.chosen.as_str()).collect();
     let found: Vec<usize> = faults.iter().filter_map(|fault| fault.line()).collect();
