@@ -36,7 +36,7 @@ fn kinds_of_slip_in_traces() {
         ("", "->* 12\n-> 12", "3 no-step"),
         ("", "->* 13\n-> )", "2 wrong"),
         ("", "->* 6 + 6\n-> )", "3 unreadable"),
-        ("", "  --> 13", "2 unreadable"),
+        ("", "  --> 13", "2 wrong"),
         ("", "-> ___\n->\n-> 11", "2 unanswered, 3 unanswered, 4 wrong"),
         ("", "->* 6 + 6", ""),
         ("--require-value", "->* 6 + 6", "2 unfinished"),
@@ -138,7 +138,7 @@ fn a_derivation_may_leave_out_the_store_of_definitions() {
 fn steps_of_elsa_files() {
     let definitions = "let id = \\x -> x\nlet spin = (\\s -> s s) (\\s -> s s)\n";
     for (block, wanted) in [
-        ("conf a : \\x -> x =a> \\y -> y =d> id", ""),
+        ("conf a : \\y -> y =a> \\x -> x =d> id", ""),
         ("conf a : id =a> \\y -> y", "3 rule-name"),
         ("conf a : id q =b> q", "3 several-steps"),
         ("conf a : (\\x -> r) ((\\y -> y) q) =b> (\\x -> r) q <p= (\\x -> r) ((\\y -> y) q) =n> r", ""),

@@ -110,7 +110,7 @@ fn take_suffixes(text: &str, arrow: &mut Arrow) {
     }
 }
 
-/// Every arrow outside brackets, strings and comments. One at the margin counts even inside brackets.
+/// Every arrow outside brackets, strings and comments. Inside brackets, one counts if it is at the margin or would start a comment.
 pub fn all(script: &Script<'_>) -> Vec<Arrow> {
     let (language, text) = (script.language, script.terms.text.as_str());
     let has_strings = language.grammar.sorts.iter().any(|sort| sort.form == SortForm::Strings);
@@ -142,7 +142,7 @@ pub fn all(script: &Script<'_>) -> Vec<Arrow> {
             spelling::normalised(rest[..arrow.range.end].trim_end_matches(|c: char| c.is_alphabetic() || c == '_'))
         };
         match arrow {
-            Some(arrow) if depth == 0 || is_at_margin => {
+            Some(arrow) if depth == 0 || is_at_margin || skipped(language, rest, false).is_some() => {
                 let shaft = shaft(&arrow);
                 let is_own = tokens.binary_search(&shaft.as_str()).is_ok()
                     && (arrow.has_letter

@@ -66,7 +66,7 @@ impl<'a> Names<'a> {
         let parsed =
             substituted.as_ref().and_then(as_text).map_or_else(|| self.parse(sort, place), Ok).or_else(|problem| {
                 let text = substituted.as_deref().unwrap_or(place.text());
-                let others = spellings::others(self.language, text, &|name| self.is_defined(name));
+                let others = spellings::others(self.language, text, sort == JUDGMENTS, &|name| self.is_defined(name));
                 others.iter().find_map(as_text).ok_or(problem)
             });
         self.without_blanks(parsed, place)

@@ -46,12 +46,15 @@ fn is_name(text: &str) -> bool {
 const MAPS_TO: [&str; 6] = ["↦", "|->", "->", "→", ":=", "←"];
 
 /// What else a text that does not parse may be, the likeliest first. `is_defined` knows the writer's short names.
-pub fn others(language: &Language, text: &str, is_defined: &dyn Fn(&str) -> bool) -> Vec<String> {
+pub fn others(language: &Language, text: &str, is_judgment: bool, is_defined: &dyn Fn(&str) -> bool) -> Vec<String> {
     let bare = text.trim_end_matches(['.', ',', ';']);
     let mut texts = vec![bare.to_string()];
-    texts.extend(with_contexts(bare, is_defined));
-    let arrows: Vec<String> = texts.iter().flat_map(|text| with_own_arrows(language, text)).collect();
-    texts.into_iter().chain(arrows).filter(|other| other != text).collect()
+    if is_judgment {
+        texts.extend(with_contexts(bare, is_defined));
+        texts.extend(texts.clone().iter().flat_map(|text| with_own_arrows(language, text)));
+    }
+    texts.retain(|other| other != text);
+    texts
 }
 
 /// `Γ, x : T ⊢`, `[x = 1] ⊢` and a bare `⊢`: with a map before it, or with neither.

@@ -51,7 +51,7 @@ fn the_solution_earns_everything_and_the_sheet_nothing() {
         ("trace", "let sq x = x * x;; sq 2 = 4", "lang = 'ml'"),
         ("tree", "let x = 1 in x + 1", "semantics = 'env'\nrules = true"),
         ("tree", "1 + true", ""),
-        ("tree", "S(Z) plus Z is S(Z)", "lang = 'copl/Nat'"),
+        ("tree", "S(Z) plus Z is S(Z)", "lang = 'copl/nat'"),
         ("type", r"\f. f 1", ""),
         ("type", "let id x = x in id 1", "lang = 'ml'"),
         ("elsa", BOOLEANS, ""),

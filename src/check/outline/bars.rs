@@ -63,6 +63,8 @@ struct Bar {
 struct Block {
     cells: Vec<Cell>,
     columns: Range<usize>,
+    /// Its last line and first column. A name has those of the conclusion that it stands on.
+    order: (usize, usize),
     /// The bar over it, and the one that it is a premise of.
     bar: Option<usize>,
     parent: Option<usize>,
@@ -171,7 +173,13 @@ impl<'a> Figure<'a> {
                     }
                     None => {
                         touched.push(stacks.len());
-                        stacks.push(Block { columns: cell.columns.clone(), cells: vec![cell], bar, parent: None });
+                        stacks.push(Block {
+                            columns: cell.columns.clone(),
+                            order: (0, 0),
+                            cells: vec![cell],
+                            bar,
+                            parent: None,
+                        });
                     }
                 }
             }
@@ -180,7 +188,7 @@ impl<'a> Figure<'a> {
         for stack in stacks {
             figure.divide(stack, names, is_judgment);
         }
-        figure.blocks.sort_by_key(|block| (block.cells[block.cells.len() - 1].line, block.columns.start));
+        figure.blocks.sort_by_key(|block| block.order);
         for (index, block) in figure.blocks.iter().enumerate() {
             block.bar.into_iter().for_each(|bar| figure.bars[bar].conclusion = Some(index));
         }
@@ -270,7 +278,7 @@ impl<'a> Figure<'a> {
     /// Parts lines that touch into blocks: a judgment or a condition goes on over the lines that are indented under it.
     fn divide(&mut self, stack: Block, names: &[Option<&str>], is_judgment: IsJudgment<'_>) {
         const MOST_LINES: usize = 60;
-        let (mut rest, mut bar) = (&stack.cells[..], stack.bar);
+        let (mut rest, mut bar, mut is_under_name) = (&stack.cells[..], stack.bar, false);
         while let Some(first) = rest.first() {
             let is_name = |cell: &Cell| names.contains(&Some(cell.text.text()));
             let under = rest[1..]
@@ -304,12 +312,19 @@ impl<'a> Figure<'a> {
             };
             let (cells, later) = rest.split_at(count.unwrap_or(most));
             let end = cells.iter().map(|cell| cell.columns.end).max().unwrap_or(first.columns.end);
+            let is_whole_block = is_under_name && is_judgment(&self.joined(cells, None, 0));
+            let order = (cells[cells.len() - 1].line, first.columns.start);
+            if let Some(name) = self.blocks.last_mut().filter(|_| is_whole_block) {
+                name.order = order;
+            }
             self.blocks.push(Block {
                 cells: cells.to_vec(),
                 columns: first.columns.start..end,
+                order,
                 bar: bar.take(),
                 parent: None,
             });
+            is_under_name = is_name(first);
             rest = later;
         }
     }

@@ -28,7 +28,8 @@ impl Marker<'_> {
                 conditions(self.marking.language, &own).into_iter().map(|condition| condition.0).collect::<Vec<_>>()
             },
         );
-        let stated = { stated }.next();
+        // With a wrong premise, the condition may go by what was written or by what is right.
+        let stated = { stated }.next().filter(|_| node.premises.iter().all(|premise| self.is_sound[*premise]));
         node.conditions.iter().filter_map(|written| self.judge(written, stated.as_deref()).transpose()).collect()
     }
 

@@ -25,10 +25,9 @@ const TITLES: [&str; 10] =
     ["question", "problem", "exercise", "homework", "assignment", "part", "task", "answer", "solution", "q"];
 const CAPTIONS: [&str; 8] = ["step", "trace", "program", "derivation", "term", "start", "proof", "result"];
 #[rustfmt::skip]
-const ENGLISH: [&str; 36] = [
+const ENGLISH: [&str; 34] = [
     "the", "is", "so", "we", "this", "it", "are", "thus", "hence", "therefore", "answer", "result", "value", "which", "that", "my",
-    "here", "first", "now", "next", "finally", "because", "since", "done", "qed", "evaluates", "reduces", "step", "steps", "by",
-    "using", "no", "cannot", "stuck", "normal", "form",
+    "here", "first", "now", "next", "finally", "because", "since", "done", "qed", "evaluates", "reduces", "step", "steps", "no", "cannot", "stuck", "normal", "form",
 ];
 
 pub fn find(language: &Language, lines: &[&str]) -> Vec<Furniture> {
@@ -75,7 +74,7 @@ fn leads(language: &Language, lines: &[&str]) -> Vec<Option<usize>> {
 
 /// The number of `1.`, `1)` or `(1)`, and where that ends.
 fn number(line: &str) -> Option<(u64, usize)> {
-    let start = line.trim_start();
+    let start = Some(line.trim_start()).filter(|start| line.len() - start.len() <= 2)?;
     let digits = start.strip_prefix('(').unwrap_or(start);
     let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
     let rest = after.strip_prefix(if start.starts_with('(') { &[')'][..] } else { &['.', ')'] })?;
@@ -111,7 +110,7 @@ fn is_heading(line: &str) -> bool {
 
 /// A line at the margin with English in it, that the work does not use as names.
 fn is_sentence(language: &Language, line: &str, own: &FxHashSet<&str>) -> bool {
-    let outside_strings = line.split('"').step_by(2).flat_map(words);
+    let outside_strings = line.split(" | ").take(1).flat_map(|code| code.split('"').step_by(2)).flat_map(words);
     let english = outside_strings.filter(|word| !own.contains(word)).map(str::to_lowercase);
     let english: FxHashSet<String> = english.filter(|word| ENGLISH.contains(&word.as_str())).collect();
     let comments = &language.grammar.lexis.comments;

@@ -144,7 +144,7 @@ impl Marker<'_> {
                     .take(1000)
                     .any(|part| self.says(&note.of(value), part))
             };
-            let is_right = was_bound
+            let is_right = (was_bound || !is_renamed)
                 && if meant.is_empty() {
                     in_redex()
                 } else {
