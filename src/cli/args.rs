@@ -56,7 +56,23 @@ pub struct LanguageArgs {
     pub scope: Option<String>,
 }
 
+/// A command with its flags, for the command line or for notes to run.
+pub struct Job {
+    pub command: Command,
+    pub args: RunArgs,
+}
+
+impl Job {
+    pub fn run(self) -> Exit {
+        self.args.run(self.command)
+    }
+}
+
 impl RunArgs {
+    pub fn job(self, command: Command) -> Job {
+        Job { command, args: self }
+    }
+
     /// Runs a command on the program.
     pub fn run(&self, command: Command) -> Exit {
         self.serve(command, &[], |request, look, sink| {

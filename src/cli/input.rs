@@ -25,8 +25,15 @@ pub fn program(args: &ProgramArgs) -> Outcome<Rc<Source>> {
 
 /// A text file in any common encoding, or standard input for `-`.
 pub fn file(path: &Path) -> Outcome<Rc<Source>> {
-    let is_stdin = path == Path::new("-");
-    let name = if is_stdin { "<stdin>".into() } else { path.display().to_string() };
+    Ok(Source::new(name(path), &decode::decode(&bytes(path)?)))
+}
+
+fn name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+}
+
+pub fn bytes(path: &Path) -> Outcome<Vec<u8>> {
+    let (is_stdin, name) = (path == Path::new("-"), name(path));
     super::destination::keep_apart(if is_stdin { Path::new("/dev/stdin") } else { path })?;
     let mut bytes = Vec::new();
     let opened: io::Result<Box<dyn Read>> =
@@ -46,7 +53,7 @@ pub fn file(path: &Path) -> Outcome<Rc<Source>> {
         let problem = Problem::new(format!("{name} is larger than {} MiB", LARGEST_INPUT >> 20));
         return Err(problem.hint("that limit is fixed; is this the file that you meant?"));
     }
-    Ok(Source::new(name, &decode::decode(&bytes)))
+    Ok(bytes)
 }
 
 /// An error's message without its number.

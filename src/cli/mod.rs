@@ -7,6 +7,7 @@ mod destination;
 mod exercise;
 mod input;
 mod limits;
+mod notes;
 mod output;
 mod typeset;
 
@@ -40,6 +41,7 @@ enum Command {
     Languages(languages::LanguagesArgs),
     Diagram(programs::DiagramArgs),
     Graph(programs::GraphArgs),
+    Notes(notes::Args),
     Check(commands::check::Args),
     Repl(commands::repl::Args),
     Lint(languages::LintArgs),
@@ -67,15 +69,16 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn dispatch(command: Command) -> Exit {
     match command {
-        Command::Trace(args) => args.run(),
-        Command::Tree(args) => args.run(),
-        Command::Type(args) => args.run(),
+        Command::Trace(args) => args.job().run(),
+        Command::Tree(args) => args.job().run(),
+        Command::Type(args) => args.job().run(),
         Command::Eval(args) => args.run(),
-        Command::Compare(args) => args.run(),
+        Command::Compare(args) => args.job().run(),
         Command::Rules(args) => args.run(),
         Command::Languages(args) => args.run(),
-        Command::Diagram(args) => args.run(),
-        Command::Graph(args) => args.run(),
+        Command::Diagram(args) => args.job().run(),
+        Command::Graph(args) => args.job().run(),
+        Command::Notes(args) => notes::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Repl(args) => commands::repl::run(&args),
         Command::Lint(args) => args.run(),

@@ -192,7 +192,7 @@ pub fn complain(Message { kind, text, .. }: &Message) {
     write().ok();
 }
 
-fn write_failure(error: io::Error) -> Failure {
+pub fn write_failure(error: io::Error) -> Failure {
     match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Problem::new(format!("cannot write the output: {}", reason(&error))).into(),

@@ -13,6 +13,9 @@ pub struct TypesetArgs {
     /// LaTeX slides that reveal it step by step
     #[arg(long)]
     beamer: bool,
+    /// One LaTeX box with no display around it, for \resizebox, \fbox or \[ \]
+    #[arg(long)]
+    bare: bool,
     /// The LaTeX package that draws inferences [default: bussproofs]
     #[arg(long, value_enum)]
     package: Option<Package>,
@@ -37,15 +40,16 @@ impl TypesetArgs {
     /// The format that these flags imply, where nothing else names one.
     pub fn implied_format(&self) -> Option<Format> {
         let sets_page = self.text_width.is_some() || self.text_height.is_some() || self.font_size.is_some();
-        (self.standalone || self.beamer || self.package.is_some() || sets_page).then_some(Format::Latex)
+        (self.standalone || self.beamer || self.bare || self.package.is_some() || sets_page).then_some(Format::Latex)
     }
 
     pub fn appearance(&self, format: Format) -> Appearance {
-        let TypesetArgs { standalone, beamer, package, text_width, text_height, font_size, paper, title } =
+        let TypesetArgs { standalone, beamer, bare, package, text_width, text_height, font_size, paper, title } =
             self.clone();
         Appearance {
             standalone,
             beamer,
+            bare,
             package,
             text_width,
             text_height,
@@ -58,7 +62,7 @@ impl TypesetArgs {
 }
 
 /// In points.
-fn length(text: &str) -> Result<f64, String> {
+pub fn length(text: &str) -> Result<f64, String> {
     const UNITS: [(&str, f64); 4] = [("pt", 1.0), ("mm", CENTIMETRE / 10.0), ("cm", CENTIMETRE), ("in", 72.27)];
     let in_unit =
         |(unit, points): &(&str, f64)| Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * points);

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::require;
-use crate::render::typeset::{self, Setup, latex, markdown, typst};
+use crate::render::typeset::{self, Setup, Type, latex, markdown, svg, typst};
 use crate::render::view::View;
 use crate::source::{Outcome, Problem, printable};
 
@@ -21,6 +21,8 @@ pub struct Appearance {
     pub standalone: bool,
     /// LaTeX slides that reveal it step by step.
     pub beamer: bool,
+    /// One LaTeX box, with no display around it.
+    pub bare: bool,
     /// The LaTeX package that draws inferences.
     pub package: Option<Package>,
     /// The width to fit, in points: from 140 to 3000.
@@ -33,6 +35,18 @@ pub struct Appearance {
     pub paper: Option<Paper>,
     /// A heading, or the title of each slide.
     pub title: Option<String>,
+    pub(crate) spot: Spot,
+}
+
+/// What is known of the place in a document that a figure is for.
+#[derive(Clone, Default)]
+pub struct Spot {
+    /// The sizes of type that LaTeX has measured there.
+    pub sizes: Vec<Type>,
+    /// It is in a float or on a slide.
+    pub is_unbroken: bool,
+    /// Typst is to find the width.
+    pub is_elastic: bool,
 }
 
 /// The formats of output.
@@ -60,6 +74,7 @@ pub enum Format {
 pub enum Package {
     Bussproofs,
     Ebproof,
+    Mathpartir,
 }
 
 /// A size of paper.
@@ -93,17 +108,32 @@ impl Appearance {
         self.width.unwrap_or(80)
     }
 
-    /// A view as LaTeX, Markdown or Typst.
-    pub(crate) fn document(&self, view: &View<'_>) -> Outcome<String> {
+    /// A view as LaTeX, Markdown, Typst or SVG, with a remark if it does not fit.
+    pub(crate) fn document(&self, view: &View<'_>) -> Outcome<(String, Option<Problem>)> {
         let setup = self.setup()?;
         let package = match self.package {
             Some(Package::Ebproof) => latex::Package::Ebproof,
-            _ => latex::Package::Bussproofs,
+            Some(Package::Mathpartir) => latex::Package::Mathpartir,
+            Some(Package::Bussproofs) | None => latex::Package::Bussproofs,
+        };
+        let form = match self.beamer {
+            _ if self.bare => latex::Form::Bare,
+            is_stepped if self.spot.is_unbroken => latex::Form::Unbroken { is_stepped },
+            true => latex::Form::Frames,
+            false => latex::Form::Displays,
+        };
+        let too_tall = |height: f64| {
+            Problem::new(format!("the figure is {height:.0}pt tall, and has room for {:.0}pt", setup.text_height))
+                .hint("--steps or --depth shows a part; outside a frame or a float it continues on the next page")
         };
         Ok(match self.format {
-            Format::Markdown => markdown::document(view, &setup),
-            Format::Typst => typst::document(view, &setup),
-            _ => latex::document(view, &setup, package, self.beamer),
+            Format::Markdown => (markdown::document(view, &setup), None),
+            Format::Typst => (typst::document(view, &setup, self.spot.is_elastic), None),
+            Format::Svg => (svg::document(view, &setup), None),
+            _ => {
+                let document = latex::document(view, &setup, package, form);
+                (document.source, document.excess_height.map(too_tall))
+            }
         })
     }
 
@@ -111,12 +141,17 @@ impl Appearance {
     pub(crate) fn check(&self) -> Outcome<()> {
         require(COLUMNS.contains(&self.columns()), "the width must be from 20 to 100000 columns")?;
         let has_room = self.text_width.iter().chain(&self.text_height).all(|length| LENGTHS.contains(length));
-        require(has_room, "the text's width and height must be from 140 to 3000 points")?;
+        require(
+            has_room || !self.spot.sizes.is_empty(),
+            "the text's width and height must be from 140 to 3000 points",
+        )?;
         require(matches!(self.font_size, None | Some(10..=12)), "the type size must be 10, 11 or 12")?;
+        require(!self.bare || !self.beamer && !self.standalone, "--bare gives one box, so no slides and no document")?;
         let format = self.format;
-        let is_typeset = matches!(format, Format::Latex | Format::Markdown | Format::Typst);
+        let is_typeset = matches!(format, Format::Latex | Format::Markdown | Format::Typst | Format::Svg);
         let flags = [
             ("--beamer", self.beamer, format == Format::Latex),
+            ("--bare", self.bare, format == Format::Latex),
             ("--package", self.package.is_some(), format == Format::Latex),
             ("--text-width", self.text_width.is_some(), is_typeset),
             ("--text-height", self.text_height.is_some(), is_typeset),
@@ -132,17 +167,19 @@ impl Appearance {
 
     pub(crate) fn setup(&self) -> Outcome<Setup> {
         const MARGINS: f64 = 4.0 * CENTIMETRE;
-        let paper = (self.standalone && self.format != Format::Markdown).then_some(match self.paper {
-            _ if self.beamer => typeset::Paper::Slide,
-            Some(Paper::Letter) => typeset::Paper::Letter,
-            _ => typeset::Paper::A4,
-        });
+        let paper =
+            (self.standalone && matches!(self.format, Format::Latex | Format::Typst)).then_some(match self.paper {
+                _ if self.beamer => typeset::Paper::Slide,
+                Some(Paper::Letter) => typeset::Paper::Letter,
+                _ => typeset::Paper::A4,
+            });
         // A fragment fits the smallest page that it is likely to meet: an article's, or a 4:3 slide.
         let (width, height) = match paper {
             Some(typeset::Paper::Slide) => (398.0, 200.0),
             Some(paper) => (paper.size().0 - MARGINS, paper.size().1 - MARGINS),
             None if self.beamer => (307.0, 200.0),
-            None if self.format == Format::Markdown => (440.0, 1000.0),
+            None if self.format == Format::Markdown => (440.0, 680.0),
+            None if self.format == Format::Svg => (540.0, 1000.0),
             None => (345.0, 550.0),
         };
         let (text_width, text_height) = (self.text_width.unwrap_or(width), self.text_height.unwrap_or(height));
@@ -150,8 +187,10 @@ impl Appearance {
             return Err(Problem::new("the text would be larger than the page")
                 .hint("give a smaller --text-width or --text-height, or leave out --standalone"));
         }
-        let font_size = self.font_size.unwrap_or(if self.beamer { 11 } else { 10 });
+        let usual_size = if self.format == Format::Svg { 12 } else { 10 + u8::from(self.beamer) };
+        let measured = self.spot.sizes.clone();
+        let font_size = measured.first().map(|size| size.points.round() as u8).or(self.font_size).unwrap_or(usual_size);
         let title = self.title.as_deref().map(printable);
-        Ok(Setup { text_width, text_height, font_size, paper, title })
+        Ok(Setup { text_width, text_height, font_size, paper, title, measured })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Request;
 use super::answer::{Ended, Show, Status};
-use super::appearance::Format;
+use super::appearance::{Appearance, Format};
 use super::bounds::{TREE_NODES, unstopped_beside};
 use super::message::{Failure, MessageKind, too_much_output};
 use super::out::Out;
@@ -19,7 +19,7 @@ use crate::render::print::Printer;
 use crate::render::span::Phrase;
 use crate::render::typeset::Setup;
 use crate::render::view::trace::Selection;
-use crate::source::Problem;
+use crate::source::{Outcome, Problem};
 use crate::term::{Kind, Term};
 
 /// The options of [`Command::Diagram`](crate::Command::Diagram).
@@ -86,6 +86,13 @@ pub fn run<'r>(request: &'r Request, args: &'r Diagram) -> Result<Show<'r>, Fail
             }
         }
     }))
+}
+
+/// Unlike a typeset one, the SVG of a diagram is measured in characters.
+pub(super) fn admits(look: &Appearance) -> Outcome<()> {
+    let is_sized = look.text_width.is_some() || look.text_height.is_some() || look.font_size.is_some();
+    let is_met = look.format != Format::Svg || !is_sized && look.title.is_none();
+    super::require(is_met, "a diagram in SVG takes --width, and no --text-width, --text-height, --font-size or --title")
 }
 
 fn as_tikz(out: &mut Out<'_>, picture: &Picture, printer: &Printer<'_>, setup: &Setup) -> Result<(), Failure> {

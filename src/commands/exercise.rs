@@ -38,10 +38,10 @@ impl Blanks {
         let narrowest = match format {
             _ if self.blank.is_empty() => return Ok(None),
             Format::Text if is_drawn => 1,
-            Format::Text | Format::Latex | Format::Markdown | Format::Typst => 3,
+            Format::Text | Format::Latex | Format::Markdown | Format::Typst | Format::Svg => 3,
             other => {
                 let problem = Problem::new(format!("an exercise has no {} format", other.name()));
-                return Err(problem.hint("its formats are text, latex, markdown and typst"));
+                return Err(problem.hint("its formats are text, latex, markdown, typst and svg"));
             }
         };
         require(self.share.is_none_or(|share| share > 0.0 && share <= 1.0), "a share must be above 0 and up to 1")?;

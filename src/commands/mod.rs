@@ -89,8 +89,8 @@ impl Input {
 }
 
 /// The formats of traces, trees, comparisons and rule sheets.
-const VIEW_FORMATS: [Format; 6] =
-    [Format::Text, Format::Json, Format::Latex, Format::Markdown, Format::Typst, Format::Html];
+const VIEW_FORMATS: [Format; 7] =
+    [Format::Text, Format::Json, Format::Latex, Format::Markdown, Format::Typst, Format::Html, Format::Svg];
 
 impl Request {
     /// With the default rules and bounds, and an empty input.
@@ -144,6 +144,7 @@ impl Request {
         match &self.command {
             Command::Trace(args) => args.exercise(look.format).map(drop),
             Command::Tree(args) => args.exercise(look.format).map(drop),
+            Command::Diagram(_) => diagram::admits(look),
             _ => Ok(()),
         }
     }

@@ -67,7 +67,11 @@ impl<'a> Out<'a> {
         match self.look.format {
             Format::Text => {}
             Format::Html => return self.text(&crate::render::html::page(view)),
-            _ => return self.text(&self.look.document(view)?),
+            _ => {
+                let (document, remark) = self.look.document(view)?;
+                remark.iter().for_each(|remark| self.say(MessageKind::Note, remark));
+                return self.text(&document);
+            }
         }
         let width = self.look.columns();
         self.rows(&match view {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::cli::args::{LanguageArgs, RunArgs};
+use crate::cli::args::{Job, LanguageArgs, RunArgs};
 use crate::cli::limits::LimitArgs;
 use crate::cli::output::OutputArgs;
 use crate::cli::{Exit, input};
@@ -27,9 +27,15 @@ pub struct RulesArgs {
 }
 
 impl RulesArgs {
-    pub fn run(self) -> Exit {
+    pub fn job(self) -> Job {
         let RulesArgs { judgment, language, output } = self;
-        answer(Command::Rules(Sheet { judgment }), language, output, LimitArgs::without_output_limit())
+        let args = RunArgs { program: Default::default(), language, output, limits: LimitArgs::without_output_limit() };
+        args.job(Command::Rules(Sheet { judgment }))
+    }
+
+    pub fn run(self) -> Exit {
+        let Job { command, args } = self.job();
+        answer(command, args.language, args.output, args.limits)
     }
 }
 

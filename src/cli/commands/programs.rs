@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::Command;
 use crate::cli::Exit;
-use crate::cli::args::RunArgs;
+use crate::cli::args::{Job, RunArgs};
 use crate::cli::exercise::ExerciseArgs;
 use crate::options::{Compare, Diagram, Eval, Graph, Layout, Trace, Tree, Via};
 
@@ -40,9 +40,9 @@ pub struct TraceArgs {
 }
 
 impl TraceArgs {
-    pub fn run(self) -> Exit {
+    pub fn job(self) -> Job {
         let TraceArgs { rules, skip, brief, steps, unfold, judgment, block: BlockArgs { block }, run, exercise } = self;
-        run.run(Command::Trace(Trace {
+        run.job(Command::Trace(Trace {
             derivations: rules,
             skip,
             brief,
@@ -73,7 +73,7 @@ pub struct TreeArgs {
 }
 
 impl TreeArgs {
-    pub fn run(mut self) -> Exit {
+    pub fn job(mut self) -> Job {
         let is_written = self.from.is_some();
         self.shape.run.program.file = self.from.or(self.shape.run.program.file);
         self.shape.show(Tree { step: self.step, judgment: self.judgment, is_written, ..Tree::default() })
@@ -99,13 +99,13 @@ pub struct TypeArgs {
 }
 
 impl TypeArgs {
-    pub fn run(self) -> Exit {
+    pub fn job(self) -> Job {
         self.show(Tree::typing())
     }
 
-    fn show(self, tree: Tree) -> Exit {
+    fn show(self, tree: Tree) -> Job {
         let TypeArgs { layout, depth, unfold, block: BlockArgs { block }, run, exercise } = self;
-        run.run(Command::Tree(Tree { layout, depth, unfold, block, blanks: exercise.blanks(), ..tree }))
+        run.job(Command::Tree(Tree { layout, depth, unfold, block, blanks: exercise.blanks(), ..tree }))
     }
 }
 
@@ -160,9 +160,9 @@ pub struct CompareArgs {
 }
 
 impl CompareArgs {
-    pub fn run(self) -> Exit {
+    pub fn job(self) -> Job {
         let CompareArgs { all_steps, deep, unfold, block: BlockArgs { block }, run } = self;
-        run.run(Command::Compare(Compare { unfold, all_steps, deep, block }))
+        run.job(Command::Compare(Compare { unfold, all_steps, deep, block }))
     }
 }
 
@@ -187,9 +187,9 @@ pub struct DiagramArgs {
 }
 
 impl DiagramArgs {
-    pub fn run(self) -> Exit {
+    pub fn job(self) -> Job {
         let DiagramArgs { step, live, max_boxes, judgment, run } = self;
-        run.run(Command::Diagram(Diagram { step, live, max_boxes, judgment }))
+        run.job(Command::Diagram(Diagram { step, live, max_boxes, judgment }))
     }
 }
 
@@ -211,9 +211,9 @@ pub struct GraphArgs {
 }
 
 impl GraphArgs {
-    pub fn run(self) -> Exit {
+    pub fn job(self) -> Job {
         let GraphArgs { max_nodes, unfold, judgment, run } = self;
-        run.run(Command::Graph(Graph { max_nodes, unfold, judgment }))
+        run.job(Command::Graph(Graph { max_nodes, unfold, judgment }))
     }
 }
 

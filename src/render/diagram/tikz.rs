@@ -6,9 +6,9 @@ use super::{Diagram, Item, Kind};
 use crate::render::print::Printer;
 use crate::render::span::{Line, Phrase, widest};
 use crate::render::typeset::Setup;
-use crate::render::typeset::latex::macros;
 use crate::render::typeset::latex::text::inline;
-use crate::render::typeset::metrics::{self, EM};
+use crate::render::typeset::latex::{macros, packages};
+use crate::render::typeset::metrics::{self, EM, Stretch};
 
 pub struct Tikz {
     pub source: String,
@@ -23,8 +23,12 @@ const BORDER: f64 = 8.0;
 
 /// A fragment, or with a paper in `setup` a document whose one page is as large as the picture.
 pub fn tikz(diagram: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Tikz {
-    let printer = &Printer::new(printer.language, &metrics::Metrics::TEX, false);
-    let unit = SMALL * f64::from(setup.font_size) / EM as f64;
+    let size = setup.measured.get(1).or(setup.measured.first());
+    let (command, em) = size.map_or((r"\small", SMALL * f64::from(setup.font_size)), |size| (size.command, size.em));
+    let measure =
+        metrics::Metrics { stretch: size.map_or(Stretch::NONE, |size| size.stretch), ..metrics::Metrics::LATEX };
+    let printer = &Printer::new(printer.language, &measure, false);
+    let unit = em / EM as f64;
     let width = ((setup.text_width - BORDER) / unit) as usize;
     let metrics = Metrics {
         width,
@@ -52,10 +56,12 @@ pub fn tikz(diagram: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Tikz {
 
     let (width, height) =
         (placed.width.max(widest(&caption)) as f64 * unit, (top + caption.len() * metrics.line) as f64 * unit);
-    let picture =
-        format!("{{\\small\\begin{{tikzpicture}}[x=1em, y=-1em, st diagram/.try]\n{body}\\end{{tikzpicture}}}}%\n");
+    let picture = format!(
+        "{{{command}\\stPlain\\begin{{tikzpicture}}[x=1em, y=-1em, st diagram/.try]\n{body}\\end{{tikzpicture}}}}%\n"
+    );
+    let picture = if size.is_some() { format!("\\stDisplay{{\\stFit{{%\n{picture}}}}}\n") } else { picture };
     let definitions = macros::definitions(&picture) + &styles();
-    let packages = r"\usepackage{amsmath,amssymb,tikz}";
+    let packages = packages::line(&picture, &["tikz"]);
     let source = if setup.paper.is_some() {
         format!(
             "\\documentclass[{}pt]{{article}}\n\

@@ -42,8 +42,8 @@ impl Premises {
             (width, height, count) = (width.max(at.saturating_sub(frame.gap)), height + tallest, count + 1);
         }
         let is_block = count > 1 || longest > MOST_ABREAST;
-        let width = width + if is_block { 2 * frame.overhang } else { 0 };
-        let (from, to) = ends.filter(|_| !is_block).unwrap_or((0, width));
+        let width = width + if is_block || frame.has_full_bars { 2 * frame.overhang } else { 0 };
+        let (from, to) = ends.filter(|_| !is_block && !frame.has_full_bars).unwrap_or((0, width));
         Premises(Extent { width, height: height + frame.bar_height * count.max(1), from, to })
     }
 

@@ -42,6 +42,8 @@ pub struct Frame {
     pub caption: usize,
     pub line_height: usize,
     pub bar_height: usize,
+    /// A bar spans the whole of its premises, as in a fraction, and not just their conclusions.
+    pub has_full_bars: bool,
 }
 
 impl Frame {
@@ -56,6 +58,7 @@ impl Frame {
             caption: 0,
             line_height: 1,
             bar_height: 1,
+            has_full_bars: false,
         }
     }
 }

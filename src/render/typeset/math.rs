@@ -1,4 +1,4 @@
-//! A line as a TeX formula, for LaTeX or for MathJax.
+//! A line as a TeX formula, for LaTeX or for Markdown.
 
 use smallvec::SmallVec;
 
@@ -8,7 +8,7 @@ use super::pieces::{Face, Marked, Piece, marked, pieces};
 use super::symbols::Class;
 use crate::render::span::{Formula, Line, Span, Style};
 
-/// What LaTeX and MathJax spell differently.
+/// What LaTeX and Markdown spell differently.
 pub trait Dialect {
     fn word(&self, tex: &mut String, face: Face, text: &str);
     fn blank(&self, width: &str) -> String;
@@ -99,7 +99,11 @@ fn ordinary(dialect: &impl Dialect, tex: &mut String, span: &Span, is_before_spa
             Piece::Word(face, text) => dialect.word(tex, *face, text),
             Piece::Letter(letter) => append(tex, letter.encode_utf8(&mut [0; 4])),
             Piece::Symbol(symbol) => match symbol.class {
-                Class::Ordinary | Class::Fence if !matches!(symbol.character, '!' | '?') => append(tex, symbol.tex),
+                // Spanish babel turns a bare point before a digit into a comma.
+                Class::Ordinary | Class::Fence if !matches!(symbol.character, '!' | '?' | '.') => {
+                    append(tex, symbol.tex)
+                }
+                Class::Ordinary if is_before_space && span.text == "." => tex.push('.'),
                 Class::Punctuation if is_before_space && span.text == "," => tex.push_str(symbol.tex),
                 _ => tex.extend(["{", symbol.tex, "}"]),
             },

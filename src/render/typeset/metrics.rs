@@ -1,7 +1,9 @@
-//! How wide text is in Computer Modern, from the widths in its font metric files.
+//! How wide text is, from the widths in the metric files of Computer Modern and of Times.
+
+use unicode_width::UnicodeWidthChar;
 
 use super::pieces::{Face, Glyph, Piece, Pieces, glyph, of_latex, pieces};
-use super::symbols;
+use super::{desktop, symbols};
 use crate::render::span::{Formula, Measure, Span, Style};
 
 /// The unit of every typeset length is a hundredth of an em.
@@ -9,21 +11,57 @@ pub const EM: usize = 100;
 
 /// An estimate that errs on the wide side.
 pub struct Metrics {
-    pub keywords: &'static Letters,
+    pub fonts: Fonts,
+    pub stretch: Stretch,
 }
 
-impl Metrics {
-    pub const TEX: Metrics = Metrics { keywords: &SANS };
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fonts {
+    Latex,
+    /// TeX's letters, and a browser's for other scripts.
+    Browser,
     /// Typst comes with no sans serif font.
-    pub const TYPST: Metrics = Metrics { keywords: &ROMAN };
+    Typst,
+    /// Times, Helvetica and Courier, or their twins, are on every desktop.
+    Desktop,
+}
+
+/// What a document can set in a font of its own.
+#[derive(Clone, Copy)]
+pub enum Ink {
+    Word(Face),
+    Letter,
+    Digit,
+    Symbol,
+    Space,
+}
+
+/// How wide each ink is in a document's fonts, in thousandths of the estimate.
+#[derive(Clone, Copy)]
+pub struct Stretch([usize; 9]);
+
+impl Stretch {
+    pub const NONE: Stretch = Stretch([1000; 9]);
+
+    pub fn of(&mut self, ink: Ink) -> &mut usize {
+        &mut self.0[match ink {
+            Ink::Letter => 0,
+            Ink::Digit => 1,
+            Ink::Symbol => 2,
+            Ink::Space => 3,
+            Ink::Word(face) => 4 + face as usize,
+        }]
+    }
 }
 
 impl Measure for Metrics {
     fn width(&self, span: &Span) -> usize {
         // Most spans are one of these, and a large tree has millions.
         match span.style {
-            Style::Space if span.formula.is_none() => return SPACE.div_ceil(1000 / EM),
-            Style::Number if span.text.bytes().all(|byte| byte.is_ascii_digit()) => return span.text.len() * EM / 2,
+            Style::Space if span.formula.is_none() => return self.stretched(Ink::Space, SPACE).div_ceil(1000 / EM),
+            Style::Number if span.text.bytes().all(|byte| byte.is_ascii_digit()) => {
+                return self.stretched(Ink::Digit, span.text.len() * 500).div_ceil(1000 / EM);
+            }
             _ => {}
         }
         let total = |pieces: Pieces| pieces.iter().map(|piece| self.piece(piece)).sum::<usize>();
@@ -52,42 +90,74 @@ impl Measure for Metrics {
 }
 
 impl Metrics {
+    pub const LATEX: Metrics = Metrics { fonts: Fonts::Latex, stretch: Stretch::NONE };
+
     /// In thousandths of an em, like the tables.
-    fn piece(&self, piece: &Piece) -> usize {
-        match piece {
+    pub fn piece(&self, piece: &Piece) -> usize {
+        let letter = |letter: char| match self.fonts {
+            Fonts::Desktop if letter.is_alphabetic() => self.character(Face::Variable, letter) + 50,
+            _ => letter_width(&MATH, letter).unwrap_or(500),
+        };
+        let (ink, width) = match piece {
             Piece::Word(face, text) => {
-                let letters: usize = text.chars().map(|character| self.character(*face, character)).sum();
-                letters
-                    + match face {
-                        Face::Variable if text.ends_with('f') => 212,
-                        Face::Variable => 110,
-                        // The space beside a word is wider than one in a formula.
-                        Face::Prose => 110,
-                        _ => 15,
-                    }
+                let margin = match face {
+                    Face::Variable if text.ends_with('f') => 212,
+                    _ if self.fonts == Fonts::Desktop => 30,
+                    Face::Variable => 110,
+                    // The space beside a word is wider than one in a formula.
+                    Face::Prose => 110,
+                    _ => 15,
+                };
+                (Ink::Word(*face), self.letters(*face, text) + margin)
             }
-            Piece::Letter(letter) => letter_width(&MATH, *letter).unwrap_or(500),
-            Piece::Symbol(symbol) => symbol.width,
-            Piece::Subscript(text) => {
-                let full: usize = text.chars().map(|letter| letter_width(&MATH, letter).unwrap_or(500)).sum();
-                full * 84 / 100 + 60
-            }
-            Piece::Prime => 290,
-            Piece::Blank(characters) => characters * BLANK * 1000 / EM,
-            Piece::Space => SPACE,
-        }
+            Piece::Letter(own) => (if own.is_ascii_digit() { Ink::Digit } else { Ink::Letter }, letter(*own)),
+            Piece::Symbol(symbol) => (Ink::Symbol, symbol.width),
+            Piece::Subscript(text) => (Ink::Digit, text.chars().map(letter).sum::<usize>() * 84 / 100 + 60),
+            Piece::Prime => (Ink::Symbol, 290),
+            Piece::Blank(characters) => return characters * BLANK * 1000 / EM,
+            Piece::Space => (Ink::Space, SPACE),
+        };
+        self.stretched(ink, width)
+    }
+
+    /// Of a word, with no margin.
+    pub fn letters(&self, face: Face, text: &str) -> usize {
+        text.chars().map(|character| self.character(face, character)).sum()
+    }
+
+    fn stretched(&self, ink: Ink, width: usize) -> usize {
+        width * *{ self.stretch }.of(ink) / 1000
     }
 
     fn character(&self, face: Face, character: char) -> usize {
         let letters = match face {
-            Face::Keyword => self.keywords,
+            Face::Keyword if self.fonts != Fonts::Typst => &SANS,
             Face::Variable => &ITALIC,
             Face::RuleName => &SMALL_CAPITALS,
-            Face::Prose | Face::Typewriter => &ROMAN,
+            _ => &ROMAN,
         };
         match glyph(character) {
-            Glyph::Missing(_) => 3800,
+            // LaTeX may have to print its number.
+            Glyph::Missing(_) if self.fonts == Fonts::Latex => 3800,
+            Glyph::Missing(other) => match other.width() {
+                Some(0) => 0,
+                Some(2) => 1000,
+                _ if face == Face::Typewriter => 540,
+                _ if self.fonts == Fonts::Desktop => {
+                    if other.is_uppercase() {
+                        720
+                    } else {
+                        520
+                    }
+                }
+                _ if other.is_uppercase() || "жмфшщыю".contains(other) => 850,
+                _ => 580,
+            },
+            Glyph::Ascii(letter) | Glyph::Accented(_, letter) if self.fonts == Fonts::Desktop => {
+                desktop::width(face, letter)
+            }
             Glyph::Math(symbol, _) => symbol.width,
+            Glyph::Command(_) if self.fonts == Fonts::Desktop => 560,
             Glyph::Command(_) => 1020,
             _ if face == Face::Typewriter => 525,
             Glyph::Ascii(letter) | Glyph::Accented(_, letter) => match letter {

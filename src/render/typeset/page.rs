@@ -1,6 +1,6 @@
 //! A view fitted to a page, as blocks that any typeset format can spell.
 
-use super::metrics::EM;
+use super::metrics::{EM, Stretch};
 use crate::render::layout::{Figure, Frame};
 use crate::render::span::Line;
 
@@ -15,6 +15,8 @@ pub struct Setup {
     /// For a whole document rather than a fragment.
     pub paper: Option<Paper>,
     pub title: Option<String>,
+    /// The sizes of type that the document has at this place, the largest first, if it has been asked.
+    pub measured: Vec<Type>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,18 +38,24 @@ impl Paper {
     }
 }
 
-/// LaTeX's `\normalsize`, `\small` and `\footnotesize`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Size {
-    Normal,
-    Small,
-    Footnote,
+/// A size of type. Its lengths are in points.
+#[derive(Clone, Copy)]
+pub struct Type {
+    /// What selects it in LaTeX.
+    pub command: &'static str,
+    pub points: f64,
+    pub em: f64,
+    /// The distance between lines.
+    pub leading: f64,
+    pub stretch: Stretch,
 }
+
+pub const SIZE_COMMANDS: [&str; 3] = [r"\normalsize", r"\small", r"\footnotesize"];
 
 /// The room on a page, in hundredths of an em of the chosen size.
 #[derive(Clone, Copy)]
 pub struct Room {
-    pub size: Size,
+    pub size: Type,
     pub frame: Frame,
     /// Of a table.
     pub row_height: usize,
@@ -62,20 +70,32 @@ pub const ROW_STRETCH: f64 = 1.15;
 pub const GUTTER: usize = 2 * EM;
 
 impl Setup {
-    /// The size of type and the distance between its lines, in points.
-    pub fn type_size(&self, size: Size) -> (f64, f64) {
+    /// The sizes to choose from, the largest first. Unless measured, they are those of LaTeX's standard classes.
+    fn sizes(&self) -> Vec<Type> {
         const SIZES: [(f64, f64); 5] = [(12.0, 14.5), (10.95, 13.6), (10.0, 12.0), (9.0, 11.0), (8.0, 9.5)];
-        SIZES[usize::from(12 - self.font_size.clamp(10, 12)) + size as usize]
+        if !self.measured.is_empty() {
+            return self.measured.clone();
+        }
+        let size = |(command, &(points, leading)): (&'static str, &(f64, f64))| {
+            // The fonts of the smaller sizes are drawn wider.
+            let em = points + (10.0 - points).max(0.0) / 4.0;
+            Type { command, points, em, leading, stretch: Stretch::NONE }
+        };
+        SIZE_COMMANDS.into_iter().zip(&SIZES[usize::from(12 - self.font_size.clamp(10, 12))..]).map(size).collect()
     }
 
-    pub fn room(&self, size: Size) -> Room {
-        let (points, leading) = self.type_size(size);
-        // The fonts of the smaller sizes are drawn wider.
-        let em = points + (10.0 - points).max(0.0) / 4.0;
+    pub fn rooms(&self) -> Vec<Room> {
+        self.sizes().into_iter().map(|size| self.room(size)).collect()
+    }
+
+    fn room(&self, size: Type) -> Room {
+        /// Nothing can be laid out in fewer ems, so a figure for a narrower place has to be scaled down.
+        const NARROWEST: usize = 11 * EM;
+        let Type { em, leading, .. } = size;
         let length = |points: f64| (points / em * EM as f64).ceil() as usize;
         let frame = Frame {
-            width: length(self.text_width * 0.99),
-            height: length(self.text_height - 3.0 * leading),
+            width: length(self.text_width * 0.99).max(NARROWEST),
+            height: length((self.text_height - 3.0 * leading).max(6.0 * leading)),
             // These go with the macros that set up bussproofs and ebproof, and with the prelude for Typst.
             gap: length(10.0),
             label_gap: length(3.0),
@@ -83,6 +103,7 @@ impl Setup {
             caption: 7 * EM / 2,
             line_height: length(leading),
             bar_height: length(4.4),
+            has_full_bars: false,
         };
         Room { size, frame, row_height: length(leading * ROW_STRETCH), block_skip: length(12.0) }
     }
@@ -101,10 +122,31 @@ pub enum Block {
     Table(Table),
 }
 
+impl Page {
+    pub fn points_high(&self) -> f64 {
+        self.blocks.iter().map(|block| block.height(&self.room)).sum::<usize>() as f64 * self.room.size.em / EM as f64
+    }
+
+    pub fn has_figures(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(block, Block::Figures(_)))
+    }
+}
+
+impl Block {
+    pub fn height(&self, room: &Room) -> usize {
+        room.block_skip
+            + match self {
+                Block::Heading(..) => room.frame.line_height * 3 / 2,
+                Block::Figures(figures) => figures.iter().map(|figure| figure.root.height).max().unwrap_or(0),
+                Block::Table(table) => table.row_count() * room.row_height,
+            }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Table {
     pub columns: Vec<Column>,
-    /// Over a rule, on every page of the table.
+    /// Over a rule.
     pub head: Vec<Row>,
     /// The rows of an entry, such as one step of a trace, stay together.
     pub entries: Vec<Vec<Row>>,

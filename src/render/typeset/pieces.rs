@@ -88,8 +88,23 @@ fn raised(subscript: char) -> char {
 }
 
 fn word(face: Face, text: &str) -> Pieces {
-    let is_symbol = |character: char| !character.is_ascii() && symbols::symbol(character).is_some();
     if text.chars().all(is_symbol) { formula(text) } else { smallvec![Piece::Word(face, composed(text))] }
+}
+
+/// Greek letters are among these.
+pub fn is_symbol(character: char) -> bool {
+    !character.is_ascii() && symbols::symbol(character).is_some()
+}
+
+pub fn is_right_to_left(character: char) -> bool {
+    matches!(character, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}')
+}
+
+/// The stretches of a text whose characters are of one kind.
+pub fn runs<Kind: PartialEq>(text: &str, kind: impl Fn(char) -> Kind) -> Vec<(Kind, String)> {
+    let characters: Vec<char> = text.chars().collect();
+    let runs = characters.chunk_by(|left, right| kind(*left) == kind(*right));
+    runs.map(|run| (kind(run[0]), String::from_iter(run))).collect()
 }
 
 /// With each accent joined to its letter.
@@ -168,7 +183,7 @@ pub fn marked(line: &Line) -> Vec<Marked> {
 }
 
 /// Joins words of prose with the spaces around them, and blanks with each other.
-fn sentences(spans: &[Span]) -> Vec<Span> {
+pub fn sentences(spans: &[Span]) -> Vec<Span> {
     let is_prose = |span: &Span| span.style == Style::Prose && !is_blank(&span.text);
     let is_gap = |span: &Span| span.style == Style::Alias && is_blank(&span.text);
     let mut joined: Vec<Span> = Vec::with_capacity(spans.len());

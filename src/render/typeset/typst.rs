@@ -2,34 +2,56 @@
 
 use super::compose;
 use super::latex::proofs::{alone, is_block};
-use super::metrics::{BLANK, Metrics};
-use super::page::{Block, Paper, Row, Setup, Table, ems};
-use super::pieces::{Face, Marked, Piece, marked, of_latex, pieces};
+use super::metrics::{BLANK, Fonts};
+use super::page::{Block, Paper, Row, Setup, Table, Type, ems};
+use super::pieces::{Face, Marked, Piece, is_right_to_left, is_symbol, marked, of_latex, pieces, runs};
 use crate::render::layout::{Content, Figure, Node};
 use crate::render::span::{Formula, Line, Span, Style};
 use crate::render::view::View;
 
 const PRELUDE: &str = include_str!("prelude.typ");
 
-pub fn document(view: &View<'_>, setup: &Setup) -> String {
-    let page = compose::page(view, setup, &Metrics::TYPST);
-    let (size, leading) = setup.type_size(page.room.size);
+/// The widths in points of a page, a narrow page, a column and half a slide.
+const USUAL_WIDTHS: [f64; 4] = [450.0, 335.0, 210.0, 140.0];
+
+/// An elastic fragment is laid out for several widths, and Typst takes the widest that fits where it stands.
+pub fn document(view: &View<'_>, setup: &Setup, is_elastic: bool) -> String {
+    if is_elastic {
+        let mut choices =
+            USUAL_WIDTHS.map(|text_width| (text_width, content_block(view, &Setup { text_width, ..setup.clone() })));
+        choices.reverse();
+        let runs = choices.chunk_by(|narrower, wider| narrower.1 == wider.1);
+        let choice =
+            runs.map(|run| &run[0]).fold(String::new(), |narrower, (width, content)| match narrower.as_str() {
+                "" => format!("{{ {content} }}"),
+                _ => format!("if room.width >= {width}pt {content} else {narrower}"),
+            });
+        return format!("// Made by steptree. Needs no package.\n{PRELUDE}#layout(room => {choice})\n");
+    }
     let paper = setup.paper.map(|paper| {
         let (name, (width, height)) = (if paper == Paper::Letter { "us-letter" } else { "a4" }, paper.size());
         let (x, y) = ((width - setup.text_width) / 2.0 - 2.0, (height - setup.text_height) / 2.0 - 2.0);
         format!("#set page(paper: \"{name}\", margin: (x: {x:.0}pt, y: {y:.0}pt), numbering: \"1\")\n")
     });
+    format!(
+        "// Made by steptree, for text {:.0}pt wide. Needs no package.\n{}{PRELUDE}#{}\n",
+        setup.text_width,
+        paper.unwrap_or_default(),
+        content_block(view, setup),
+    )
+}
+
+fn content_block(view: &View<'_>, setup: &Setup) -> String {
+    let page = compose::page(view, &setup.rooms(), Fonts::Typst, None);
+    let Type { points, leading, .. } = page.room.size;
     let title = setup.title.iter().map(|title| format!("#block(sticky: true, strong[{}])\n", escaped(title)));
     let blocks: String = title.chain(page.blocks.iter().map(block)).collect();
     // Each line is as high as the distance between lines, as with a strut in TeX.
     let (top, bottom) = (leading * 0.72, leading * 0.28);
     format!(
-        "// Made by steptree, for text {:.0}pt wide. Needs no package.\n{}{PRELUDE}#[\n\
-         #set text(font: (\"New Computer Modern\", \"New Computer Modern Math\"), size: {size}pt, spacing: 83%, \
-         top-edge: {top:.1}pt, bottom-edge: -{bottom:.1}pt, hyphenate: false)\n\
-         #set par(justify: false, leading: 0pt)\n{blocks}]\n",
-        setup.text_width,
-        paper.unwrap_or_default(),
+        "[\n#set text(font: (\"New Computer Modern\", \"New Computer Modern Math\"), size: {points}pt, spacing: 83%, \
+         top-edge: {top:.1}pt, bottom-edge: -{bottom:.1}pt, hyphenate: false, dir: ltr, lang: \"en\", style: \"normal\")\n\
+         #set par(justify: false, leading: 0pt)\n#block(width: 100%)[\n{blocks}]]"
     )
 }
 
@@ -134,7 +156,13 @@ fn span(span: &Span) -> String {
         Piece::Word(Face::Prose, text) => escaped(text),
         Piece::Word(Face::Keyword, text) => format!("#st-keyword[{}];", escaped(text)),
         Piece::Word(Face::Variable, text) => format!("#st-variable[{}];", escaped(text)),
-        Piece::Word(Face::RuleName, text) => format!("#st-rule[{}];", escaped(text)),
+        // The small capital of β is B.
+        Piece::Word(Face::RuleName, text) => {
+            let run = |(is_symbol, run): (bool, String)| {
+                if is_symbol { escaped(&run) } else { format!("#st-rule[{}];", escaped(&run)) }
+            };
+            runs(text, is_symbol).into_iter().map(run).collect()
+        }
         Piece::Word(Face::Typewriter, text) => {
             format!("#st-string(\"{}\");", text.as_str().replace('\\', r"\\").replace('"', "\\\""))
         }
@@ -152,7 +180,9 @@ fn span(span: &Span) -> String {
         Piece::Blank(characters) => format!("#st-blank({});", ems(characters * BLANK)),
         Piece::Space => "~".into(),
     };
-    latex.and_then(of_latex).unwrap_or_else(|| pieces(span)).iter().map(piece).collect()
+    let markup: String = latex.and_then(of_latex).unwrap_or_else(|| pieces(span)).iter().map(piece).collect();
+    // A box keeps a word that runs from right to left from turning its neighbours round.
+    if span.text.contains(is_right_to_left) { format!("#box[{markup}];") } else { markup }
 }
 
 /// No character is markup, and no space breaks the line.

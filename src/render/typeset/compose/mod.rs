@@ -5,8 +5,8 @@ mod sheet;
 mod trace;
 mod tree;
 
-use super::metrics::{EM, Metrics};
-use super::page::{Block, Column, GUTTER, Page, Role, Room, Row, Setup, Size, Table, rows};
+use super::metrics::{EM, Fonts, Metrics};
+use super::page::{Block, Column, GUTTER, Page, Role, Room, Row, Table, rows};
 use crate::language::Language;
 use crate::render::layout::{Figure, within};
 use crate::render::legend::Definition;
@@ -15,18 +15,16 @@ use crate::render::span::{Line, Measure, Phrase, Span, Style, widest};
 use crate::render::view::View;
 use crate::term::Term;
 
-pub fn page(view: &View<'_>, setup: &Setup, metrics: &Metrics) -> Page {
+/// `rooms` has one for each size of type, the largest first. With `tallest`, a page is better if it is within that
+/// many points.
+pub fn page(view: &View<'_>, rooms: &[Room], fonts: Fonts, tallest: Option<f64>) -> Page {
     /// Output with more breaks than this is long in any size, and gets the smallest.
     const LONG: usize = 400;
-    let compose = |size: Size| composed(view, setup.room(size), metrics);
-    let (fewest, smallest) = compose(Size::Footnote);
-    let mut larger = [Size::Normal, Size::Small].into_iter().filter(|_| fewest <= LONG).map(compose);
-    larger.find(|(breaks, _)| *breaks <= fewest + fewest / 16).map_or(smallest, |found| found.1)
-}
-
-/// For a format with one size of type.
-pub fn page_in(view: &View<'_>, room: Room, metrics: &Metrics) -> Page {
-    composed(view, room, metrics).1
+    let compose = |room: &Room| composed(view, *room, &Metrics { fonts, stretch: room.size.stretch });
+    let (fewest, smallest) = compose(&rooms[rooms.len() - 1]);
+    let mut larger = rooms[..rooms.len() - 1].iter().filter(|_| fewest <= LONG).map(compose);
+    let fits = |page: &Page| tallest.is_none_or(|tallest| page.points_high() <= tallest);
+    larger.find(|(breaks, page)| *breaks <= fewest + fewest / 16 && fits(page)).map_or(smallest, |found| found.1)
 }
 
 /// With the count of its breaks.

@@ -4,7 +4,7 @@ use super::{Composer, Setter, gaps, indented};
 use crate::language::Language;
 use crate::render::layout;
 use crate::render::legend::Definition;
-use crate::render::span::{Formula, Line, Phrase, Span, Style, widest};
+use crate::render::span::{Formula, Line, Measure, Phrase, Span, Style, widest};
 use crate::render::typeset::metrics::EM;
 use crate::render::typeset::page::{Block, Column, GUTTER, Role, Row, Table, rows};
 use crate::render::view::trace::{Trace, TraceLine};
@@ -12,12 +12,14 @@ use crate::render::view::trace::{Trace, TraceLine};
 /// An arrow, and the LaTeX of the one for several steps.
 pub const SHORT_ARROW: [&str; 2] = ["→", r"\rightarrow^{*}"];
 const LONG_ARROW: [&str; 2] = ["⟶", r"\longrightarrow^{*}"];
-const COLUMNS: [Column; 3] = [Column::left(0), Column::left(EM / 2), Column::left(GUTTER)];
+/// A line of fewer ems has no room for a gutter before the notes.
+const NARROW: usize = 32 * EM;
 
 /// How terms and notes share the width. Asides of one kind all stand among the notes, or all under their terms.
 #[derive(Clone, Copy)]
 struct Division {
     terms: usize,
+    /// With none, the rules stand under the terms too.
     notes: usize,
     has_asides: bool,
     has_definitions: bool,
@@ -34,7 +36,7 @@ impl<'a> Composer<'a> {
         let lines =
             setters.iter().zip(traces).flat_map(|(setter, trace)| trace.1.lines.iter().map(move |line| (setter, line)));
         let lines = Vec::from_iter(lines);
-        let shared = self.width.saturating_sub(self.arrow_width(LONG_ARROW, &lines) + gaps(&COLUMNS));
+        let shared = self.width.saturating_sub(self.arrow_width(LONG_ARROW, &lines) + gaps(&self.columns()));
         let (division, first) = (self.division(&lines, shared), self.blocks.len());
         for (setter, (_, trace, title)) in setters.iter().zip(traces) {
             self.titled(setter, trace, title, division);
@@ -50,6 +52,10 @@ impl<'a> Composer<'a> {
         tables.iter_mut().for_each(|table| table.set_widths = widths.clone());
     }
 
+    fn columns(&self) -> [Column; 3] {
+        [Column::left(0), Column::left(EM / 2), Column::left(if self.width < NARROW { EM } else { GUTTER })]
+    }
+
     fn titled(&mut self, setter: &Setter<'_>, trace: &Trace, title: &str, division: Division) {
         let title = (!title.is_empty()).then(|| setter.phrase(&Phrase::new(title), division.terms));
         let head = title.map(|title| rows(vec![Vec::new(), title, Vec::new()])).unwrap_or_default();
@@ -60,13 +66,13 @@ impl<'a> Composer<'a> {
             self.breaks += entry.len().saturating_sub(1 + line.asides.len() + line.definitions.len());
             entries.push(entry);
             if let Some(derivation) = &line.derivation {
-                self.table(Table { role: Role::Steps, ..Table::new(&COLUMNS, std::mem::take(&mut entries)) });
+                self.table(Table { role: Role::Steps, ..Table::new(&self.columns(), std::mem::take(&mut entries)) });
                 let figures = layout::figures(&setter.0, derivation, &self.room.frame);
                 figures.iter().for_each(|figure| self.count_breaks(figure));
                 self.figures(figures);
             }
         }
-        self.table(Table { role: Role::Steps, head, ..Table::new(&COLUMNS, entries) });
+        self.table(Table { role: Role::Steps, head, ..Table::new(&self.columns(), entries) });
         self.sentences(setter, &trace.verdict.sentences);
         self.legend(setter, "where", &trace.definitions.iter().collect::<Vec<_>>());
     }
@@ -80,8 +86,15 @@ impl<'a> Composer<'a> {
             };
             lines.iter().filter_map(widths).max().unwrap_or(0)
         };
-        let rules =
-            lines.iter().map(|(setter, line)| widest(&setter.phrase(&line.note, shared / 2))).max().unwrap_or(0);
+        let whole = longest(&|line| vec![line.note.clone()]);
+        // The notes may take more only of what the terms leave.
+        let is_spare = || lines.iter().all(|(setter, line)| setter.0.line(&line.term).width + whole <= shared);
+        let most = if whole <= shared / 2 && is_spare() { whole } else { 0 }.max(shared * 2 / 5);
+        let rules = lines.iter().map(|(setter, line)| widest(&setter.phrase(&line.note, most))).max().unwrap_or(0);
+        let spans = lines.iter().flat_map(|(setter, line)| setter.0.printed_phrase(&line.note).line().spans);
+        let names = spans.filter(|span| matches!(span.style, Style::Rule(_))).map(|span| self.metrics.width(&span));
+        // A name is never cut, and has room for an indent and a comma.
+        let least = names.max().map_or(0, |longest| longest + 3 * EM / 2).min(whole);
         let asides = longest(&|line| line.asides.clone());
         let definitions = longest(&|line| line.definitions.iter().map(Definition::phrase).collect());
         let division = |notes: usize| Division {
@@ -94,20 +107,21 @@ impl<'a> Composer<'a> {
             let sample = lines.iter().step_by(lines.len() / SAMPLE + 1);
             sample.map(|(setter, line)| self.step(setter, line, *division).len()).sum()
         };
-        let wider =
-            [definitions.max(asides), asides].into_iter().filter(|width| (rules..shared * 2 / 5).contains(width));
-        let narrower =
-            [shared * 2 / 5, shared / 3, shared / 4].into_iter().filter(|width| (9 * EM..rules).contains(width));
-        wider.chain([rules]).chain(narrower).map(division).min_by_key(row_count).unwrap_or(division(rules))
+        let wider = [definitions.max(asides), asides].into_iter().filter(|width| (rules..most).contains(width));
+        let narrowest = (9 * EM).min(shared / 4);
+        let narrower = [shared / 3, shared / 4].into_iter().filter(|width| (narrowest..rules).contains(width));
+        let beside = wider.chain([rules.max(least)]).chain(narrower).filter(|width| (least..=most).contains(width));
+        beside.map(division).min_by_key(row_count).unwrap_or(division(0))
     }
 
     fn step(&self, setter: &Setter<'_>, line: &TraceLine, division: Division) -> Vec<Row> {
         let arrow = self.arrow(LONG_ARROW, setter, line);
         let mut term = setter.term(&line.term, division.terms);
-        let mut notes = if line.note.0.is_empty() { Vec::new() } else { setter.phrase(&line.note, division.notes) };
+        let mut notes = Vec::new();
+        let rule = (!line.note.0.is_empty()).then(|| (line.note.clone(), division.notes > 0));
         let asides = line.asides.iter().map(|aside| (aside.clone(), division.has_asides));
         let definitions = line.definitions.iter().map(|known| (known.phrase(), division.has_definitions));
-        for (aside, is_note) in asides.chain(definitions) {
+        for (aside, is_note) in rule.into_iter().chain(asides).chain(definitions) {
             if is_note {
                 notes.extend(setter.phrase(&aside, division.notes));
             } else {

@@ -2,11 +2,23 @@
 
 /// Each name with the rest of its definition.
 #[rustfmt::skip]
-const MACROS: [(&str, &str); 20] = [
+const MACROS: &[(&str, &str)] = &[
     ("stBussproofs", r"{\def\ScoreOverhang{2pt}\def\defaultHypSeparation{\hskip10pt}}"),
     ("stEbproof", r"{\ebproofset{separation=12pt,label separation=4pt}}"),
-    ("stHeading", r"[2]{\par\addvspace{\bigskipamount}\noindent{\raggedright\textbf{#1}\hfill#2\par}\nobreak}"),
-    ("stDisplay", r"[1]{\par\addvspace{10pt plus 3pt}{\centering#1\par}\addvspace{10pt plus 3pt}}"),
+    ("stMathpartir", r"{\mprset{sep=10pt}\def\RightTirName##1{\hbox{##1}}}"),
+    // What babel and polyglossia do to punctuation and to the alphabet is not for programs.
+    ("stPlain", r"{\ifdefined\languageshorthands\languageshorthands{none}\fi\csname NoAutoSpacing\endcsname
+  \csname nofrench@punctuation\endcsname\chardef\%=37 \ifcsname greekscript\endcsname\csname latintext\endcsname\fi}"),
+    // The label of an item, or a run-in heading, is still waiting for its paragraph.
+    ("stSkip", r"[1]{\par\csname if@inlabel\endcsname\leavevmode\par\fi\csname if@noskipsec\endcsname\leavevmode\par\fi
+  \addvspace{#1}}"),
+    ("stHeading", r"[2]{\stSkip\bigskipamount\noindent{\raggedright\textbf{#1}\hfill#2\par}\nobreak}"),
+    ("stDisplay", r"[1]{\stSkip{10pt plus 3pt}{\centering#1\par}\addvspace{10pt plus 3pt}}"),
+    // A table whose rows are handed to the page one by one. It breaks wherever text does, unlike a longtable.
+    ("stRows", r"[2]{{\offinterlineskip\parskip0pt\splittopskip0pt\splitmaxdepth\maxdimen\vbadness10000 \vfuzz\maxdimen
+  \setbox2\vbox{\tabskip0pt\halign{\vrule height.805\normalbaselineskip depth.345\normalbaselineskip width0pt#1\cr#2}}%
+  \centering\loop\setbox4\vsplit2 to0pt\leavevmode\stFit{\vbox{\unvbox4}}\par\ifvbox2 \repeat}}"),
+    ("stFit", r"[1]{#1}"),
     ("stJudgment", r"[1]{$\strut#1$}"),
     ("stLines", r"[1]{\renewcommand{\arraystretch}{1}\begin{array}[b]{@{}l@{}}#1\end{array}}"),
     ("stPremises", r"[1]{\begin{tabular}[b]{@{}c@{}}#1\end{tabular}}"),
@@ -23,12 +35,17 @@ const MACROS: [(&str, &str); 20] = [
     ("stRedex", r"[1]{\underline{#1}}"),
     ("stProduced", r"[1]{{\ifdefined\usebeamercolor\usebeamercolor[fg]{structure}\fi#1}}"),
     ("stBlank", r"[1]{\lower.4ex\hbox to#1{\cleaders\hbox{\kern.6pt\vrule width.8pt height.5pt\kern.6pt}\hfill}}"),
+    // The first typewriter font has its own straight quotes, and needs no font of symbols.
+    ("stUpright", r"[2]{{\edef\stFont{\csname f@encoding\endcsname\ttdefault}\def\stFirst{OT1cmtt}%
+  \ifx\stFont\stFirst\symbol{#1}\else#2\fi}}"),
     ("stCharacter", r##"[1]{\ifnum\ifdefined\Uchar\iffontchar\font"#1 1\else0\fi\else0\fi=1 \symbol{"#1}\else
   \textnormal{\ttfamily U+#1}\fi}"##),
 ];
 
-/// The definitions of those that some LaTeX uses.
+/// The definitions of those that some LaTeX uses, directly or through another.
 pub fn definitions(latex: &str) -> String {
-    let used = MACROS.iter().filter(|(name, _)| latex.contains(&format!("\\{name}")));
+    let mentions = |text: &str, name: &str| text.contains(&format!("\\{name}"));
+    let direct: Vec<_> = MACROS.iter().filter(|(name, _)| mentions(latex, name)).collect();
+    let used = MACROS.iter().filter(|(name, _)| direct.iter().any(|user| user.0 == *name || mentions(user.1, name)));
     used.map(|(name, definition)| format!("\\providecommand{{\\{name}}}{definition}%\n")).collect()
 }

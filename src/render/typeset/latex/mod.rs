@@ -1,6 +1,7 @@
 //! LaTeX: a fragment for `\input`, or a whole document, as an article or as beamer frames.
 
 pub mod macros;
+pub mod packages;
 pub(super) mod proofs;
 mod slides;
 pub mod text;
@@ -8,8 +9,8 @@ pub mod text;
 use self::slides::{Overlays, Step};
 use self::text::{escaped, inline};
 use super::compose;
-use super::metrics::Metrics;
-use super::page::{Block, GUTTER, Paper, ROW_STRETCH, Role, Row, Setup, Size, Table, ems};
+use super::metrics::Fonts;
+use super::page::{Block, Column, GUTTER, Page, Paper, ROW_STRETCH, Role, Row, Setup, Table, ems};
 use super::pieces::Face;
 use crate::render::view::View;
 
@@ -18,58 +19,112 @@ use crate::render::view::View;
 pub enum Package {
     Bussproofs,
     Ebproof,
+    Mathpartir,
+}
+
+/// What the output is to the document around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// Displays, between which a page or a column may end.
+    Displays,
+    /// Displays in a float or on a slide, where they may appear one step at a time.
+    Unbroken {
+        is_stepped: bool,
+    },
+    /// One box.
+    Bare,
+    Frames,
+}
+
+pub struct Document {
+    pub source: String,
+    /// Its height in points, if it cannot break and is taller than its room.
+    pub excess_height: Option<f64>,
 }
 
 /// A table with more rows may break over pages, and so may one that takes a third of the page.
 const MOST_ROWS_UNBROKEN: usize = 16;
 
-pub fn document(view: &View<'_>, setup: &Setup, package: Package, is_slides: bool) -> String {
-    let page = compose::page(view, setup, &Metrics::TEX);
-    let size = match page.room.size {
-        Size::Normal => r"\normalsize",
-        Size::Small => r"\small",
-        Size::Footnote => r"\footnotesize",
-    };
+pub fn document(view: &View<'_>, setup: &Setup, package: Package, form: Form) -> Document {
+    /// mathpartir opens several groups for each level, and TeX has 255.
+    const MOST_NESTED: usize = 20;
+    let mut rooms = setup.rooms();
+    for frame in rooms.iter_mut().map(|room| &mut room.frame).filter(|_| package == Package::Mathpartir) {
+        frame.has_full_bars = true;
+        frame.bar_height += frame.bar_height / 2;
+        frame.height = frame.height.min(MOST_NESTED * (frame.line_height + frame.bar_height));
+    }
+    let tallest = matches!(form, Form::Unbroken { .. }).then_some(setup.text_height);
+    let page = compose::page(view, &rooms, Fonts::Latex, tallest);
+    let excess_height = Some(page.points_high()).filter(|height| tallest.is_some_and(|tallest| *height > tallest));
 
-    let title = setup.title.as_deref().map(|title| escaped(title, Face::Prose));
-    let has_figures = page.blocks.iter().any(|block| matches!(block, Block::Figures(_)));
-    let (package_name, spacing) = match package {
+    let (name, spacing) = match package {
         Package::Bussproofs => ("bussproofs", r"\stBussproofs"),
         Package::Ebproof => ("ebproof", r"\stEbproof"),
+        Package::Mathpartir => ("mathpartir", r"\stMathpartir"),
     };
-    let spacing = if has_figures { spacing } else { "" };
-    let size = format!(r"{size}{spacing}\renewcommand{{\arraystretch}}{{{ROW_STRETCH}}}%");
-    let body = if is_slides {
-        let title = title.map(|title| format!("{{{title}}}")).unwrap_or_default();
-        let frame = |frame: Vec<Block>| {
-            let is_stepped = !matches!(view, View::Sheet(..));
-            let overlays = if is_stepped { Overlays::of_frame() } else { Overlays::default() };
-            let body = Writer { package, overlays, most_rows: None }.blocks(&frame);
-            format!("\\begin{{frame}}{title}\n{size}\n{body}\\end{{frame}}\n")
-        };
-        slides::frames(page).into_iter().map(frame).collect()
-    } else {
-        let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
-        let body = Writer {
-            package,
-            overlays: Overlays::default(),
-            most_rows: Some(MOST_ROWS_UNBROKEN.min(page.room.frame.height / page.room.row_height / 3)),
-        }
-        .blocks(&page.blocks);
-        format!("{title}\\par\\begingroup{size}\n{body}\\endgroup\n")
-    };
-    let mut packages = vec!["amsmath", "amssymb"];
-    packages.extend(body.contains(r"\begin{longtable}").then_some("longtable"));
-    packages.extend(has_figures.then_some(package_name));
-    let (packages, macros) = (format!(r"\usepackage{{{}}}", packages.join(",")), macros::definitions(&body));
-    match setup.paper {
+    let (name, spacing) = if page.has_figures() { (&[name][..], spacing) } else { (&[][..], "") };
+    let body = body(page, setup, (package, spacing), form, !matches!(view, View::Sheet(..)));
+    let (packages, macros) = (packages::line(&body, name), macros::definitions(&body));
+    let source = match setup.paper {
         Some(paper) => {
             format!("{}\n{packages}\n{macros}\\begin{{document}}\n{body}\\end{{document}}\n", preamble(setup, paper))
         }
         None => {
-            let class = if is_slides { "beamer and " } else { "" };
+            let needs = match (form == Form::Frames, packages.as_str()) {
+                (true, "") => "beamer".into(),
+                (true, _) => format!("beamer and {packages}"),
+                (false, "") => "no package".into(),
+                (false, _) => packages,
+            };
             let fit = format!("{:.0}pt wide in a {}pt document", setup.text_width, setup.font_size);
-            format!("% Made by steptree, for text {fit}.\n% Needs {class}{packages}\n{macros}{body}")
+            format!("% Made by steptree, for text {fit}.\n% Needs {needs}\n{macros}{body}")
+        }
+    };
+    Document { source, excess_height }
+}
+
+fn body(page: Page, setup: &Setup, (package, spacing): (Package, &str), form: Form, has_steps: bool) -> String {
+    let room = page.room;
+    let title = setup.title.as_deref().map(|title| escaped(title, Face::Prose));
+    let style = format!(r"{}\stPlain{spacing}\renewcommand{{\arraystretch}}{{{ROW_STRETCH}}}%", room.size.command);
+    let writer = || Writer {
+        package,
+        overlays: match form {
+            Form::Frames | Form::Unbroken { is_stepped: true } if has_steps => Overlays::of_frame(),
+            _ => Overlays::default(),
+        },
+        most_rows: (form == Form::Displays).then(|| MOST_ROWS_UNBROKEN.min(room.frame.height / room.row_height / 3)),
+        is_fitted: !setup.measured.is_empty(),
+    };
+    match form {
+        Form::Frames => {
+            let title = title.map(|title| format!("{{{title}}}")).unwrap_or_default();
+            let frame = |blocks: Vec<Block>| {
+                format!(
+                    "\\begin{{frame}}{title}\n\\begingroup{style}\n{}\\endgroup\n\\end{{frame}}\n",
+                    writer().displays(&blocks)
+                )
+            };
+            slides::frames(page).into_iter().map(frame).collect()
+        }
+        Form::Bare => {
+            let mut writer = writer();
+            let title = title.map(|title| format!(r"\textbf{{{title}}}"));
+            let boxes: Vec<String> =
+                title.into_iter().chain(page.blocks.iter().map(|block| writer.boxed(block))).collect();
+            let content = match &boxes[..] {
+                [only] => only.clone(),
+                _ => format!(
+                    "\\begin{{tabular}}{{@{{}}c@{{}}}}\n{}\n\\end{{tabular}}",
+                    boxes.join(r"\\\noalign{\kern10pt}")
+                ),
+            };
+            format!("\\mbox{{{style}\n\\ignorespaces\n{content}}}%\n")
+        }
+        Form::Displays | Form::Unbroken { .. } => {
+            let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
+            format!("{title}\\par\\begingroup{style}\n{}\\endgroup\n", writer().displays(&page.blocks))
         }
     }
 }
@@ -97,83 +152,96 @@ fn preamble(setup: &Setup, paper: Paper) -> String {
 struct Writer {
     package: Package,
     overlays: Overlays,
-    /// Of a table that is kept on one page. `None` on a slide, where nothing breaks.
+    /// Of a table that is kept on one page. `None` where nothing breaks.
     most_rows: Option<usize>,
+    /// The package for notes scales down what is still too wide.
+    is_fitted: bool,
 }
 
 impl Writer {
-    fn blocks(&mut self, blocks: &[Block]) -> String {
+    fn displays(&mut self, blocks: &[Block]) -> String {
         let mut latex = String::new();
         for (index, block) in blocks.iter().enumerate() {
             let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
             let holds_next = self.most_rows.is_some() && blocks.get(index + 1).is_some_and(is_attached);
-            let display = |content: &str| {
-                format!("\\stDisplay{{%\n{content}{}}}\n", if holds_next { r"\par\kern-4pt\nobreak" } else { "" })
-            };
+            let hold = if holds_next { r"\par\kern-4pt\nobreak" } else { "" };
             latex += &match block {
                 Block::Heading(title, form) => {
                     let form = form.as_ref().map(|form| format!(r"\fbox{{{}}}", inline(form))).unwrap_or_default();
                     format!("\\stHeading{{{}}}{{{form}}}\n", escaped(&title.text(), Face::Prose))
                 }
-                Block::Figures(figures) => {
-                    let each = figures.iter().map(|figure| proofs::figure(figure, self.package, &mut self.overlays));
-                    let between = format!("%\n\\hspace{{{} plus 1fil}}\\ignorespaces\n", ems(GUTTER));
-                    display(&each.collect::<Vec<_>>().join(&between))
-                }
                 Block::Table(table) if self.most_rows.is_some_and(|most| table.row_count() > most) => {
-                    self.long_table(table)
+                    let skip = "\\stSkip{10pt plus 3pt}";
+                    format!("{skip}\n{}{hold}{skip}\n", self.long_table(table))
                 }
-                Block::Table(table) => {
-                    let (head, rows) = (self.head(table), self.entries(table, r"\\"));
-                    // A row with no height sets the widths.
-                    let widths = Some(kerns(table) + " \\\\\\noalign{\\kern-\\arraystretch\\normalbaselineskip}\n");
-                    let widths = widths.filter(|_| !table.set_widths.is_empty()).unwrap_or_default();
-                    display(&format!("\\begin{{tabular}}{{{}}}\n{widths}{head}{rows}\\end{{tabular}}", columns(table)))
-                }
+                _ => format!("\\stDisplay{{%\n{}{hold}}}\n", self.boxed(block)),
             };
         }
         latex
     }
 
-    /// A row that is not printed sets the widths, so that the columns line up on the first run.
-    /// The table has no caption, so it gives its number back.
-    fn long_table(&mut self, table: &Table) -> String {
-        let head = if table.head.is_empty() { String::new() } else { self.head(table) + "\\endhead\n" };
-        format!(
-            "\\LTpre=10pt plus 3pt \\LTpost=\\LTpre\n\\begin{{longtable}}{{{}}}\n{} \\kill\n\
-             {head}{}\\end{{longtable}}\\addtocounter{{table}}{{-1}}\n",
-            columns(table),
-            kerns(table),
-            self.entries(table, r"\\*"),
-        )
-    }
-
-    fn head(&mut self, table: &Table) -> String {
-        let step = self.overlays.peek();
-        let rule = step
-            .number()
-            .map_or(r"\hline".into(), |number| format!(r"\noalign{{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}"));
-        let rows: String = table.head.iter().map(|row| cells(row, step) + " \\\\\n").collect();
-        if rows.is_empty() { rows } else { format!("{rows}{rule}\\noalign{{\\kern2pt}}\n") }
-    }
-
-    /// `inside` ends a row that is not its entry's last.
-    fn entries(&mut self, table: &Table, inside: &str) -> String {
-        /// An entry that is longer may have to break.
-        const MOST_ROWS_HELD: usize = 12;
-        let mut latex = String::new();
-        for (entry, step) in table.entries.iter().zip(self.overlays.steps(table)) {
-            for (index, row) in entry.iter().enumerate() {
-                let is_held = index + 1 < entry.len() && entry.len() <= MOST_ROWS_HELD;
-                latex.extend([cells(row, step).as_str(), " ", if is_held { inside } else { r"\\" }, "\n"]);
+    /// A block as material for one line.
+    fn boxed(&mut self, block: &Block) -> String {
+        let is_fitted = self.is_fitted;
+        let fitted = |latex: String| if is_fitted { format!("\\stFit{{\\ignorespaces\n{latex}}}") } else { latex };
+        match block {
+            Block::Heading(title, form) => {
+                let form = form.as_ref().map(|form| format!(r"\quad\fbox{{{}}}", inline(form))).unwrap_or_default();
+                format!(r"\textbf{{{}}}{form}", escaped(&title.text(), Face::Prose))
+            }
+            Block::Figures(figures) => {
+                let each =
+                    figures.iter().map(|figure| fitted(proofs::figure(figure, self.package, &mut self.overlays)));
+                each.collect::<Vec<_>>().join(&format!("%\n\\hspace{{{} plus 1fil}}\\ignorespaces\n", ems(GUTTER)))
+            }
+            Block::Table(table) => {
+                let step = self.overlays.peek();
+                let rule = step
+                    .number()
+                    .map_or(r"\hline".into(), |number| format!(r"\noalign{{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}"));
+                let mut rows = if table.set_widths.is_empty() { String::new() } else { widths(table, r"\\") };
+                rows.extend(table.head.iter().map(|row| cells(row, step) + " \\\\\n"));
+                rows.extend((!table.head.is_empty()).then(|| rule + "\\noalign{\\kern2pt}\n"));
+                for (entry, step) in table.entries.iter().zip(self.overlays.steps(table)) {
+                    rows.extend(entry.iter().map(|row| cells(row, step) + " \\\\\n"));
+                }
+                fitted(format!("\\begin{{tabular}}{{{}}}\n{rows}\\end{{tabular}}", columns(table)))
             }
         }
-        latex
+    }
+
+    fn long_table(&mut self, table: &Table) -> String {
+        /// An entry that is longer may have to break.
+        const MOST_ROWS_HELD: usize = 12;
+        /// TeX holds the whole of an alignment in its memory.
+        const MOST_ROWS_ALIGNED: usize = 400;
+        let step = self.overlays.peek();
+        let row = |row: &Row, after: &str| format!("{}\\cr{after}\n", cells(row, step).replace(" & ", "&"));
+        let mut rows = Vec::new();
+        for (index, line) in table.head.iter().enumerate() {
+            let is_last = index + 1 == table.head.len();
+            rows.push(row(line, if is_last { r"\noalign{\hrule\nobreak\kern2pt}" } else { r"\noalign{\nobreak}" }));
+        }
+        for entry in &table.entries {
+            let is_held = |index: usize| index + 1 < entry.len() && entry.len() <= MOST_ROWS_HELD;
+            let after = |index: usize| if is_held(index) { r"\noalign{\nobreak}" } else { "" };
+            rows.extend(entry.iter().enumerate().map(|(index, line)| row(line, after(index))));
+        }
+        let has_set_widths = rows.len() > MOST_ROWS_ALIGNED || !table.set_widths.is_empty();
+        let widths = if has_set_widths { widths(table, r"\cr") } else { String::new() };
+        let template = |column: &Column| {
+            format!(r"\kern{}{}", ems(column.gap), if column.is_flush_right { r"\hfil#" } else { r" #\hfil" })
+        };
+        let template = table.columns.iter().map(template).collect::<Vec<_>>().join("&");
+        let part = |rows: &[String]| format!("\\stRows{{{template}}}{{%\n{widths}{}}}\n", rows.concat());
+        rows.chunks(MOST_ROWS_ALIGNED).map(part).collect()
     }
 }
 
-fn kerns(table: &Table) -> String {
-    table.widths().into_iter().map(|width| format!(r"\kern{}", ems(width))).collect::<Vec<_>>().join(" & ")
+/// A row with no height that sets the widths.
+fn widths(table: &Table, end: &str) -> String {
+    let kerns: Vec<String> = table.widths().into_iter().map(|width| format!(r"\kern{}", ems(width))).collect();
+    format!("{} {end}\\noalign{{\\kern-\\arraystretch\\normalbaselineskip\\nobreak}}\n", kerns.join(" & "))
 }
 
 fn cells(row: &Row, step: Step) -> String {

@@ -1,4 +1,4 @@
-//! Figures as commands of bussproofs or ebproof.
+//! Figures as commands of bussproofs, ebproof or mathpartir.
 
 use super::Package;
 use super::slides::Overlays;
@@ -39,15 +39,42 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn tree(&mut self, root: &Node, stands_on_baseline: bool) -> String {
         let mut commands = String::new();
+        if self.package == Package::Mathpartir {
+            let rule = self.nested(root, 1);
+            return if stands_on_baseline { format!("${rule}$") } else { format!(r"$\vcenter{{\hbox{{${rule}$}}}}$") };
+        }
         self.node(root, 1, &mut commands);
         match (self.package, stands_on_baseline) {
             (Package::Bussproofs, false) => commands + r"\DisplayProof",
             (Package::Bussproofs, true) => commands + r"\bottomAlignProof\DisplayProof",
-            (Package::Ebproof, _) => {
+            _ => {
                 let options = if stands_on_baseline { "[center=false]" } else { "" };
                 format!("\\begin{{prooftree}}{options}\n{commands}\\end{{prooftree}}")
             }
         }
+    }
+
+    /// For mathpartir, whose premises are the arguments of their conclusion.
+    fn nested(&mut self, node: &Node, depth: usize) -> String {
+        let step = self.overlays.next();
+        self.overlays.mention(&node.lines, step);
+        let conclusion = boxed(&judgment(&node.lines));
+        step.uncover(match &node.content {
+            Content::Stated => conclusion,
+            Content::Reference { name, .. } if node.lines.is_empty() => boxed(&judgment(&[alone(name)])),
+            Content::Reference { name, .. } => {
+                format!(r"\stPremises{{{}\\{conclusion}}}", judgment(&[alone(name)]))
+            }
+            Content::Inference(bar) => {
+                let indent = format!("\n{}", "  ".repeat(depth.min(12)));
+                let mut premise = |(_, node): &(usize, Node)| format!("{indent}{{{}}}", self.nested(node, depth + 1));
+                let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(r" \\");
+                let premises = bar.rows.iter().map(row).collect::<Vec<_>>().join(r" \\\\");
+                // With no space there would be no bar.
+                let premises = if premises.is_empty() { " " } else { &premises };
+                format!(r"\inferrule*[right={{{}}}]{{{premises}}}{{{conclusion}}}", inline(&bar.label))
+            }
+        })
     }
 
     /// On slides a conclusion appears with its bar, and then its premises from left to right.
@@ -57,7 +84,7 @@ impl Writer<'_> {
         let conclusion = step.uncover(judgment(&node.lines));
         let leaf = |content: &str| match package {
             Package::Bussproofs => format!(r"\AxiomC{{{content}}}"),
-            Package::Ebproof => format!(r"\hypo{{{}}}", boxed(content)),
+            _ => format!(r"\hypo{{{}}}", boxed(content)),
         };
         let write = |commands: &mut String, depth: usize, command: &str| {
             commands.extend(["  ".repeat(depth.min(12)).as_str(), command, "\n"]);
@@ -69,7 +96,7 @@ impl Writer<'_> {
                 let under = match package {
                     _ if node.lines.is_empty() => String::new(),
                     Package::Bussproofs => format!(r"\noLine\UnaryInfC{{{conclusion}}}"),
-                    Package::Ebproof => format!(r"\infer[no rule]1{{{}}}", boxed(&conclusion)),
+                    _ => format!(r"\infer[no rule]1{{{}}}", boxed(&conclusion)),
                 };
                 return write(commands, depth, &(name + &under));
             }
@@ -88,7 +115,7 @@ impl Writer<'_> {
                 let hidden = step.number().map(|number| format!(r"\stBarFrom{{{number}}}")).unwrap_or_default();
                 format!(r"{nothing}\RightLabel{{{label}}}{hidden}\{}{{{conclusion}}}", INFERENCES[count.max(1) - 1])
             }
-            Package::Ebproof => {
+            _ => {
                 let hidden = |number| format!(r"[rule code={{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}]");
                 let options = step.number().map(hidden).unwrap_or_default();
                 format!(r"\infer{options}{count}[{{{label}}}]{{{}}}", boxed(&conclusion))
@@ -129,7 +156,7 @@ fn judgment(lines: &[Line]) -> String {
     }
 }
 
-/// ebproof sets its arguments as formulas.
+/// ebproof and mathpartir set their arguments as formulas.
 fn boxed(content: &str) -> String {
     format!(r"\mbox{{{content}}}")
 }

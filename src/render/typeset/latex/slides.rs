@@ -83,7 +83,7 @@ pub fn frames(page: Page) -> Vec<Vec<Block>> {
     let mut frames: Vec<Vec<Block>> = vec![Vec::new()];
     let mut used = 0;
     for block in page.blocks.into_iter().flat_map(|block| divided(block, &room)) {
-        let (height, is_heading) = (height(&block, &room), matches!(block, Block::Heading(..)));
+        let (height, is_heading) = (block.height(&room), matches!(block, Block::Heading(..)));
         let follows_heading = frames.last().is_some_and(|frame| matches!(frame[..], [Block::Heading(..)]));
         if used > 0 && !follows_heading && (is_heading || used + height > full) {
             frames.push(Vec::new());
@@ -107,13 +107,4 @@ fn divided(block: Block, room: &Room) -> Vec<Block> {
         }
     }
     parts.into_iter().map(Block::Table).collect()
-}
-
-fn height(block: &Block, room: &Room) -> usize {
-    room.block_skip
-        + match block {
-            Block::Heading(..) => room.frame.line_height * 3 / 2,
-            Block::Figures(figures) => figures.iter().map(|figure| figure.root.height).max().unwrap_or(0),
-            Block::Table(table) => table.row_count() * room.row_height,
-        }
 }

@@ -54,6 +54,9 @@ pub fn escaped(text: &str, face: Face) -> String {
             Glyph::Ascii('{' | '}') => write!(tex, r"\ensuremath{{\{character}}}"),
             Glyph::Ascii('<' | '>' | '|') => write!(tex, r"\ensuremath{{{character}}}"),
             Glyph::Ascii('#' | '%' | '&' | '_') => write!(tex, r"\{character}"),
+            // As they stand, these are curly quotes.
+            Glyph::Ascii('`') if face != Face::Prose => write!(tex, r"\stString{{\stUpright{{18}}\textasciigrave}}"),
+            Glyph::Ascii('\'') if is_typewriter => write!(tex, r"\stUpright{{13}}\textquotesingle{{}}"),
             // These would make a ligature with the character before them.
             Glyph::Ascii('-' | ',' | '\'' | '`') if previous.is_some_and(|previous| "-,'`!?".contains(previous)) => {
                 write!(tex, r"\kern0pt{character}")
