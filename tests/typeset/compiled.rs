@@ -1,12 +1,10 @@
-//! Output compiled by pdflatex, lualatex, Typst and MathJax.
+//! Output compiled by pdflatex, lualatex and Typst.
 
-use std::path::Path;
-
-use crate::common::{run, steptree};
-use crate::tools::{assert_clean_log, attribute, latex, mathjax, output_of, typst};
+use crate::common::{Rules, run, steptree};
+use crate::tools::{latex, typst};
 use crate::{AWKWARD, DOUBLE, fact, fib, row};
 
-const SPECIAL: &str = r#"^^41_%&#$~\\{}<|>--[*]@/="#;
+pub const SPECIAL: &str = r#"^^41_%&#$~\\{}<|>--[*]@/="#;
 
 fn awkward_program() -> String {
     format!(r#"let my_größe' ~ "{SPECIAL}" ^^ "é αβ ά 漢" in row(my_größe', 7 $# 8)"#)
@@ -37,7 +35,7 @@ fn cases() -> Vec<(String, String, &'static str)> {
 }
 
 /// The output for each case and for two rule sheets, with what it must show.
-fn outputs(flags: &str) -> Vec<(String, &'static str)> {
+pub fn outputs(flags: &str) -> Vec<(String, &'static str)> {
     let sheet = |language: &str| {
         let args: Vec<&str> = ["rules"].into_iter().chain(language.split(' ')).chain(flags.split(' ')).collect();
         (steptree(&args, b"").out, "=")
@@ -55,7 +53,7 @@ fn assert_fragments_compile(engine: &str, preamble: &str, flags: &str, mark: &st
     assert_each_shows(&text, &outputs);
 }
 
-fn assert_each_shows(text: &str, outputs: &[(String, &str)]) {
+pub fn assert_each_shows(text: &str, outputs: &[(String, &str)]) {
     assert_eq!(text.matches("THEEND").count(), outputs.len());
     for (part, (source, shows)) in text.split("THEEND").zip(outputs) {
         assert!(part.contains(shows), "no {shows} in {part}, from {source}");
@@ -65,7 +63,7 @@ fn assert_each_shows(text: &str, outputs: &[(String, &str)]) {
 #[test]
 #[ignore = "needs pdflatex"]
 fn fragments_fit_a_plain_article() {
-    let preamble = r"\documentclass{article}\usepackage{amsmath,amssymb,longtable,bussproofs}";
+    let preamble = r"\documentclass{article}\usepackage{bussproofs}";
     assert_fragments_compile("pdflatex", preamble, "--format latex", "THEEND");
 }
 
@@ -75,7 +73,7 @@ fn fragments_fit_other_pages_and_type_sizes() {
     for (width, height, size) in [(240, 300, 10), (410, 500, 11), (470, 620, 12)] {
         let preamble = format!(
             r"\documentclass[{size}pt]{{article}}\usepackage[textwidth={width}pt,textheight={height}pt]{{geometry}}
-              \usepackage{{amsmath,amssymb,longtable,bussproofs}}"
+              \usepackage{{bussproofs}}"
         );
         let flags = format!("--text-width {width}pt --text-height {height}pt --font-size {size}");
         assert_fragments_compile("pdflatex", &preamble, &flags, "THEEND");
@@ -85,30 +83,97 @@ fn fragments_fit_other_pages_and_type_sizes() {
 #[test]
 #[ignore = "needs lualatex"]
 fn lualatex_compiles_it_too() {
-    let preamble = r"\documentclass{article}\usepackage{amsmath,amssymb,longtable,bussproofs}";
+    let preamble = r"\documentclass{article}\usepackage{bussproofs}";
     assert_fragments_compile("lualatex", preamble, "--format latex", "THEEND");
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn ebproof_stands_in_for_bussproofs() {
-    let preamble = r"\documentclass{article}\usepackage{amsmath,amssymb,longtable,ebproof}";
+    let preamble = r"\documentclass{article}\usepackage{ebproof}";
     assert_fragments_compile("pdflatex", preamble, "--package ebproof", "THEEND");
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn mathpartir_stands_in_for_bussproofs() {
+    let preamble = r"\documentclass{article}\usepackage{mathpartir}";
+    assert_fragments_compile("pdflatex", preamble, "--package mathpartir", "THEEND");
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn fragments_fit_columns_and_lists() {
+    let preamble = r"\documentclass[twocolumn]{article}\usepackage{bussproofs}";
+    assert_fragments_compile("pdflatex", preamble, "--text-width 229pt", "THEEND");
+    let items: String = outputs("--text-width 200pt").iter().map(|(fragment, _)| format!("\\item{fragment}")).collect();
+    let pdf = latex(
+        "pdflatex",
+        &format!(
+            r"\documentclass{{article}}\usepackage[textwidth=460pt]{{geometry}}\usepackage{{multicol,bussproofs}}
+              \begin{{document}}\begin{{multicols}}{{2}}\begin{{itemize}}{items}\end{{itemize}}\end{{multicols}}\end{{document}}"
+        ),
+    );
+    assert_eq!(pdf.text().matches('•').count(), outputs("--format latex").len());
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn a_bare_fragment_goes_in_any_box() {
+    for package in ["bussproofs", "ebproof", "mathpartir"] {
+        let folder = tempfile::TempDir::new().unwrap();
+        let mut body = String::new();
+        for (index, command) in ["tree", "tree --semantics env", "trace", "compare"].into_iter().enumerate() {
+            let fragment = run(&format!("{command} --bare --text-width 330pt --package {package}"), DOUBLE).out;
+            std::fs::write(folder.path().join(format!("f{index}.tex")), fragment).unwrap();
+            body +=
+                &r"\noindent\resizebox{5cm}{!}{@}\par\noindent\fbox{@}\[@\]\begin{figure}[p]@\end{figure}\clearpage"
+                    .replace('@', &format!(r"\input{{f{index}}}"));
+        }
+        let preamble = format!(r"\documentclass{{article}}\usepackage{{graphicx,{package}}}");
+        std::fs::write(folder.path().join("main.tex"), format!(r"{preamble}\begin{{document}}{body}\end{{document}}"))
+            .unwrap();
+        assert!(crate::tools::compiled("pdflatex", folder).text().matches("12").count() >= 16, "{package}");
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex, with Spanish and French"]
+fn babel_leaves_programs_alone() {
+    const STRING: &str = r#""a:`b'!5%<<c>>;1.5?""#;
+    let fragment = run("trace --lang funclang --format latex", &format!("(list (+ 1.5 2) {STRING})")).out;
+    let widths = ["english", "spanish", "french"].map(|language| {
+        let pdf = latex(
+            "pdflatex",
+            &format!(
+                r"\documentclass{{article}}\usepackage[T1]{{fontenc}}\usepackage{{lmodern}}\usepackage[{language}]{{babel}}
+                  \begin{{document}}{fragment}\end{{document}}"
+            ),
+        );
+        assert!(pdf.text().starts_with(&format!("(list(+1.52){STRING})")), "{language}: {}", pdf.text());
+        let string = pdf.pages[0].iter().find(|word| word.text.contains("a:")).unwrap();
+        (string.right - string.left).round()
+    });
+    assert_eq!(widths, [widths[0]; 3], "a language has put spaces in the string");
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn every_frame_fits_a_slide() {
     // A handout has each frame once, with everything on it.
-    let preamble = r"\documentclass[handout]{beamer}\usepackage{amsmath,amssymb,bussproofs}";
+    let preamble = r"\documentclass[handout]{beamer}\usepackage{bussproofs}";
     assert_fragments_compile("pdflatex", preamble, "--beamer --title Steps", r"\frame{THEEND}");
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn slides_only_ever_add_ink() {
-    let cases =
-        [("trace", DOUBLE, 4), ("tree --semantics env", "let x = 1 in x", 4), ("tree --package ebproof", "1 + 2", 4)];
+    let cases = [
+        ("trace", DOUBLE, 4),
+        ("tree --semantics env", "let x = 1 in x", 4),
+        ("tree --package ebproof", "1 + 2", 4),
+        ("tree --package mathpartir", "1 + 2", 4),
+    ];
     for (command, program, count) in cases {
         let slides = latex("pdflatex", &run(&format!("{command} --beamer --standalone"), program).out).pictures();
         assert_eq!(slides.len(), count, "{command}");
@@ -138,24 +203,6 @@ fn a_document_can_redefine_a_macro() {
 }
 
 #[test]
-#[ignore = "needs pdflatex and make"]
-fn the_sample_lecture_builds() {
-    let folder = tempfile::TempDir::new().unwrap();
-    for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("samples/lecture")).unwrap() {
-        let path = entry.unwrap().path();
-        if path.is_file() {
-            std::fs::copy(&path, folder.path().join(path.file_name().unwrap())).unwrap();
-        }
-    }
-    output_of(folder.path(), "make", &[concat!("STEPTREE=", env!("CARGO_BIN_EXE_steptree"))]);
-    for name in ["handout", "slides"] {
-        assert_clean_log(&folder.path().join(format!("build/{name}.log")));
-        let text = output_of(folder.path(), "pdftotext", &[&format!("build/{name}.pdf"), "-"]);
-        assert!(text.contains("value 12 after 3 steps"), "{text}");
-    }
-}
-
-#[test]
 #[ignore = "needs typst from PyPI"]
 fn typst_keeps_within_the_text_width() {
     let outputs = outputs("--format typst");
@@ -169,20 +216,16 @@ fn typst_keeps_within_the_text_width() {
 }
 
 #[test]
-#[ignore = "needs mathjax-full 3 from npm"]
-fn mathjax_renders_the_markdown() {
-    /// In MathJax's fonts.
-    const POINTS_PER_EX: f64 = 4.42;
-    let outputs = outputs("--format markdown --text-width 440pt");
-    let body: String = outputs.iter().map(|(fragment, _)| format!("{fragment}\n$$\n\\text{{THEEND}}\n$$\n")).collect();
-    let mut text = String::new();
-    for svg in mathjax(&body) {
-        let width = attribute(&svg, "width").trim_end_matches("ex").parse::<f64>().unwrap() * POINTS_PER_EX;
-        assert!(width <= 440.0 && !svg.contains("merror"), "{width}pt wide after {text}");
-        let code = |rest: &str| char::from_u32(u32::from_str_radix(rest.split('"').next()?, 16).ok()?);
-        let glyphs = svg.split("<path data-c=\"").skip(1).filter_map(code);
-        text.extend(unicode_normalization::UnicodeNormalization::nfkc(glyphs));
-    }
-    assert_each_shows(&text, &outputs);
-    assert!(text.contains(SPECIAL), "{text}");
+#[ignore = "needs typst from PyPI"]
+fn typst_keeps_the_order_and_the_letters_of_a_program() {
+    let rules = Rules::new(&include_str!("awkward.rules").replace("Num_1", "Num-β"));
+    let fragments = [run("tree --format typst", "let שם = 5 in שם - 2"), rules.run("tree --format typst", "7")];
+    let pdf = typst(&format!("#set text(lang: \"he\")\n{}{}", fragments[0].out, fragments[1].out));
+    let minus = pdf.pages[0].iter().filter(|word| word.text.contains('−')).max_by_key(|word| word.top as u32).unwrap();
+    let mut line: Vec<_> = pdf.pages[0].iter().filter(|word| (word.bottom - minus.bottom).abs() < 4.0).collect();
+    line.sort_by_key(|word| word.left as u32);
+    let seen: String =
+        line.iter().flat_map(|word| word.text.chars()).filter(|letter| !('א'..='ת').contains(letter)).collect();
+    assert_eq!(seen, "let=5in−2⇓3");
+    assert!(pdf.text().contains("-β"), "{}", pdf.text());
 }

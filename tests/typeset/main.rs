@@ -1,10 +1,11 @@
-//! LaTeX, Markdown and Typst, and the layout of trees. The ignored tests compile the output with the real tools.
+//! LaTeX, Markdown, Typst and SVG, and the layout of trees. The ignored tests compile the output with the real tools.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod compiled;
 mod layout;
 mod tools;
+mod web;
 
 use common::{run, steptree};
 use insta::assert_snapshot;
@@ -39,9 +40,13 @@ fn each_format_spells_a_tree_and_a_trace() {
 #[test]
 fn a_fragment_names_just_the_packages_it_needs() {
     let needs = |flags: &str| run(flags, DOUBLE).out.lines().nth(1).unwrap().to_string();
-    assert_eq!(needs("trace --format latex"), r"% Needs \usepackage{amsmath,amssymb}");
-    assert_eq!(needs("tree --package ebproof"), r"% Needs \usepackage{amsmath,amssymb,ebproof}");
-    assert_eq!(needs("tree --beamer"), r"% Needs beamer and \usepackage{amsmath,amssymb,bussproofs}");
+    assert_eq!(needs("trace --format latex"), "% Needs no package");
+    assert_eq!(needs("tree --package mathpartir"), r"% Needs \usepackage{mathpartir}");
+    let sheet = |lang: &str| steptree(&["rules", "--format", "latex", "--lang", lang], b"").out;
+    assert!(sheet("rules/examples/ccs.rules").contains(r"\usepackage{amsmath,bussproofs}"));
+    assert!(sheet("rules/copl/polytypingml4.rules").contains("amssymb"));
+    assert_eq!(needs("tree --package ebproof"), r"% Needs \usepackage{ebproof}");
+    assert_eq!(needs("tree --beamer"), r"% Needs beamer and \usepackage{bussproofs}");
 }
 
 #[test]
@@ -49,6 +54,24 @@ fn type_shrinks_only_to_save_splits() {
     assert!(run("tree --format latex", "1 + 2").out.contains(r"\begingroup\normalsize"));
     let ran = run("tree --format latex --text-width 210pt", "1 + 2");
     assert!(!ran.out.contains(r"\normalsize") && !ran.out.contains(r"\mathcal{D}"), "{}", ran.out);
+}
+
+#[test]
+fn a_narrow_trace_keeps_most_of_its_width_for_terms() {
+    let svg = run("trace --format svg --semantics env --text-width 229pt --font-size 10", &fact(2)).out;
+    let number = |text: &str| text.parse::<f64>().unwrap();
+    let width = number(tools::attribute(&svg, "viewBox").split(' ').nth(2).unwrap());
+    let notes: Vec<&str> = svg.lines().filter(|line| line.contains("small-caps")).collect();
+    assert!(notes.len() > 20 && notes.iter().all(|note| number(tools::attribute(note, "x")) > 0.55 * width), "{svg}");
+}
+
+#[test]
+fn a_cyrillic_name_is_about_as_wide_as_a_latin_one() {
+    for format in ["typst", "markdown", "svg"] {
+        let lines =
+            |name: &str| run(&format!("trace --format {format}"), &DOUBLE.replace('x', name)).out.lines().count();
+        assert_eq!(lines("имя"), lines("name"), "{format}");
+    }
 }
 
 #[test]
@@ -77,6 +100,8 @@ fn flags_that_cannot_be_met_are_refused() {
         ("tree --text-width 1cm", "between 140pt"),
         ("tree --text-width NaNpt", "between 140pt"),
         ("tree --standalone --text-width 30cm", "larger than the page"),
+        ("tree --bare --standalone", "one box"),
+        ("tree --bare --format svg", "--bare does not apply to the svg format"),
         ("tree --paper letter", "--standalone"),
     ];
     for (flags, message) in cases {

@@ -1,4 +1,5 @@
 //! Running the real typesetters, and reading what they made.
+#![allow(dead_code, reason = "each test file uses some of these")]
 
 use std::path::Path;
 use std::process::Command;
@@ -16,7 +17,7 @@ pub struct Word {
 }
 
 pub struct Pdf {
-    folder: TempDir,
+    pub folder: TempDir,
     pub pages: Vec<Vec<Word>>,
 }
 
@@ -38,7 +39,7 @@ impl Pdf {
     }
 
     /// Reads main.pdf, and checks that every word is inside the margins and large enough to read.
-    fn read(folder: TempDir) -> Pdf {
+    pub fn read(folder: TempDir) -> Pdf {
         const MARGIN: f64 = 8.0;
         let number = |tag: &str, name: &str| attribute(tag, name).parse::<f64>().unwrap();
         let word = |tag: &str| Word {
@@ -73,7 +74,12 @@ pub fn attribute<'a>(xml: &'a str, name: &str) -> &'a str {
 pub fn latex(engine: &str, source: &str) -> Pdf {
     let folder = TempDir::new().unwrap();
     std::fs::write(folder.path().join("main.tex"), source).unwrap();
-    output_of(folder.path(), engine, &["-interaction=nonstopmode", "-halt-on-error", "main.tex"]);
+    compiled(engine, folder)
+}
+
+/// Compiles the main.tex in a folder.
+pub fn compiled(engine: &str, folder: TempDir) -> Pdf {
+    output_of(folder.path(), engine, &["-interaction=nonstopmode", "-no-shell-escape", "-halt-on-error", "main.tex"]);
     assert_clean_log(&folder.path().join("main.log"));
     Pdf::read(folder)
 }
@@ -102,19 +108,15 @@ assert not warnings, [warning.message for warning in warnings]";
     Pdf::read(folder)
 }
 
-/// Each display of a Markdown file as SVG, from the `mathjax-full` package that node finds.
-pub fn mathjax(markdown: &str) -> Vec<String> {
-    const RENDER: &str = "const load = name => require(`mathjax-full/js/${name}.js`);
-const adaptor = load('adaptors/liteAdaptor').liteAdaptor();
-load('handlers/html').RegisterHTMLHandler(adaptor);
-const packages = load('input/tex/AllPackages').AllPackages.filter(name => !/^no(errors|undefined)$/.test(name));
-const InputJax = new (load('input/tex').TeX)({packages: [...packages, 'bussproofs'], formatError: (_, error) => { throw error; }});
-const page = load('mathjax').mathjax.document('', {InputJax, OutputJax: new (load('output/svg').SVG)({fontCache: 'none'})});
-require('fs').readFileSync('main.md', 'utf8').split(/^\\$\\$$/m).filter((_, index) => index % 2)
-  .forEach(tex => console.log(adaptor.innerHTML(page.convert(tex)).replaceAll('\\n', ' ')));";
-    let folder = TempDir::new().unwrap();
-    std::fs::write(folder.path().join("main.md"), markdown).unwrap();
-    output_of(folder.path(), "node", &["-e", RENDER]).lines().map(String::from).collect()
+/// The page as Chromium has it once its scripts have run.
+pub fn browsed(folder: &Path, page: &str) -> String {
+    const QUIET: &str = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+                         --disable-component-update --disable-sync --user-data-dir=profile --window-size=1280,900 \
+                         --allow-file-access-from-files --virtual-time-budget=60000 --dump-dom";
+    std::fs::write(folder.join("page.html"), page).unwrap();
+    let is_root = output_of(folder, "id", &["-u"]) == "0\n";
+    let args = QUIET.split(' ').chain(is_root.then_some("--no-sandbox")).chain(["page.html"]);
+    output_of(folder, "chromium", &args.collect::<Vec<_>>())
 }
 
 pub fn output_of(folder: &Path, tool: &str, args: &[&str]) -> String {

@@ -14,6 +14,8 @@ pub struct Fence {
     /// The program's stretches, between which are the marks of the lists and quotations around it.
     pub program: Vec<Range<usize>>,
     pub is_closed: bool,
+    /// The steps of indentation around it: one for a list, and two for a quotation, which has one on each side.
+    pub depth: usize,
     /// It is an expression in Typst's code, not a part of its markup.
     pub is_in_code: bool,
 }
@@ -27,16 +29,20 @@ fn command(text: &str, after_fence: usize, end: usize) -> Option<Range<usize>> {
 
 pub fn of_markdown(text: &str) -> Vec<Fence> {
     let options = Options::ENABLE_YAML_STYLE_METADATA_BLOCKS | Options::ENABLE_FOOTNOTES;
-    let (mut fences, mut open) = (Vec::new(), None);
+    let (mut fences, mut open, mut depth) = (Vec::new(), None, 0);
     for (event, range) in Parser::new_ext(text, options).into_offset_iter() {
         match event {
             Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))) => {
                 let whole = range.start..range.start + text[range.clone()].trim_end().len();
                 let after_fence = range.end - text[range.clone()].trim_start_matches(['`', '~']).len();
                 let fence =
-                    |command| Fence { whole, command, program: Vec::new(), is_closed: false, is_in_code: false };
+                    |command| Fence { whole, command, program: Vec::new(), is_closed: false, depth, is_in_code: false };
                 open = command(text, after_fence, range.end).map(fence);
             }
+            Event::Start(Tag::Item) => depth += 1,
+            Event::End(TagEnd::Item) => depth -= 1,
+            Event::Start(Tag::BlockQuote(_)) => depth += 2,
+            Event::End(TagEnd::BlockQuote(_)) => depth -= 2,
             Event::Text(_) => open.iter_mut().for_each(|fence| fence.program.push(range.clone())),
             Event::End(TagEnd::CodeBlock) => fences.extend(open.take().map(|fence| {
                 let last = fence.program.last().unwrap_or(&fence.command).end.min(fence.whole.end);
@@ -102,6 +108,7 @@ pub fn of_typst(text: &str) -> Vec<Fence> {
                     program: Vec::from_iter(text[command.end..end].find('\n').map(|skip| command.end + skip + 1..end)),
                     command,
                     is_closed: inside.is_some(),
+                    depth: 0,
                     is_in_code: mode != Mode::Markup,
                 }));
             }

@@ -9,6 +9,7 @@ use super::figure::{self, Block, Figure, standing_at};
 use super::folder::Folder;
 use super::{Args, Kind, folder_of};
 use crate::cli::{Exit, destination, input, output};
+use crate::commands::appearance::LENGTHS;
 use crate::commands::message::Failure;
 use crate::source::decode::decode;
 use crate::source::{Outcome, Problem, Source};
@@ -52,7 +53,7 @@ pub fn run(args: &Args, kind: Kind) -> Exit {
                 block.place.problem("this block is not closed").hint("end it with a line like its first fence");
             return Err(crate::cli::report(problem.into()));
         }
-        block.with(folder_of(&args.file), |figure| markup(figure, args, kind, &mut folder))
+        block.with(folder_of(&args.file), |figure| markup(figure, fence, args, kind, &mut folder))
     }));
     let content = match figures {
         Ok(figures) => document.with(&fences, &figures, kind),
@@ -67,7 +68,7 @@ pub fn run(args: &Args, kind: Kind) -> Exit {
 }
 
 /// What stands for a block, with no line break at its end.
-fn markup(mut figure: Figure, args: &Args, kind: Kind, folder: &mut Folder) -> Result<String, Failure> {
+fn markup(mut figure: Figure, fence: &Fence, args: &Args, kind: Kind, folder: &mut Folder) -> Result<String, Failure> {
     let native = if kind == Kind::Typst { Format::Typst } else { Format::Markdown };
     let wanted = match args.figures.unwrap_or(Figures::Math) {
         _ if figure.names_format => figure.look.format,
@@ -85,7 +86,13 @@ fn markup(mut figure: Figure, args: &Args, kind: Kind, folder: &mut Folder) -> R
     let mut formats = [wanted, Format::Svg].into_iter().filter(|format| figure.request.formats().contains(format));
     let (look, format) = (&mut figure.look, formats.next().unwrap_or(Format::Text));
     look.format = format;
-    look.text_width = look.text_width.or(args.text_width);
+    if look.text_width.is_none() {
+        /// In points, in LaTeX and in browsers alike.
+        const INDENT: f64 = 25.0;
+        look.text_width = args.text_width;
+        look.spot.is_elastic = args.text_width.is_none() && look.font_size.is_none();
+        look.text_width = Some((look.setup()?.text_width - fence.depth as f64 * INDENT).max(*LENGTHS.start()));
+    }
     // One source serves every format, so a flag that this one has no use for is no fault.
     let mut title = None;
     if format != Format::Latex {
@@ -94,10 +101,12 @@ fn markup(mut figure: Figure, args: &Args, kind: Kind, folder: &mut Folder) -> R
     if format == Format::Text || format == Format::Svg && matches!(figure.request.command, Command::Diagram(_)) {
         (look.text_width, look.text_height, look.font_size, title) = (None, None, None, look.title.take());
     }
-    look.spot.is_elastic = look.text_width.is_none();
     let drawn = figure.drawn()?;
     Ok(match format {
-        Format::Text => fenced("text", &(title.map(|title| title + "\n\n").unwrap_or_default() + &drawn)),
+        Format::Text => {
+            let block = fenced("text", &(title.map(|title| title + "\n\n").unwrap_or_default() + &drawn));
+            if kind == Kind::Typst { format!("#set text(dir: ltr)\n{block}") } else { block }
+        }
         Format::Latex => fenced("{=latex}", &with_bussproofs(&drawn)),
         Format::Svg if kind == Kind::Typst => {
             let image = format!("image(\"{}\", alt: \"{}\")", folder.add(drawn), description(&figure));

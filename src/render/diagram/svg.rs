@@ -84,18 +84,16 @@ fn item(item: &Item, placed: &Placed, metrics: &Metrics) -> String {
     out + "</g>\n"
 }
 
-/// `level` is the height of the line's middle. `textLength` holds it to its room under any font.
+/// `level` is the height of the line's middle. `textLength` holds each run to its room under any font.
 fn text(x: usize, level: usize, line: &Line) -> String {
-    let mut content = String::new();
+    let (mut content, mut x) = (String::new(), x + line.indent);
     for run in line.spans.chunk_by(|left, right| look(left) == look(right)) {
         let text: String = run.iter().map(|span| escaped(&span.text)).collect();
-        content += &match look(&run[0]) {
-            attributes if attributes.is_empty() => text,
-            attributes => format!("<tspan{attributes}>{text}</tspan>"),
-        };
+        let length: usize = run.iter().map(|span| Pixels.width(span)).sum();
+        content += &format!("<tspan x=\"{x}\" textLength=\"{length}\"{}>{text}</tspan>", look(&run[0]));
+        x += length;
     }
-    let (x, y, length) = (x + line.indent, level + FONT_SIZE / 3, line.width - line.indent);
-    format!("<text x=\"{x}\" y=\"{y}\" textLength=\"{length}\" xml:space=\"preserve\">{content}</text>\n")
+    format!("<text y=\"{}\" xml:space=\"preserve\">{content}</text>\n", level + FONT_SIZE / 3)
 }
 
 fn look(span: &Span) -> String {

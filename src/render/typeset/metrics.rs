@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::pieces::{Face, Glyph, Piece, Pieces, glyph, of_latex, pieces};
+use super::pieces::{Face, Glyph, Piece, Pieces, cyrillic_slot, glyph, of_latex, pieces};
 use super::{desktop, symbols};
 use crate::render::span::{Formula, Measure, Span, Style};
 
@@ -34,14 +34,15 @@ pub enum Ink {
     Digit,
     Symbol,
     Space,
+    Cyrillic,
 }
 
 /// How wide each ink is in a document's fonts, in thousandths of the estimate.
 #[derive(Clone, Copy)]
-pub struct Stretch([usize; 9]);
+pub struct Stretch([usize; 10]);
 
 impl Stretch {
-    pub const NONE: Stretch = Stretch([1000; 9]);
+    pub const NONE: Stretch = Stretch([1000; 10]);
 
     pub fn of(&mut self, ink: Ink) -> &mut usize {
         &mut self.0[match ink {
@@ -49,7 +50,8 @@ impl Stretch {
             Ink::Digit => 1,
             Ink::Symbol => 2,
             Ink::Space => 3,
-            Ink::Word(face) => 4 + face as usize,
+            Ink::Cyrillic => 4,
+            Ink::Word(face) => 5 + face as usize,
         }]
     }
 }
@@ -138,7 +140,13 @@ impl Metrics {
         };
         match glyph(character) {
             // LaTeX may have to print its number.
-            Glyph::Missing(_) if self.fonts == Fonts::Latex => 3800,
+            Glyph::Missing(other) if self.fonts == Fonts::Latex => {
+                if cyrillic_slot(other).is_some() {
+                    self.stretched(Ink::Cyrillic, 3800)
+                } else {
+                    3800
+                }
+            }
             Glyph::Missing(other) => match other.width() {
                 Some(0) => 0,
                 Some(2) => 1000,

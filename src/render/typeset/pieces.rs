@@ -96,6 +96,16 @@ pub fn is_symbol(character: char) -> bool {
     !character.is_ascii() && symbols::symbol(character).is_some()
 }
 
+/// Where the encoding T2A has a letter of the Russian alphabet.
+pub fn cyrillic_slot(character: char) -> Option<u32> {
+    match character {
+        'А'..='я' => Some(u32::from(character) - u32::from('А') + 192),
+        'Ё' => Some(156),
+        'ё' => Some(188),
+        _ => None,
+    }
+}
+
 pub fn is_right_to_left(character: char) -> bool {
     matches!(character, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}')
 }
@@ -144,7 +154,9 @@ pub fn of_latex(latex: &str) -> Option<Pieces> {
             }
             '\\' => {
                 length = group_end(rest)?;
-                if !FACES.contains(&&rest[1..length]) {
+                if &rest[..length] == r"\;" {
+                    pieces.push(Piece::Space);
+                } else if !FACES.contains(&&rest[1..length]) {
                     pieces.push(Piece::Symbol(symbols::named(&rest[..length])?));
                 }
             }

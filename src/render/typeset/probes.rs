@@ -2,12 +2,12 @@
 
 use super::latex::macros;
 use super::latex::text::inline;
-use super::metrics::{EM, Ink, Metrics, Stretch};
+use super::metrics::{Ink, Metrics, Stretch};
 use super::page::{SIZE_COMMANDS, Type};
 use super::pieces::{Face, pieces};
 use crate::render::span::{Line, Span, Style};
 
-const PROBES: [(Ink, Style, &str); 9] = [
+const PROBES: [(Ink, Style, &str); 10] = [
     (Ink::Word(Face::Keyword), Style::Keyword, "letrecifthenelseinfunmatchwithtruefalse"),
     (Ink::Word(Face::Variable), Style::Name, "xnfxynafactsumlengthmapbxn"),
     (Ink::Word(Face::Typewriter), Style::Text, "string"),
@@ -16,6 +16,7 @@ const PROBES: [(Ink, Style, &str); 9] = [
     (Ink::Letter, Style::Symbol, "evxenevMτρλΓ"),
     (Ink::Digit, Style::Number, "0123456789"),
     (Ink::Symbol, Style::Symbol, "(λ+)=⇓(ρ⊢*)⟶[↦]⟨−,⟩."),
+    (Ink::Cyrillic, Style::Name, "суммаширина"),
     (Ink::Space, Style::Space, " "),
 ];
 
@@ -39,7 +40,7 @@ pub fn measured(command: &str, lengths: &[f64]) -> Option<Type> {
     let mut stretch = Stretch::NONE;
     for ((ink, style, text), width) in PROBES.iter().zip(widths) {
         let estimate: usize = pieces(&Span::new(*text, *style)).iter().map(|piece| Metrics::LATEX.piece(piece)).sum();
-        *stretch.of(*ink) = (width / em * 1000.0 / estimate as f64 * MARGIN).ceil().max(EM as f64) as usize;
+        *stretch.of(*ink) = (width / em * 1000.0 / estimate as f64 * MARGIN).ceil().max(1.0) as usize;
     }
     let command = SIZE_COMMANDS.into_iter().find(|known| known[1..] == *command).unwrap_or_default();
     Some(Type { command, points, em, leading: leading.max(points), stretch })

@@ -11,21 +11,21 @@ use crate::render::view::View;
 
 const PRELUDE: &str = include_str!("prelude.typ");
 
-/// The widths in points of a page, a narrow page, a column and half a slide.
-const USUAL_WIDTHS: [f64; 4] = [450.0, 335.0, 210.0, 140.0];
+/// The widths in ems of a page, a narrow page, two kinds of column and half a slide.
+const USUAL_WIDTHS: [f64; 5] = [14.0, 19.5, 25.0, 31.0, 41.0];
 
-/// An elastic fragment is laid out for several widths, and Typst takes the widest that fits where it stands.
+/// An elastic fragment is laid out for several widths, and Typst takes the widest that fits where it stands. Its type
+/// goes with the document's.
 pub fn document(view: &View<'_>, setup: &Setup, is_elastic: bool) -> String {
     if is_elastic {
-        let mut choices =
-            USUAL_WIDTHS.map(|text_width| (text_width, content_block(view, &Setup { text_width, ..setup.clone() })));
-        choices.reverse();
+        let em = setup.rooms()[0].size.points;
+        let content = |width: f64| content_block(view, &Setup { text_width: width * em, ..setup.clone() }, Some(em));
+        let choices = USUAL_WIDTHS.map(|width| (width, content(width)));
         let runs = choices.chunk_by(|narrower, wider| narrower.1 == wider.1);
-        let choice =
-            runs.map(|run| &run[0]).fold(String::new(), |narrower, (width, content)| match narrower.as_str() {
-                "" => format!("{{ {content} }}"),
-                _ => format!("if room.width >= {width}pt {content} else {narrower}"),
-            });
+        let choice = runs.map(|run| &run[0]).fold(String::new(), |narrower, (width, content)| match &*narrower {
+            "" => format!("{{ {content} }}"),
+            _ => format!("if room.width >= {width} * text.size {content} else {narrower}"),
+        });
         return format!("// Made by steptree. Needs no package.\n{PRELUDE}#layout(room => {choice})\n");
     }
     let paper = setup.paper.map(|paper| {
@@ -37,20 +37,22 @@ pub fn document(view: &View<'_>, setup: &Setup, is_elastic: bool) -> String {
         "// Made by steptree, for text {:.0}pt wide. Needs no package.\n{}{PRELUDE}#{}\n",
         setup.text_width,
         paper.unwrap_or_default(),
-        content_block(view, setup),
+        content_block(view, setup, None),
     )
 }
 
-fn content_block(view: &View<'_>, setup: &Setup) -> String {
+/// With `em`, the size of type is relative to that many points.
+fn content_block(view: &View<'_>, setup: &Setup, em: Option<f64>) -> String {
     let page = compose::page(view, &setup.rooms(), Fonts::Typst, None);
     let Type { points, leading, .. } = page.room.size;
     let title = setup.title.iter().map(|title| format!("#block(sticky: true, strong[{}])\n", escaped(title)));
     let blocks: String = title.chain(page.blocks.iter().map(block)).collect();
     // Each line is as high as the distance between lines, as with a strut in TeX.
-    let (top, bottom) = (leading * 0.72, leading * 0.28);
+    let (top, bottom) = (leading / points * 0.72, leading / points * 0.28);
+    let size = em.map_or(format!("{points}pt"), |em| format!("{:.2}em", points / em));
     format!(
-        "[\n#set text(font: (\"New Computer Modern\", \"New Computer Modern Math\"), size: {points}pt, spacing: 83%, \
-         top-edge: {top:.1}pt, bottom-edge: -{bottom:.1}pt, hyphenate: false, dir: ltr, lang: \"en\", style: \"normal\")\n\
+        "[\n#set text(font: (\"New Computer Modern\", \"New Computer Modern Math\"), size: {size}, spacing: 83%, \
+         top-edge: {top:.2}em, bottom-edge: -{bottom:.2}em, hyphenate: false, dir: ltr, lang: \"en\", style: \"normal\")\n\
          #set par(justify: false, leading: 0pt)\n#block(width: 100%)[\n{blocks}]]"
     )
 }

@@ -29,6 +29,9 @@ pub struct Run {
     pub files: Vec<PathBuf>,
 }
 
+/// How fontspec and its kind refuse pdflatex.
+const OTHER_ENGINE: [&str; 4] =
+    ["requires either XeTeX or", "requires XeTeX", "LuaTeX is required", "XeTeX is required"];
 const END: &str = "end\n";
 
 impl Engine {
@@ -58,11 +61,7 @@ pub fn run(document: &Path, chosen: Option<Engine>, seconds: u64, package: &str)
         }
         let (survey, log) = (scratch.read("steptree.survey"), scratch.read_job(document, "log"));
         let own_error = errors(&log).find(|error| error.2.contains("steptree"));
-        let wants_other = errors(&log).take(1).any(|_| {
-            log.contains("requires either XeTeX or")
-                || log.contains("requires LuaTeX")
-                || log.contains("XeTeX is required")
-        });
+        let wants_other = errors(&log).next().is_some() && OTHER_ENGINE.iter().any(|words| log.contains(words));
         if survey.ends_with(END) && own_error.is_none() && !wants_other {
             let files = own_files(document, &scratch.read_job(document, "fls"));
             return Ok(Run { survey: survey[..survey.len() - END.len()].into(), files });

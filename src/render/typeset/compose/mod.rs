@@ -66,6 +66,11 @@ impl<'a> Composer<'a> {
         Setter(Printer::new(language, self.metrics, false))
     }
 
+    /// As a column of a paper is, or half a slide.
+    fn is_narrow(&self) -> bool {
+        self.width < 30 * EM
+    }
+
     fn line(&self, span: Span) -> Line {
         Line { indent: 0, width: self.metrics.width(&span), spans: vec![span] }
     }

@@ -37,13 +37,17 @@ impl<'a> Composer<'a> {
             [Column::right(0), Column::right(2 * SPACE), Column::left(2 * SPACE), Column::left(EM)];
         let names: Vec<Vec<Line>> = grammar.iter().map(|row| setter.term(&row.name, self.width / 4)).collect();
         let describe = |row: &GrammarRow| {
-            row.description.iter().flat_map(|text| setter.phrase(&Phrase::new(text), self.width / 4)).collect()
+            let beside = row.description.iter().filter(|_| !self.is_narrow());
+            beside.flat_map(|text| setter.phrase(&Phrase::new(text), self.width / 4)).collect()
         };
         let descriptions: Vec<Vec<Line>> = grammar.iter().map(describe).collect();
         let taken =
             widest(&names.concat()) + self.symbol("::=").width + widest(&descriptions.concat()) + gaps(&COLUMNS);
         let entry = |((row, name), description): ((&GrammarRow, Vec<Line>), Vec<Line>)| -> Vec<Row> {
-            let (signs, lines) = self.alternatives(setter, &row.alternatives, self.width.saturating_sub(taken));
+            let width = self.width.saturating_sub(taken);
+            let (signs, mut lines) = self.alternatives(setter, &row.alternatives, width);
+            let under = row.description.iter().filter(|_| self.is_narrow());
+            lines.extend(under.flat_map(|text| setter.phrase(&Phrase::new(format!("({text})")), width)));
             rows(vec![name, signs, lines, description])
         };
         let entries = grammar.iter().zip(names).zip(descriptions).map(entry).collect();
@@ -53,12 +57,11 @@ impl<'a> Composer<'a> {
     /// As many on a line as fit, with the sign that stands before each line.
     fn alternatives(&self, setter: &Setter<'_>, alternatives: &[Term], width: usize) -> (Vec<Line>, Vec<Line>) {
         let bar = self.line(Span { formula: Some(Formula::latex(r"\;\;|\;\;")), ..Span::new(" | ", Style::Prose) });
-        let bar_width = 2 * EM;
         let (mut signs, mut lines): (Vec<Line>, Vec<Line>) = (Vec::new(), Vec::new());
         for mut own in alternatives.iter().map(|alternative| setter.term(alternative, width)) {
-            match lines.last_mut().filter(|last| own.len() == 1 && last.width + bar_width + own[0].width <= width) {
+            match lines.last_mut().filter(|last| own.len() == 1 && last.width + bar.width + own[0].width <= width) {
                 Some(last) => {
-                    last.width += bar_width + own[0].width;
+                    last.width += bar.width + own[0].width;
                     last.spans.extend(bar.spans.iter().cloned().chain(own.remove(0).spans));
                 }
                 None => {

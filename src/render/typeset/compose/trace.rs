@@ -12,8 +12,6 @@ use crate::render::view::trace::{Trace, TraceLine};
 /// An arrow, and the LaTeX of the one for several steps.
 pub const SHORT_ARROW: [&str; 2] = ["→", r"\rightarrow^{*}"];
 const LONG_ARROW: [&str; 2] = ["⟶", r"\longrightarrow^{*}"];
-/// A line of fewer ems has no room for a gutter before the notes.
-const NARROW: usize = 32 * EM;
 
 /// How terms and notes share the width. Asides of one kind all stand among the notes, or all under their terms.
 #[derive(Clone, Copy)]
@@ -36,7 +34,7 @@ impl<'a> Composer<'a> {
         let lines =
             setters.iter().zip(traces).flat_map(|(setter, trace)| trace.1.lines.iter().map(move |line| (setter, line)));
         let lines = Vec::from_iter(lines);
-        let shared = self.width.saturating_sub(self.arrow_width(LONG_ARROW, &lines) + gaps(&self.columns()));
+        let shared = self.width.saturating_sub(self.arrow_width(self.trace_arrow(), &lines) + gaps(&self.columns()));
         let (division, first) = (self.division(&lines, shared), self.blocks.len());
         for (setter, (_, trace, title)) in setters.iter().zip(traces) {
             self.titled(setter, trace, title, division);
@@ -52,8 +50,12 @@ impl<'a> Composer<'a> {
         tables.iter_mut().for_each(|table| table.set_widths = widths.clone());
     }
 
+    fn trace_arrow(&self) -> [&'static str; 2] {
+        if self.is_narrow() { SHORT_ARROW } else { LONG_ARROW }
+    }
+
     fn columns(&self) -> [Column; 3] {
-        [Column::left(0), Column::left(EM / 2), Column::left(if self.width < NARROW { EM } else { GUTTER })]
+        [Column::left(0), Column::left(EM / 2), Column::left(if self.is_narrow() { EM } else { GUTTER })]
     }
 
     fn titled(&mut self, setter: &Setter<'_>, trace: &Trace, title: &str, division: Division) {
@@ -115,7 +117,7 @@ impl<'a> Composer<'a> {
     }
 
     fn step(&self, setter: &Setter<'_>, line: &TraceLine, division: Division) -> Vec<Row> {
-        let arrow = self.arrow(LONG_ARROW, setter, line);
+        let arrow = self.arrow(self.trace_arrow(), setter, line);
         let mut term = setter.term(&line.term, division.terms);
         let mut notes = Vec::new();
         let rule = (!line.note.0.is_empty()).then(|| (line.note.clone(), division.notes > 0));

@@ -12,7 +12,7 @@ const MACROS: &[(&str, &str)] = &[
     // The label of an item, or a run-in heading, is still waiting for its paragraph.
     ("stSkip", r"[1]{\par\csname if@inlabel\endcsname\leavevmode\par\fi\csname if@noskipsec\endcsname\leavevmode\par\fi
   \addvspace{#1}}"),
-    ("stHeading", r"[2]{\stSkip\bigskipamount\noindent{\raggedright\textbf{#1}\hfill#2\par}\nobreak}"),
+    ("stHeading", r"[2]{\stSkip\bigskipamount\noindent{\raggedright\interlinepenalty10000 \textbf{#1}\hfill#2\par}\nobreak}"),
     ("stDisplay", r"[1]{\stSkip{10pt plus 3pt}{\centering#1\par}\addvspace{10pt plus 3pt}}"),
     // A table whose rows are handed to the page one by one. It breaks wherever text does, unlike a longtable.
     ("stRows", r"[2]{{\offinterlineskip\parskip0pt\splittopskip0pt\splitmaxdepth\maxdimen\vbadness10000 \vfuzz\maxdimen
@@ -38,6 +38,7 @@ const MACROS: &[(&str, &str)] = &[
     // The first typewriter font has its own straight quotes, and needs no font of symbols.
     ("stUpright", r"[2]{{\edef\stFont{\csname f@encoding\endcsname\ttdefault}\def\stFirst{OT1cmtt}%
   \ifx\stFont\stFirst\symbol{#1}\else#2\fi}}"),
+    ("stCyrillic", r"[2]{\ifcsname T@T2A\endcsname{\fontencoding{T2A}\selectfont\symbol{#2}}\else\stCharacter{#1}\fi}"),
     ("stCharacter", r##"[1]{\ifnum\ifdefined\Uchar\iffontchar\font"#1 1\else0\fi\else0\fi=1 \symbol{"#1}\else
   \textnormal{\ttfamily U+#1}\fi}"##),
 ];

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::render::span::Line;
 use crate::render::typeset::math::{Dialect, formula};
-use crate::render::typeset::pieces::{Face, Glyph, glyph};
+use crate::render::typeset::pieces::{Face, Glyph, cyrillic_slot, glyph};
 
 pub struct Latex;
 
@@ -74,7 +74,10 @@ pub fn escaped(text: &str, face: Face) -> String {
             Glyph::Command(command) => write!(tex, r"\{command}{{}}"),
             Glyph::Math(symbol, false) => write!(tex, r"\ensuremath{{{}}}", symbol.tex),
             Glyph::Math(symbol, true) => write!(tex, r"\ensuremath{{\acute{{{}}}}}", symbol.tex),
-            Glyph::Missing(other) => write!(tex, r"\stCharacter{{{:04X}}}", u32::from(other)),
+            Glyph::Missing(other) => match cyrillic_slot(other) {
+                Some(slot) => write!(tex, r"\stCyrillic{{{:04X}}}{{{slot}}}", u32::from(other)),
+                None => write!(tex, r"\stCharacter{{{:04X}}}", u32::from(other)),
+            },
         };
         // Writing to a string cannot fail.
         written.ok();

@@ -67,22 +67,19 @@ fn fraction(node: &Node) -> String {
                 }
                 _ => row.iter().map(|(_, node)| fraction(node)).collect::<Vec<_>>().join("\\quad\n"),
             };
-            let above = stacked('c', bar.rows.iter().map(row).collect());
+            let above = bar.rows.iter().map(row).reduce(|above, row| under(&above, &row)).unwrap_or_default();
             format!(r"\dfrac{{{above}}}{{{conclusion}}}\,{}", formula(&Portable, &bar.label))
         }
     }
 }
 
 fn lines(lines: &[Line]) -> String {
-    stacked('l', lines.iter().map(|line| formula(&Portable, line)).collect())
-}
-
-/// LaTeX puts space around an array, which the layout has no room for.
-fn stacked(side: char, rows: Vec<String>) -> String {
-    if rows.len() <= 1 {
-        return rows.concat();
+    let formulas: Vec<String> = lines.iter().map(|line| formula(&Portable, line)).collect();
+    match &formulas[..] {
+        [] | [_] => formulas.concat(),
+        // LaTeX puts space around an array, which the layout has no room for.
+        _ => format!(r"\!\begin{{array}}{{l}}{}\end{{array}}\!", formulas.join(r"\cr ")),
     }
-    format!(r"\!\begin{{array}}{{{side}}}{}\end{{array}}\!", rows.join(r"\cr "))
 }
 
 fn arrays(table: &Table) -> Vec<String> {

@@ -86,9 +86,9 @@ fn in_font(font: &str, text: &str) -> String {
     for character in text.chars() {
         let outside = match glyph(character) {
             Glyph::Ascii('\\') => r"\backslash".into(),
-            Glyph::Ascii('^') => r"\hat{\ }".into(),
-            Glyph::Ascii('~') => r"\tilde{\ }".into(),
-            Glyph::Ascii('`') => r"\grave{\ }".into(),
+            Glyph::Ascii('^') => r"\hat{\phantom{x}}".into(),
+            Glyph::Ascii('~') => r"\tilde{\phantom{x}}".into(),
+            Glyph::Ascii('`') => r"\grave{\phantom{x}}".into(),
             Glyph::Ascii('{' | '}' | '$' | '%' | '#' | '&' | '_') => format!(r"\{character}"),
             Glyph::Ascii('<' | '>' | '|' | '*' | '[' | ']') => character.into(),
             Glyph::Math(symbol, false) => symbol.tex.into(),

@@ -101,14 +101,14 @@ impl Pen {
         let latex = if let Some(Formula::Latex(latex)) = span.formula { Some(latex.text()) } else { None };
         let starred = span.text.strip_suffix('*').filter(|_| latex.is_some_and(|latex| latex.ends_with("^{*}")));
         match (span.formula, starred) {
-            (Some(Formula::Raised(letter)), _) => self.script(&letter.to_string(), ITALIC, 35, 400),
+            (Some(Formula::Raised(letter)), _) => self.script(&letter.to_string(), ITALIC, 35),
             (_, Some(arrow)) => {
                 pieces(&Span::new(arrow, Style::Symbol)).iter().for_each(|piece| self.piece(piece));
-                self.script("∗", "", 35, 400);
+                self.script("∗", "", 35);
             }
-            _ if span.style == Style::Space => self.text.push(' '),
-            _ if span.style == Style::Prose && latex.is_some() => {
-                self.centred(span.text.trim(), "", end - self.at, self.size, 0);
+            _ if span.style == Style::Space => self.space(" "),
+            _ if span.style == Style::Number && span.text.bytes().all(|byte| byte.is_ascii_digit()) => {
+                self.word(Face::Prose, &span.text);
             }
             _ => latex.and_then(of_latex).unwrap_or_else(|| pieces(span)).iter().for_each(|piece| self.piece(piece)),
         }
@@ -121,13 +121,7 @@ impl Pen {
         match piece {
             Piece::Word(face, text) => self.word(*face, text),
             Piece::Letter(letter) => {
-                self.centred(
-                    &letter.to_string(),
-                    if letter.is_alphabetic() { ITALIC } else { "" },
-                    width,
-                    self.size,
-                    0,
-                );
+                self.centred(&letter.to_string(), if letter.is_alphabetic() { ITALIC } else { "" }, width);
             }
             Piece::Symbol(symbol) => {
                 let character = match symbol.character {
@@ -136,12 +130,12 @@ impl Pen {
                     other => other,
                 };
                 let style = if character.is_lowercase() { ITALIC } else { "" };
-                self.centred(&character.to_string(), style, width, self.size, 0);
+                self.centred(&character.to_string(), style, width);
             }
-            Piece::Subscript(text) => self.script(text, "", -18, width * 9 / 10),
-            Piece::Prime => self.centred("′", "", width, self.size, 0),
+            Piece::Subscript(text) => self.script(text, "", -18),
+            Piece::Prime => self.centred("′", "", width),
             Piece::Blank(_) => {}
-            Piece::Space => self.text.push(' '),
+            Piece::Space => self.space(" "),
         }
         self.at = end;
     }
@@ -158,7 +152,7 @@ impl Pen {
         for ((is_small, is_space), run) in runs(text, |letter| (is_small(letter), letter == ' ')) {
             let width = METRICS.letters(face, &run);
             if is_space {
-                self.text += &run;
+                self.space(&run);
             } else {
                 // A browser's own small capitals are 0.7 of the size.
                 let (variant, scale) =
@@ -170,12 +164,17 @@ impl Pen {
         }
     }
 
-    fn script(&mut self, text: &str, style: &str, rise: isize, width: usize) {
-        self.centred(text, style, width, self.size * 7 / 10, rise);
+    /// It is there for whoever copies the text. With a place of its own, it does not move the word before it.
+    fn space(&mut self, spaces: &str) {
+        write!(self.text, "<tspan x=\"{}\">{spaces}</tspan>", self.at / FINE).ok();
     }
 
-    fn centred(&mut self, text: &str, style: &str, width: usize, size: usize, rise: isize) {
-        self.put(text, &format!(" text-anchor=\"middle\"{style}"), self.at + width / 2, size, rise);
+    fn script(&mut self, text: &str, style: &str, rise: isize) {
+        self.put(text, style, self.at + FINE, self.size * 7 / 10, rise);
+    }
+
+    fn centred(&mut self, text: &str, style: &str, width: usize) {
+        self.put(text, &format!(" text-anchor=\"middle\"{style}"), self.at + width / 2, self.size, 0);
     }
 
     fn put(&mut self, text: &str, attributes: &str, at: usize, size: usize, rise: isize) {
