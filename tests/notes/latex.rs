@@ -44,7 +44,7 @@ fn assert_fits(engine: &str, preamble: &str, start: &str) {
         &block("trace --lang funclang", r#"(list (+ 1.5 2) "`#'")"#),
         r"\end{minipage}\par\noindent\fbox{\steptreefile{tree}{sum.fun}}\[\steptreefile{type}{sum.fun}\]",
         &block("diagram", "let add = λa. λb. a + b in add 300 33"),
-        r"\steptreefile{rules --lang lambda --judgment big}{}\steptreefile{tree --package mathpartir}{my fact.fun}",
+        r"\steptreefile{rules --lang lambda --judgment eval}{}\steptreefile{tree --package mathpartir}{my fact.fun}",
     ];
     let main = document(preamble, &body.join("\n"));
     let text = built(engine, Desk::with(&[("main.tex", &main), ("my fact.fun", FACT), ("sum.fun", "400 + 44")])).text();

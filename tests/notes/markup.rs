@@ -3,7 +3,7 @@
 use crate::tools::{compiled, typst};
 use crate::{DOUBLE, Desk, FACT};
 
-const SUM: &str = "   1 + 2\n→  3      │ Add\n│ value 3 after 1 step";
+const SUM: &str = "   1 + 2\n→  3       │ Add\n│ value 3 after 1 step";
 
 fn block(command: &str, program: &str) -> String {
     format!("```steptree {command}\n{program}\n```")

@@ -63,7 +63,7 @@ pub fn assert_each_shows(text: &str, outputs: &[(String, &str)]) {
 #[test]
 #[ignore = "needs pdflatex"]
 fn fragments_fit_a_plain_article() {
-    let preamble = r"\documentclass{article}\usepackage{bussproofs}";
+    let preamble = r"\documentclass{article}\usepackage{amssymb,bussproofs}";
     assert_fragments_compile("pdflatex", preamble, "--format latex", "THEEND");
 }
 
@@ -73,7 +73,7 @@ fn fragments_fit_other_pages_and_type_sizes() {
     for (width, height, size) in [(240, 300, 10), (410, 500, 11), (470, 620, 12)] {
         let preamble = format!(
             r"\documentclass[{size}pt]{{article}}\usepackage[textwidth={width}pt,textheight={height}pt]{{geometry}}
-              \usepackage{{bussproofs}}"
+              \usepackage{{amssymb,bussproofs}}"
         );
         let flags = format!("--text-width {width}pt --text-height {height}pt --font-size {size}");
         assert_fragments_compile("pdflatex", &preamble, &flags, "THEEND");
@@ -83,34 +83,34 @@ fn fragments_fit_other_pages_and_type_sizes() {
 #[test]
 #[ignore = "needs lualatex"]
 fn lualatex_compiles_it_too() {
-    let preamble = r"\documentclass{article}\usepackage{bussproofs}";
+    let preamble = r"\documentclass{article}\usepackage{amssymb,bussproofs}";
     assert_fragments_compile("lualatex", preamble, "--format latex", "THEEND");
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn ebproof_stands_in_for_bussproofs() {
-    let preamble = r"\documentclass{article}\usepackage{ebproof}";
+    let preamble = r"\documentclass{article}\usepackage{amssymb,ebproof}";
     assert_fragments_compile("pdflatex", preamble, "--package ebproof", "THEEND");
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn mathpartir_stands_in_for_bussproofs() {
-    let preamble = r"\documentclass{article}\usepackage{mathpartir}";
+    let preamble = r"\documentclass{article}\usepackage{amssymb,mathpartir}";
     assert_fragments_compile("pdflatex", preamble, "--package mathpartir", "THEEND");
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn fragments_fit_columns_and_lists() {
-    let preamble = r"\documentclass[twocolumn]{article}\usepackage{bussproofs}";
+    let preamble = r"\documentclass[twocolumn]{article}\usepackage{amssymb,bussproofs}";
     assert_fragments_compile("pdflatex", preamble, "--text-width 229pt", "THEEND");
     let items: String = outputs("--text-width 200pt").iter().map(|(fragment, _)| format!("\\item{fragment}")).collect();
     let pdf = latex(
         "pdflatex",
         &format!(
-            r"\documentclass{{article}}\usepackage[textwidth=460pt]{{geometry}}\usepackage{{multicol,bussproofs}}
+            r"\documentclass{{article}}\usepackage[textwidth=460pt]{{geometry}}\usepackage{{multicol,amssymb,bussproofs}}
               \begin{{document}}\begin{{multicols}}{{2}}\begin{{itemize}}{items}\end{{itemize}}\end{{multicols}}\end{{document}}"
         ),
     );
@@ -161,7 +161,7 @@ fn babel_leaves_programs_alone() {
 #[ignore = "needs pdflatex"]
 fn every_frame_fits_a_slide() {
     // A handout has each frame once, with everything on it.
-    let preamble = r"\documentclass[handout]{beamer}\usepackage{bussproofs}";
+    let preamble = r"\documentclass[handout]{beamer}\usepackage{amssymb,bussproofs}";
     assert_fragments_compile("pdflatex", preamble, "--beamer --title Steps", r"\frame{THEEND}");
 }
 

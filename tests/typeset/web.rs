@@ -91,19 +91,22 @@ fn mathjax_renders_the_markdown() {
         measuring("mjx-math")
     );
     let dom = rendered("commonmark", &scripts);
-    assert!(!dom.contains("<mjx-merror") && !dom.contains("mathcolor=\"red\""));
+    for fault in ["<mjx-merror", "mathcolor=\"red\""] {
+        assert_eq!(dom.split(fault).nth(1).and_then(|rest| rest.split("</").next()), None);
+    }
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn every_word_of_an_svg_is_inside_it_and_clear_of_the_others() {
-    const CHECK: &str = "const overlap = (a, b, from, to) => Math.min(a[to], b[to]) - Math.max(a[from], b[from]);
-        document.body.dataset.faults = [...document.querySelectorAll('svg')].flatMap(svg => {
+    const CHECK: &str = "document.body.dataset.faults = [...document.querySelectorAll('svg')].flatMap(svg => {
           const all = svg.getBoundingClientRect();
-          const lines = [...svg.querySelectorAll('text')].map(line => [line.textContent, line.getBoundingClientRect()]);
-          return lines.filter(([, a], index) => a.left < all.left || a.right > all.right || a.bottom > all.bottom ||
-            lines.slice(0, index).some(([, b]) => overlap(a, b, 'left', 'right') > 3 && overlap(a, b, 'top', 'bottom') > 12));
-        }).map(([text]) => text).join(' | ')";
+          const lines = [...svg.querySelectorAll('text')].map(line =>
+            ({text: line.textContent, y: line.getStartPositionOfChar(0).y, box: line.getBoundingClientRect()}));
+          const meet = (a, b) => Math.abs(a.y - b.y) < 70 && Math.min(a.box.right, b.box.right) - Math.max(a.box.left, b.box.left) > 2;
+          return lines.filter((line, index) => line.box.left < all.left || line.box.right > all.right ||
+            line.y > svg.viewBox.baseVal.height - 80 || lines.slice(0, index).some(other => meet(line, other)));
+        }).map(line => line.text).join(' | ')";
     let outputs = outputs("--format svg --text-width 400pt");
     for (svg, shows) in &outputs {
         assert!(attribute(svg, "width").trim_end_matches("pt").parse::<f64>().unwrap() <= 400.0);

@@ -61,7 +61,11 @@ pub fn tikz(diagram: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Tikz {
     );
     let picture = if size.is_some() { format!("\\stDisplay{{\\stFit{{%\n{picture}}}}}\n") } else { picture };
     let definitions = macros::definitions(&picture) + &styles();
-    let packages = packages::line(&picture, &["tikz"]);
+    let packages = if setup.paper.is_some() {
+        r"\usepackage{amsmath,amssymb,tikz}".into()
+    } else {
+        packages::line(&picture, &["tikz"])
+    };
     let source = if setup.paper.is_some() {
         format!(
             "\\documentclass[{}pt]{{article}}\n\

@@ -68,6 +68,8 @@ pub fn document(view: &View<'_>, setup: &Setup, package: Package, form: Form) ->
     let (packages, macros) = (packages::line(&body, name), macros::definitions(&body));
     let source = match setup.paper {
         Some(paper) => {
+            // A rule file's own LaTeX may use any part of these.
+            let packages = format!(r"\usepackage{{{}}}", [&["amsmath", "amssymb"], name].concat().join(","));
             format!("{}\n{packages}\n{macros}\\begin{{document}}\n{body}\\end{{document}}\n", preamble(setup, paper))
         }
         None => {

@@ -6,7 +6,7 @@ use self::tex::{Portable, display};
 use super::compose;
 use super::latex::proofs::alone;
 use super::math::formula;
-use super::metrics::{EM, Fonts};
+use super::metrics::{EM, Fonts, Ink};
 use super::page::{Block, Room, Row, Setup, Table, ems};
 use crate::render::layout::{Content, Figure, Frame, Node};
 use crate::render::span::Line;
@@ -20,7 +20,9 @@ const SEPARATION: usize = EM;
 pub fn document(view: &View<'_>, setup: &Setup) -> String {
     /// MathJax and KaTeX set formulas up to a quarter larger than the text around them. In hundredths.
     const ENLARGEMENT: usize = 125;
-    let room = setup.rooms()[0];
+    let mut room = setup.rooms()[0];
+    // In LaTeX the space that survives CommonMark is a third of an em.
+    *room.size.stretch.of(Ink::Space) = 1200;
     let frame = Frame {
         width: room.frame.width * 100 / ENLARGEMENT - SEPARATION,
         height: room.frame.height * 100 / ENLARGEMENT,
