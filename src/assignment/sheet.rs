@@ -59,7 +59,7 @@ fn typeset(
     let words = |question: &Question, look: &Appearance, title: Option<String>, sentences: Vec<Phrase>| {
         let verdict = Verdict { sentences, ..Verdict::default() };
         let tree = view::tree::Tree { root: None, definitions: Vec::new(), verdict, is_unfolded: true };
-        Appearance { title, ..look.clone() }.document(&View::Tree(&question.language, tree))
+        Appearance { title, ..look.clone() }.document(&View::Tree(&question.language, tree)).map(|document| document.0)
     };
     let opening = if look.format == Format::Latex { &fragment } else { look };
     let mut parts = vec![words(&assignment.questions[0], opening, title, Vec::new())?];

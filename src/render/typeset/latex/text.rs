@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::render::span::Line;
 use crate::render::typeset::math::{Dialect, formula};
-use crate::render::typeset::pieces::{Face, Glyph, glyph};
+use crate::render::typeset::pieces::{Face, Glyph, cyrillic_slot, glyph};
 
 pub struct Latex;
 
@@ -54,6 +54,9 @@ pub fn escaped(text: &str, face: Face) -> String {
             Glyph::Ascii('{' | '}') => write!(tex, r"\ensuremath{{\{character}}}"),
             Glyph::Ascii('<' | '>' | '|') => write!(tex, r"\ensuremath{{{character}}}"),
             Glyph::Ascii('#' | '%' | '&' | '_') => write!(tex, r"\{character}"),
+            // As they stand, these are curly quotes.
+            Glyph::Ascii('`') if face != Face::Prose => write!(tex, r"\stString{{\stUpright{{18}}\textasciigrave}}"),
+            Glyph::Ascii('\'') if is_typewriter => write!(tex, r"\stUpright{{13}}\textquotesingle{{}}"),
             // These would make a ligature with the character before them.
             Glyph::Ascii('-' | ',' | '\'' | '`') if previous.is_some_and(|previous| "-,'`!?".contains(previous)) => {
                 write!(tex, r"\kern0pt{character}")
@@ -71,7 +74,10 @@ pub fn escaped(text: &str, face: Face) -> String {
             Glyph::Command(command) => write!(tex, r"\{command}{{}}"),
             Glyph::Math(symbol, false) => write!(tex, r"\ensuremath{{{}}}", symbol.tex),
             Glyph::Math(symbol, true) => write!(tex, r"\ensuremath{{\acute{{{}}}}}", symbol.tex),
-            Glyph::Missing(other) => write!(tex, r"\stCharacter{{{:04X}}}", u32::from(other)),
+            Glyph::Missing(other) => match cyrillic_slot(other) {
+                Some(slot) => write!(tex, r"\stCyrillic{{{:04X}}}{{{slot}}}", u32::from(other)),
+                None => write!(tex, r"\stCharacter{{{:04X}}}", u32::from(other)),
+            },
         };
         // Writing to a string cannot fail.
         written.ok();
