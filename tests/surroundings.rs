@@ -109,7 +109,7 @@ fn a_used_rule_file_and_standard_input_are_inputs_too() {
 fn an_unknown_extension_gets_text_and_a_note() {
     let folder = tempfile::tempdir().unwrap();
     let ran = shell(folder.path(), "steptree eval -e 1+1 -o out.csv");
-    assert!(ran.status.success() && complaint(&ran).contains("there is no .csv format"), "{ran:?}");
+    assert!(ran.status.success() && complaint(&ran).contains("has no .csv format"), "{ran:?}");
     assert_eq!(read(folder.path(), "out.csv"), "2\n");
     for flags in ["-o out.csv --format text", "-o out.txt", "-o out", "-o out.JSON"] {
         assert_eq!(complaint(&shell(folder.path(), &format!("steptree eval -e 1+1 {flags}"))), "", "{flags}");

@@ -79,7 +79,7 @@ impl OutputArgs {
         let is_plain = |extension: &str| ["", "txt", "log", "out"].contains(&extension);
         let extension = self.extension().filter(|extension| self.named_format().is_none() && !is_plain(extension))?;
         let message =
-            format!("there is no .{extension} format, so {} holds plain text", self.output.as_ref()?.display());
+            format!("this command has no .{extension} format, so {} holds plain text", self.output.as_ref()?.display());
         Some(Problem::new(message).hint("choose a format with --format; `--format text` leaves out this note"))
     }
 }
