@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::{Assignment, Question, Task};
+use super::{Assignment, Kind, Question, Task};
 use crate::check::{self, Fault, Marking, Report, Slip};
+use crate::commands::appearance::Appearance;
 use crate::commands::bounds::Bounds;
 use crate::commands::check::{rivals, status};
 use crate::engine::Limits;
@@ -69,6 +70,14 @@ impl<'a> Marker<'a> {
             Answer { score: if right == needed { points } else { share.min(rounded(points - 0.01)).max(0.0) }, report }
         };
         Marks { file, answers: texts.into_iter().enumerate().map(answer).collect() }
+    }
+
+    /// A notation may print what cannot be read back, and then a right answer would lose marks.
+    pub(super) fn fault_of_solution(&self, index: usize) -> Option<Fault> {
+        let question = Some(&self.assignment.questions[index]).filter(|question| question.kind != Kind::Elsa)?;
+        let solution = question.solution(self.bounds, &Appearance::default()).ok()?;
+        let faults = self.answer(index, &Source::new("solution", &solution).whole()).faults;
+        faults.into_iter().find(|fault| fault.slip != Slip::Limit)
     }
 
     fn answer(&self, index: usize, text: &Place) -> Report {

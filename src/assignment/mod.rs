@@ -61,11 +61,20 @@ impl Assignment {
     /// Every question is tried here, so that a faulty one is found before any student's work is.
     pub fn read(source: &Rc<Source>, folder: &dyn Folder, bounds: &Bounds) -> Outcome<Assignment> {
         let (title, entries) = file::read(source)?;
+        let places: Vec<Place> = entries.iter().map(|entry| entry.program.place.clone()).collect();
         let question = |entry: file::Entry| {
             let place = entry.place.clone();
             Question::new(entry, folder, bounds).map_err(|problem| within(problem, &place))
         };
-        Ok(Assignment { title, questions: entries.into_iter().map(question).collect::<Outcome<_>>()? })
+        let assignment = Assignment { title, questions: entries.into_iter().map(question).collect::<Outcome<_>>()? };
+        let marker = marks::Marker::new(&assignment, bounds, false);
+        if let Some((place, fault)) =
+            places.iter().enumerate().find_map(|(index, place)| Some((place, marker.fault_of_solution(index)?)))
+        {
+            let problem = place.problem("answers to this cannot be marked: steptree does not accept its own");
+            return Err(problem.note(format!("it says: {}", fault.problem.message)).hint("set another program"));
+        }
+        Ok(assignment)
     }
 
     pub fn points(&self) -> f64 {

@@ -93,6 +93,9 @@ impl Question {
         let what = match self.kind {
             Kind::Trace => "Write every step, to the end",
             Kind::Tree => "Write the derivation",
+            Kind::Type if matches!(&self.task, Task::Rules(task) if task.general.is_some()) => {
+                "Derive the most general type"
+            }
             Kind::Type => "Write the typing derivation",
             Kind::Elsa => "Complete each block",
         };
@@ -112,7 +115,7 @@ impl Question {
             .collect()
     }
 
-    fn solution(&self, bounds: &Bounds, look: &Appearance) -> Result<String, Failure> {
+    pub(super) fn solution(&self, bounds: &Bounds, look: &Appearance) -> Result<String, Failure> {
         let layout = if look.format == Format::Text { Layout::Outline } else { Layout::Tree };
         let command = match self.kind {
             Kind::Trace => Command::Trace(Trace::default()),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::script::Script;
+use super::{rules_named, spellings};
 use crate::language::Language;
 use crate::language::grammar::{JUDGMENTS, SortForm};
 use crate::source::spelling;
@@ -51,7 +52,7 @@ pub fn leading(language: &Language, text: &str) -> Option<Arrow> {
         Some((end, own.contains(&plain).then_some(Claims::One).or(usual)?))
     };
     let (end, claims) = ends.take_while(|end| !text[..*end].ends_with(' ')).filter_map(shaft).last().unzip();
-    let labelled = label(text).filter(|label| {
+    let labelled = label(language, text).filter(|label| {
         end.is_none_or(|end| {
             label.0 > end && claims != Some(Claims::Many) || text.starts_with("=") && label.1.len() > 1
         })
@@ -64,7 +65,7 @@ pub fn leading(language: &Language, text: &str) -> Option<Arrow> {
 }
 
 /// The end of an arrow such as `--a-->`, and its label.
-fn label(text: &str) -> Option<(usize, Range<usize>)> {
+fn label(language: &Language, text: &str) -> Option<(usize, Range<usize>)> {
     const SHAFT: [char; 5] = ['-', '=', '─', '—', '–'];
     const LONGEST: usize = 200;
     let inside = text.strip_prefix(SHAFT)?.trim_start_matches(SHAFT);
@@ -72,8 +73,9 @@ fn label(text: &str) -> Option<(usize, Range<usize>)> {
     let (at, head) = inside.char_indices().take_while(|pair| pair.1 != '\n').take(LONGEST).find(is_head)?;
     let (start, label) = (text.len() - inside.len(), inside[..at].trim_end_matches(SHAFT));
     let has_shaft = head != '>' || label.len() < at;
-    (has_shaft && !label.is_empty() && label.trim() == label)
-        .then(|| (start + at + head.len_utf8(), start..start + label.len()))
+    let (start, name) = (start + label.len() - label.trim_start().len(), label.trim());
+    (has_shaft && !name.is_empty() && (name == label || !rules_named(language, name).is_empty()))
+        .then(|| (text.len() - inside.len() + at + head.len_utf8(), start..start + name.len()))
 }
 
 /// `*`, `β`, `α` and their kin, as in `→*`, `->_b` and `=a>`.
@@ -136,15 +138,25 @@ pub fn all(script: &Script<'_>) -> Vec<Arrow> {
         let is_at_margin = is_first && (script.lines[line].has_lead || at - code.start <= margin);
         let own = |end: &usize| tokens.binary_search(&spelling::normalised(&rest[..*end]).as_str()).is_ok();
         let token = rest.char_indices().skip(1).take(6).map(|pair| pair.0).filter(own).last().unwrap_or(0);
-        let arrow =
-            leading(language, rest).filter(|arrow| arrow.range.end >= token && (arrow.label.is_none() || is_first));
+        let is_label = |label: &str| {
+            is_first
+                || !rules_named(language, label).is_empty()
+                || rest.starts_with("--") && !label.contains(char::is_whitespace)
+        };
+        let arrow = leading(language, rest)
+            .filter(|arrow| arrow.range.end >= token && arrow.label.clone().is_none_or(|label| is_label(&rest[label])));
         let shaft = |arrow: &Arrow| {
             spelling::normalised(rest[..arrow.range.end].trim_end_matches(|c: char| c.is_alphabetic() || c == '_'))
         };
         match arrow {
             Some(arrow) if depth == 0 || is_at_margin || skipped(language, rest, false).is_some() => {
                 let shaft = shaft(&arrow);
+                let before = &text[code.start..at];
+                let is_equation = shaft == "="
+                    && (rest.starts_with("=α ")
+                        || before.ends_with("] ") && spellings::with_substitutions(language, before).is_some());
                 let is_own = tokens.binary_search(&shaft.as_str()).is_ok()
+                    && !is_equation
                     && (arrow.has_letter
                         || rest[..arrow.range.end].trim_end_matches(char::is_alphabetic).len() == arrow.range.end);
                 let shifted = |range: Range<usize>| at + range.start..at + range.end;

@@ -70,7 +70,12 @@ pub fn work(marking: &Marking<'_>, text: &Place) -> Report {
     let marked = match marking.question {
         Some(_) if script.is_empty() => Err(Slip::Unanswered.at(&text.trim(), "there is no answer")),
         Some(question) if question.is_trace && is_derivation => {
-            Err(Slip::OtherProgram.at(&script.start(), "this is a derivation, and the question asks for a trace"))
+            Err(match outline::mark(&Marking::new(marking.language, marking.limits), &script) {
+                Err(fault) if fault.slip == Slip::Unreadable => {
+                    script.start().problem("this is not a trace").hint(trace::LAYOUT).into()
+                }
+                _ => Slip::OtherProgram.at(&script.start(), "this is a derivation, and the question asks for a trace"),
+            })
         }
         Some(question) if !question.is_trace && !is_derivation => Err(outline::absent(marking, &script)),
         _ if is_derivation => outline::mark(marking, &script),

@@ -1,6 +1,6 @@
 //! A question with partial credit: what a whole answer has, and how much of that some work has earned.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::trace::slips::working_rule;
 use crate::engine::{self, Ending, Limits, Query, Stepper};
@@ -15,6 +15,8 @@ pub struct Question {
     pub names_rules: bool,
     /// The rule and the subject of each step or inference of the rules' own answer. A goal that fails has no rule.
     needed: Vec<(Option<RuleId>, Term)>,
+    /// A result with unknowns in it, which the question leaves open.
+    pub general: Option<Term>,
 }
 
 impl Question {
@@ -44,11 +46,13 @@ impl Question {
             needed.extend(nodes.map(|node| (node.rule(), node.goal.subject.clone())));
             run.ending
         };
+        let general =
+            ending.value().filter(|result| !is_trace && query.output.is_absent() && unknowns(result) > 0).cloned();
         match ending {
             Ending::Limit(limit) => Err(format!("the rules give no whole answer: {}", limit_message(limit, limits))),
             Ending::Loop(_) => Err("this program never ends, so it has no whole answer".into()),
             _ if needed.is_empty() => Err("this program takes no step, so there is nothing to write".into()),
-            _ => Ok(Question { query, is_trace, names_rules, needed }),
+            _ => Ok(Question { query, is_trace, names_rules, needed, general }),
         }
     }
 
@@ -56,11 +60,22 @@ impl Question {
         self.needed.len()
     }
 
+    /// The rules' own result, if a right one is only an instance of it.
+    pub fn more_general(&self, result: &Term) -> Option<&Term> {
+        self.general.as_ref().filter(|general| general.size() < result.size() || unknowns(general) > unknowns(result))
+    }
+
     pub fn credit(&self) -> Credit<'_> {
         let mut rules = FxHashMap::default();
         self.needed.iter().for_each(|needed| *rules.entry(needed.0).or_default() += 1);
         Credit { question: self, rules, is_taken: vec![false; self.needed.len()], earned: 0 }
     }
+}
+
+fn unknowns(term: &Term) -> usize {
+    let numbers =
+        term.distinct_subterms().filter_map(|part| if let Term::Unknown(number) = part { Some(*number) } else { None });
+    numbers.collect::<FxHashSet<_>>().len()
 }
 
 /// Each rule earns only as often as the answer needs it, so padding and repeats earn nothing.

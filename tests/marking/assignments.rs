@@ -52,6 +52,8 @@ fn the_solution_earns_everything_and_the_sheet_nothing() {
         ("tree", "let x = 1 in x + 1", "semantics = 'env'\nrules = true"),
         ("tree", "1 + true", ""),
         ("tree", "S(Z) plus Z is S(Z)", "lang = 'copl/nat'"),
+        ("tree", "|- 1 + 2 evalto ?", "lang = 'copl/evalrefml3'"),
+        ("tree", "type t = {mutable a : int};; {a = 1}", "lang = 'ml'"),
         ("type", r"\f. f 1", ""),
         ("type", "let id x = x in id 1", "lang = 'ml'"),
         ("elsa", BOOLEANS, ""),
@@ -165,4 +167,29 @@ fn a_faulty_assignment_gets_its_line_and_cause() {
             ran.err
         );
     }
+}
+
+#[test]
+fn a_typing_must_be_the_most_general() {
+    Class::question("type", r"\x. x", "").assert_scores(&[
+        ("- |- \\x. x : b -> b\n  - x : b |- x : b", 60),
+        ("- |- \\x. x : Int -> Int\n  - x : Int |- x : Int", 30),
+        ("- |- \\x. x : (a -> b) -> a -> b\n  - x : a -> b |- x : a -> b", 30),
+    ]);
+}
+
+#[test]
+fn text_that_hides_the_program_is_left_for_review() {
+    let class = Class::question("trace", "1 + 2", "");
+    for work in ["We use -> for a step.\n1 + 2 -> 3", "| term | rule |\n|------|------|\n| 1 + 2 | |\n| 3 | Add |"] {
+        assert_eq!(class.marks(work)["questions"][0]["status"], "unreadable", "{work}");
+    }
+}
+
+#[test]
+fn elsa_work_may_have_a_name_and_fences() {
+    let class = Class::question("elsa", "eval one :\n  (\\a b -> a) p q\n  =b> p\n", "");
+    class.assert_scores(&[("Name: A\n```\neval one :\n (\\a b -> a) p q\n =b> (\\b -> p) q\n =b> p\n```\n", 60)]);
+    let sheet = class.run("assign a.toml", "").out;
+    assert_eq!(class.marks(&sheet)["questions"][0]["status"], "unanswered");
 }

@@ -186,7 +186,7 @@ fn tokens(text: &str) -> Vec<Range<usize>> {
             rest[1 + inside..].starts_with(close).then_some(inside + 2)
         };
         let (length, is_token) = match first {
-            _ if rest.starts_with("--") => (rest.find('\n').unwrap_or(rest.len()), false),
+            _ if rest.starts_with("--") || rest.starts_with("```") => (rest.find('\n').unwrap_or(rest.len()), false),
             // A comment that is never closed is left for the term's parser to complain of.
             _ if rest.starts_with("{-") => rest[2..].find("-}").map_or((rest.len(), true), |end| (end + 4, false)),
             '=' => (arrow('>').unwrap_or(1), true),

@@ -65,6 +65,10 @@ impl Template {
 
     /// `is_strict` also refuses the arrows for several steps, in a block whose template has none.
     pub fn mark(&self, marking: &Marking<'_>, text: &Place, is_strict: bool) -> Report {
+        let is_work = |line: &&str| ["let ", "eval ", "conf "].iter().any(|keyword| line.starts_with(keyword));
+        // In an assignment, a name or a heading may stand above the work.
+        let start = text.text().lines().find(is_work).filter(|_| is_strict && file::read(text).is_err());
+        let text = &start.map_or(text.clone(), |line| text.source.place(text.of(line).range.start..text.range.end));
         let report = with_marker(marking, text, |marker, work| {
             self.same_definitions(marker, work, text)?;
             let mut report = Report { summary: counted(work.blocks.len() as u64, "block"), ..Report::default() };
@@ -145,7 +149,17 @@ fn same_block(marker: &Marker<'_>, own: &Block, block: &Block, is_strict: bool) 
     {
         return Err(Slip::SeveralSteps.at(&step.place, format!("in {}, each step must be written", block.name.text())));
     }
-    marker.block(block, own.must_finish)?;
+    let is_untouched = |step: &file::Step| {
+        own.steps.last().is_some_and(|last| {
+            last.term.text() == step.term.text() && ["=a>", last.place.text()].contains(&step.place.text())
+        })
+    };
+    marker.block(block, own.must_finish).map_err(|fault| match &block.steps[..] {
+        [only] if is_strict && is_untouched(only) => {
+            Slip::Unanswered.at(&only.place, format!("in {}, the steps are left to do", block.name.text()))
+        }
+        _ => fault,
+    })?;
     let last = block.steps.last().map_or(&block.first, |last| &last.term);
     own.steps.last().map_or(Ok(()), |own| other(Slip::Unfinished, "last term", last, &own.term))
 }

@@ -8,6 +8,7 @@ use crate::engine::Query;
 use crate::language::Position;
 use crate::source::Place;
 use crate::term::Store;
+use crate::term::equality::reads_as;
 
 /// For work that should be a derivation.
 pub fn absent(marking: &Marking<'_>, script: &Script<'_>) -> Fault {
@@ -31,6 +32,12 @@ impl Marker<'_> {
         let (node, question) = (&self.nodes[index], self.marking.question?);
         if node.is_cut {
             return Some(Slip::Unfinished.at(&node.place, "the premises of this are left out"));
+        }
+        if let Some(general) =
+            node.claim.as_ref().ok().filter(|_| index == 0).and_then(|root| question.more_general(&root.output))
+        {
+            let fault = Slip::Unfinished.at(&node.place, "this holds, but it is not the most general result");
+            return Some(fault.expecting("that is", self.marking.show(general)));
         }
         let rule = self.inferred[index].as_ref().map(|inferred| inferred.rule).filter(|_| question.names_rules)?;
         let is_named = node.rule.as_ref().is_some_and(|name| name.text() != "?");
@@ -78,7 +85,7 @@ impl Marker<'_> {
         let is_other_store = |[before, _]: &[Store; 2]| before.clone().into_term() != store.clone().into_term();
         let is_same = wanted.subject == claim.goal.subject
             && wanted.context == claim.goal.context
-            && (output.is_absent() || *output == claim.output)
+            && reads_as(output, &claim.output, &mut |set, _| set.is_absent())
             && (store.is_empty() || !claim.stores.as_ref().is_some_and(is_other_store));
         let fault = || Slip::OtherProgram.at(&root.place, "this is not the program that was set");
         (!is_same).then(|| fault().expecting("the program is", self.marking.show(&wanted.subject)))

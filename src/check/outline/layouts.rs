@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::nodes::{CUT, Item};
-use super::{bars, braces};
+use super::{arithmetic, bars, braces};
 use crate::check::arrows;
 use crate::check::script::Script;
-use crate::source::{Outcome, spelling};
+use crate::source::{Outcome, Place, spelling};
 
 pub const LAYOUTS: &str = "draw a bar between the premises and each conclusion, or start each judgment with `- ` and indent \
                            its premises, or write `JUDGMENT by Rule { PREMISE; PREMISE }`";
@@ -107,6 +107,9 @@ fn bulleted(script: &Script<'_>, is_judgment: IsJudgment<'_>) -> Vec<Item> {
         items[index].is_bare = found.get(index + 1).is_none_or(|next| next.column <= own.column);
         open.retain(|outer| found[*outer].column < own.column);
         open.push(index);
+        let beside_rule = script.first_note(&own.lines).and_then(|note| Some(note.of(note.text().split_once(", ")?.1)));
+        let is_sum = |text: &Place| arithmetic::holds(&spelling::normalised(text.text())).is_some();
+        items[index].conditions.extend(beside_rule.filter(is_sum).map(|text| text.trim()));
         for condition in script.notes_after("if", own.lines.clone()) {
             let code = script.code(script.line_at(condition.range.start));
             let is_over = |outer: &&usize| !code.trim().is_empty() || found[**outer].column < code.len();

@@ -7,7 +7,7 @@ use super::{globals, reference};
 use crate::check::names::Names;
 use crate::check::script::{Script, is_blank, words};
 use crate::check::{Fault, Marking, Slip};
-use crate::engine::{Claim, Goal, Limits};
+use crate::engine::{Claim, Goal};
 use crate::language::grammar::{ANY, JUDGMENTS, SortForm};
 use crate::language::notation::Notation;
 use crate::language::{JudgmentId, Language, Position};
@@ -82,7 +82,7 @@ pub fn read<'a>(
             reader.aliases.extend(has_unknowns.then(|| unknowns(language, script)).into_iter().flatten());
         }
         let mut outline = Outline { language, script, names: Names::new(language, script, readers, marking.limits)? };
-        Ok::<_, Fault>((outline.nodes(marking.limits)?, outline.names))
+        Ok::<_, Fault>((outline.nodes(marking)?, outline.names))
     };
     let attempt = |has_unknowns: bool| {
         let read = attempt_with(has_unknowns, &[])?;
@@ -137,9 +137,10 @@ fn unknowns(language: &Language, script: &Script<'_>) -> Vec<(String, Term)> {
         });
         let taken: FxHashSet<&str> = subjects.flat_map(words).chain(before_colons).collect();
         let (reader, definitions) = (Reader::of(language, Mode::Judgment), script.definitions());
+        let reserved = if script.terms.text.contains(" | ") { "ΓΔρσG" } else { "ΓΔρG" };
         let is_short = |word: &&&str| {
             let stem = word.trim_end_matches(|c: char| c.is_numeric() || c == '\'');
-            (stem.chars().count() == 1 && stem.starts_with(|c: char| c.is_alphabetic() && !"ΓΔρσG".contains(c))
+            (stem.chars().count() == 1 && stem.starts_with(|c: char| c.is_alphabetic() && !reserved.contains(c))
                 || word.starts_with('\''))
                 && !taken.contains(**word)
                 && !reader.is_keyword(word)
@@ -170,7 +171,8 @@ struct Outline<'a> {
 }
 
 impl Outline<'_> {
-    fn nodes(&mut self, limits: &Limits) -> Result<Vec<Node>, Fault> {
+    fn nodes(&mut self, marking: &Marking<'_>) -> Result<Vec<Node>, Fault> {
+        let limits = marking.limits;
         let (mut nodes, mut open): (Vec<Node>, Vec<(usize, usize)>) = Default::default();
         let (mut made, layout) = (None, Layout::of(self.script).unwrap_or(Layout::Bullets));
         let items = layout.items(self.script, &|item| limits.watch.stopped().is_some() || self.node(item).is_ok())?;
@@ -193,7 +195,7 @@ impl Outline<'_> {
                 (None, claim) if index == 0 => {
                     let claim = claim.clone().ok().or_else(|| self.claim(&self.open_goal(&item.body)?));
                     let claim = claim.filter(|claim| !claim.goal.subject.is_absent());
-                    made = claim.and_then(|claim| reference::derivation(self.language, &claim.goal, limits));
+                    made = claim.and_then(|claim| reference::derivation(marking, &claim.goal));
                     made.iter().for_each(|made| reference::learn_folded(self.language, &mut self.names, made, limits));
                 }
                 (None, _) => {

@@ -6,18 +6,25 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::nodes::Node;
+use crate::check::Marking;
 use crate::check::names::Names;
-use crate::engine::{self, Derivation, Goal, Limits, Namer};
+use crate::engine::{self, Derivation, Goal, Limits, Namer, Query};
 use crate::language::{Language, Position};
 use crate::render::legend::Legend;
 use crate::render::view::tree;
-use crate::term::Term;
 use crate::term::subst::is_free;
+use crate::term::{Store, Term};
 
 /// The rules' own derivation, unless it is too large to be what someone wrote.
-pub fn derivation(language: &Language, root: &Goal, limits: &Limits) -> Option<Rc<Derivation>> {
+pub fn derivation(marking: &Marking<'_>, root: &Goal) -> Option<Rc<Derivation>> {
     const MOST_NODES: u64 = 10_000;
-    let run = engine::derive(language, root, &Limits { steps: MOST_NODES, ..limits.clone() });
+    let (set, limits) = (marking.set_query(root.judgment).and_then(Result::ok), marking.limits);
+    let store = Store::default().under(set.as_ref().and_then(|set| set.store.table()));
+    let run = engine::derive(
+        marking.language,
+        &Query { store, ..Query::from(root) },
+        &Limits { steps: MOST_NODES, ..limits.clone() },
+    );
     run.derivation.filter(|whole| whole.size_to(usize::MAX) < u64::from(limits.size))
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::words;
-use crate::check::arrows;
+use crate::check::{arrows, spellings};
 use crate::language::Language;
 
 /// What a line has that is no part of the work.
@@ -30,25 +30,35 @@ const ENGLISH: [&str; 34] = [
     "here", "first", "now", "next", "finally", "because", "since", "done", "qed", "evaluates", "reduces", "step", "steps", "no", "cannot", "stuck", "normal", "form",
 ];
 
+/// Whether a word on its own, in a note, is English rather than a guess at a rule's name.
+pub fn is_remark(word: &str) -> bool {
+    const REMARKS: [&str; 10] =
+        ["easy", "trivial", "obvious", "substitution", "substitute", "arithmetic", "simplify", "final", "ok", "end"];
+    REMARKS.iter().chain(&ENGLISH).any(|known| known.eq_ignore_ascii_case(word))
+}
+
 pub fn find(language: &Language, lines: &[&str]) -> Vec<Furniture> {
     let is_fence = |line: &str| line.trim_start().starts_with("```") || line.trim_start().starts_with("~~~");
     let has_fences = lines.iter().filter(|line| is_fence(line)).count() > 1;
     let leads = leads(language, lines);
     let own = own_words(language, lines);
     let mut is_inside = false;
-    let furniture = |(line, lead): (&&str, Option<usize>)| {
+    let furniture = |(index, (line, lead)): (usize, (&&str, Option<usize>))| {
         is_inside ^= is_fence(line);
         let rest = &line[lead.unwrap_or(0)..];
         let is_outside = has_fences && !is_inside && arrows::leading(language, rest.trim_start()).is_none();
-        let is_prose =
-            is_fence(line) || is_outside && !has_sign(rest) || is_heading(line) || is_sentence(language, line, &own);
+        let is_prose = is_fence(line)
+            || is_outside && !has_sign(rest)
+            || is_heading(line)
+            || is_sentence(language, line, &own)
+            || is_stamp(language, lines, index);
         if is_prose && !line.trim().is_empty() {
             Furniture::Prose
         } else {
             lead.map_or(Furniture::None, Furniture::Lead)
         }
     };
-    lines.iter().zip(leads).map(furniture).collect()
+    lines.iter().zip(leads).enumerate().map(furniture).collect()
 }
 
 /// Numbers count only in a run of two or more, and bullets only in a list of steps, as terms can start with either.
@@ -66,18 +76,22 @@ fn leads(language: &Language, lines: &[&str]) -> Vec<Option<usize>> {
     let lead = |(line, number): (&&str, Option<(u64, usize)>)| {
         let number = number
             .map(|number| number.1)
-            .filter(|end| counts_up || line[..*end].ends_with('.') || is_step(&line[*end..]));
+            .filter(|end| counts_up || line[..*end].ends_with('.') || is_step(&line[*end..]) && !line.starts_with('['));
         number.or(bullet(line).filter(|_| has_bullets)).or(caption(line))
     };
     lines.iter().zip(numbers).map(lead).collect()
 }
 
-/// The number of `1.`, `1)` or `(1)`, and where that ends.
+/// The number of `1.`, `1)`, `(1)` or `[1]`, and where that ends.
 fn number(line: &str) -> Option<(u64, usize)> {
     let start = Some(line.trim_start()).filter(|start| line.len() - start.len() <= 2)?;
-    let digits = start.strip_prefix('(').unwrap_or(start);
+    let digits = start.strip_prefix(['(', '[']).unwrap_or(start);
     let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
-    let rest = after.strip_prefix(if start.starts_with('(') { &[')'][..] } else { &['.', ')'] })?;
+    let rest = match start.chars().next()? {
+        '(' => after.strip_prefix(')'),
+        '[' => after.strip_prefix(']'),
+        _ => after.strip_prefix(['.', ')']),
+    }?;
     let number = digits[..digits.len() - after.len()].parse().ok()?;
     (rest.starts_with([' ', '\t']) && !rest.trim().is_empty()).then_some((number, line.len() - rest.len()))
 }
@@ -106,6 +120,26 @@ fn is_heading(line: &str) -> bool {
         && parts.all(is_number);
     let is_marked = line.starts_with('#') && line.trim_start_matches('#').starts_with(' ');
     (is_personal || is_title || is_marked) && !has_sign(line)
+}
+
+/// A date or a student's number at the top, with no arrow after it.
+fn is_stamp(language: &Language, lines: &[&str], index: usize) -> bool {
+    const TOP: usize = 6;
+    let line = lines[index].trim_end();
+    let is_written = |line: &&&str| !line.trim().is_empty();
+    line.len() >= 6
+        && line.chars().all(|c| c.is_ascii_digit() || "-/.".contains(c))
+        && line.starts_with(|c: char| c.is_ascii_digit())
+        && lines[..index]
+            .iter()
+            .rev()
+            .filter(is_written)
+            .take(TOP)
+            .all(|above| !has_sign(above) || above.starts_with("%%"))
+        && lines[index + 1..].iter().find(is_written).is_some_and(|next| {
+            let next = next.trim_start();
+            arrows::leading(language, next).is_none() && !next.starts_with(['+', '*', '/', '│', '|', '%'])
+        })
 }
 
 /// A line at the margin with English in it, that the work does not use as names.
@@ -151,9 +185,17 @@ pub fn stated_result(sentence: &str) -> Option<Range<usize>> {
                 .iter()
                 .filter_map(|word| lower.find(word))
                 .min()?;
+            if ["if ", "were ", "would ", "not "].iter().any(|word| lower[..about].contains(word)) {
+                return None;
+            }
             let after = |link: &&str| Some(about + lower[about..].find(link)? + link.len());
             let start = [" is ", ": ", " = ", " to ", " get "].iter().filter_map(after).min()?;
-            (start, sentence.trim_end_matches(['.', '!', '*', '`', '$', ' ']).len().max(start))
+            let start = ["therefore ", "thus ", "then ", "just ", "simply ", "indeed ", "of course "]
+                .iter()
+                .fold(start, |start, word| start + if lower[start..].starts_with(word) { word.len() } else { 0 });
+            let clauses = [", ", ". ", " since ", " because ", " as ", " which ", " after "];
+            let end = spellings::find_outside(&lower[start..], &clauses).map_or(lower.len(), |end| start + end.start);
+            (start, sentence[..end].trim_end_matches(['.', '!', '*', '`', '$', ' ']).len().max(start))
         }
     };
     Some(end - sentence[start..end].trim_start_matches(['*', '`', '$', ' ']).len()..end)

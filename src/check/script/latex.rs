@@ -4,7 +4,9 @@ use crate::render::typeset::symbols;
 use crate::source::spelling;
 
 /// No program has these, although `\to` could start a function.
-const SURE: [&str; 12] = [
+const SURE: [&str; 14] = [
+    r"\to_\",
+    r"\to^",
     r"\lambda",
     r"\rightarrow",
     r"\longrightarrow",
@@ -107,6 +109,13 @@ fn piece(rest: &str, before: Option<char>, groups: &mut Vec<bool>) -> (String, u
         }
         '}' if groups.pop() == Some(true) => silent(1),
         '$' | '~' => silent(1),
+        // The last column of an alignment has the reason.
+        '&' if after
+            .strip_prefix('&')
+            .is_some_and(|column| column.trim_start_matches([' ', '(']).starts_with(r"\text")) =>
+        {
+            ("%%".into(), 2)
+        }
         '&' if before != Some('&') && !after.starts_with('&') => silent(1),
         other => (other.into(), other.len_utf8()),
     }

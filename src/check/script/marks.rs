@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::words;
-use crate::check::rules_named;
+use crate::check::{rules_named, spellings};
 use crate::language::Language;
 use crate::language::grammar::{JUDGMENTS, SortForm};
 use crate::render::text::NOTE_MARK;
@@ -84,7 +84,16 @@ impl<'a> Marks<'a> {
                             && !note.contains("==>")
                 }
             };
-            is_apart && (is_note || VERBS.contains(&first) && (before.trim().is_empty() || !self.tokens.contains("|")))
+            let is_substitution =
+                note.trim_end().strip_prefix('[').and_then(|note| note.strip_suffix(']')).is_some_and(|inside| {
+                    spellings::entry(inside, false).is_some()
+                        && !before.contains(" | ")
+                        && (inside.contains('/') || self.language.grammar.has_locations())
+                });
+            is_apart
+                && (is_note
+                    || is_substitution
+                    || VERBS.contains(&first) && (before.trim().is_empty() || !self.tokens.contains("|")))
         };
         const MOST_TRIED: usize = 200;
         let bars = self.outside_strings(line).filter(|at| line[*at..].starts_with('|'));

@@ -3,16 +3,17 @@
 mod furniture;
 mod latex;
 mod marks;
+mod rules;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::rules_named;
 use crate::language::Language;
 use crate::parse::lexer::is_name_character;
 use crate::source::{Place, Source, spelling};
 use furniture::Furniture;
 use marks::Marks;
+pub use rules::RuleNote;
 
 pub struct Script<'l> {
     pub language: &'l Language,
@@ -33,13 +34,6 @@ pub struct Line {
     is_prose: bool,
     /// It had a number or a bullet.
     pub has_lead: bool,
-}
-
-/// The rules that a note names: the one that did the work, and perhaps one around it.
-#[derive(Clone)]
-pub struct RuleNote {
-    pub name: Place,
-    pub outer: Option<Place>,
 }
 
 impl<'l> Script<'l> {
@@ -140,33 +134,6 @@ impl<'l> Script<'l> {
         self.original(&self.body(&(line..line + 1), 0))
     }
 
-    /// The rule that it names. A small word that no rule has, or several words that start with none, is a remark.
-    pub fn rule_note(&self, lines: &Range<usize>) -> Option<RuleNote> {
-        let note = self.first_note(lines)?;
-        let text = note.text().trim();
-        let text = text.strip_prefix("by ").unwrap_or(text).trim_start();
-        let (text, has_reason) = (without_reason(text), without_reason(text).len() < text.len());
-        let name = Some(self.first_name(text)).filter(|name| !name.is_empty() && *name != "where")?;
-        let rest = text[name.len()..].trim_start();
-        let outer = rest.rsplit_once(", in ").map(|(_, rest)| self.first_name(rest));
-        let (is_known, is_small) = (!rules_named(self.language, name).is_empty(), name.starts_with(char::is_lowercase));
-        let is_alone = rest.is_empty() && !has_reason || rest.starts_with('[') || rest.starts_with(", in ");
-        let is_name = is_blank(name)
-            || if is_small { is_known && (is_alone || rest.starts_with(',')) } else { is_known || is_alone };
-        is_name.then(|| RuleNote {
-            name: self.original(&note.of(name)),
-            outer: outer.filter(|name| !name.is_empty()).map(|name| self.original(&note.of(name))),
-        })
-    }
-
-    /// A word, or a rule's name of several words, such as `(op +)`.
-    fn first_name<'t>(&self, text: &'t str) -> &'t str {
-        let enclosed = text.starts_with(['(', '[']).then(|| text.split_inclusive([')', ']']).next()).flatten();
-        let word = text.split([' ', ',']).next().unwrap_or(text);
-        let is_named = |name: &&str| name.len() > word.len() && !rules_named(self.language, name).is_empty();
-        enclosed.or(text.split(',').next()).filter(is_named).unwrap_or(word)
-    }
-
     /// Each `where NAME = MEANING`.
     pub fn definitions(&self) -> Vec<(String, Place)> {
         let definition = |whole: Place| {
@@ -220,16 +187,6 @@ impl<'l> Script<'l> {
         };
         (self.line_at(offset) + 1..self.lines.len()).filter_map(result).collect()
     }
-}
-
-/// A note up to the colon that starts its reason, as in `Div-Zero: division by zero`.
-fn without_reason(note: &str) -> &str {
-    let mut depth = 0;
-    let starts_reason = |&(at, character): &(usize, char)| {
-        depth += i32::from(character == '[') - i32::from(character == ']');
-        character == ':' && depth == 0 && note[at + 1..].chars().next().is_none_or(char::is_whitespace)
-    };
-    note.char_indices().find(starts_reason).map_or(note, |(at, _)| note[..at].trim_end())
 }
 
 /// What an exercise leaves to be filled in.

@@ -72,7 +72,9 @@ impl Marker<'_> {
                 .iter()
                 .filter(|_| !has_labels)
                 .map(|label| label.of(label.text().trim_matches(['[', ']', '(', ')'])));
-            let rule = on_arrow.map(|name| RuleNote { name: script.original(&name), outer: None }).next();
+            let rule = on_arrow
+                .map(|name| RuleNote { name: script.original(&name), others: Vec::new(), is_in_doubt: false })
+                .next();
             let note = script.first_note(&lines).map(|note| spelling::ascii(note.text().trim()).to_lowercase());
             let is_renaming = note.is_some_and(|note| note.starts_with("alpha") || note.starts_with("renam"));
             let before = index.checked_sub(1).map_or(&first, |before| &bodies[before]);

@@ -47,9 +47,10 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
         first = entry.body.clone();
         vec![marker.start_of_excerpt(&entry)?]
     } else {
-        marker
-            .starts(&first, start_of(entries.first()))
-            .map_err(|fault| marker.stray_before(&first).unwrap_or(fault))?
+        marker.starts(&first, start_of(entries.first())).map_err(|fault| {
+            let above = || (fault.slip == Slip::OtherProgram).then(|| marker.stray_above_program(&first, &entries))?;
+            marker.stray_before(&first).or_else(above).unwrap_or(fault)
+        })?
     };
     if let Some(question) = marking.question {
         return Ok(marker.grade(question, starts, &first, &entries));

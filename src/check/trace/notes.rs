@@ -11,7 +11,7 @@ use crate::language::grammar::ANY;
 use crate::render::view::instance::Bindings;
 use crate::source::{Place, listed, spelling};
 use crate::term::shape::{CALL, MAPS, UPDATE};
-use crate::term::{Term, env};
+use crate::term::{Kind, Term, env};
 
 /// The most steps behind one arrow whose notes are looked for.
 const MOST_RETRACED: u64 = 1_000;
@@ -50,14 +50,16 @@ impl Marker<'_> {
     fn with_rule(&self, mut found: Vec<State>, entry: &Entry, from: &State) -> Result<Vec<State>, Fault> {
         let language = self.marking.language;
         let names: Vec<&Place> =
-            entry.rule.iter().flat_map(|rule| [&rule.name].into_iter().chain(&rule.outer)).collect();
+            entry.rule.iter().flat_map(|rule| [&rule.name].into_iter().chain(&rule.others)).collect();
+        let is_in_doubt = entry.rule.as_ref().is_some_and(|rule| rule.is_in_doubt);
         for name in names.iter().filter(|name| !is_blank(name.text())) {
             let named = rules_named(language, name.text());
             let is_by_name = |state: &State| state.rules.iter().any(|rule| named.contains(rule));
-            if !found.iter().any(is_by_name) {
+            if found.iter().any(is_by_name) {
+                found.retain(is_by_name);
+            } else if !is_in_doubt {
                 return Err(self.wrong_rule(name, from, &found[0]));
             }
-            found.retain(is_by_name);
         }
         let working = |state: &State| working_rule(language, state.step.as_ref()?);
         let is_named = |rule| names.iter().any(|name| rules_named(language, name.text()).contains(&rule));
@@ -81,11 +83,12 @@ impl Marker<'_> {
         spelling::normalised(place.text()).contains("...") || readings.peek().is_none() || readings.any(is_it)
     }
 
-    /// Of the notes `new` and `set`.
+    /// Of the notes `new` and `set`, and of a store in brackets in the first note.
     fn wrong_cell(&self, state: &State, entry: &Entry) -> Option<Fault> {
         let store = &state.point.store;
-        let mut cells = ["new", "set"].into_iter().flat_map(|verb| self.script.cells(verb, entry.lines.clone()));
-        cells.find_map(|(key, value)| {
+        let cells = ["new", "set"].into_iter().flat_map(|verb| self.script.cells(verb, entry.lines.clone()));
+        let bracketed = self.bracketed(entry).into_iter().filter(|(key, _)| self.is_location(key));
+        cells.chain(bracketed).find_map(|(key, value)| {
             let written = self.names.located(&self.names.read(ANY, &key).ok()?);
             let is_key = |own: &Term| {
                 self.names.matches(&written, own)
@@ -105,16 +108,38 @@ impl Marker<'_> {
         })
     }
 
+    /// A note after the name of its rule.
+    fn after_rule(&self, entry: &Entry) -> Option<Place> {
+        let note = self.script.whole_note(&entry.lines)?;
+        let named = entry.rule.as_ref().map_or(0, |rule| rule.name.range.end.saturating_sub(note.range.start));
+        Some(note.of(note.text().get(named..)?.trim_start_matches([' ', ','])))
+    }
+
+    /// The entries of the brackets or braces that start that.
+    fn bracketed(&self, entry: &Entry) -> Vec<(Place, Place)> {
+        let Some(rest) = self.after_rule(entry).filter(|rest| rest.text().starts_with(['[', '{'])) else {
+            return Vec::new();
+        };
+        let parts =
+            spellings::enclosed(rest.text()).into_iter().flat_map(|inside| spellings::split_outside(inside, ","));
+        parts
+            .filter_map(|part| spellings::entry(part, false))
+            .map(|(key, value)| (rest.of(key), rest.of(value)))
+            .collect()
+    }
+
+    fn is_location(&self, key: &Place) -> bool {
+        self.names.read(ANY, key).is_ok_and(|key| self.names.located(&key).kind() == Kind::LOCATION)
+    }
+
     /// Of `Rule [x ↦ v], under ρ`.
     fn wrong_binding(&self, from: &State, to: &State, entry: &Entry) -> Option<Fault> {
-        let note = self.script.whole_note(&entry.lines)?;
-        let (language, text) = (self.marking.language, note.text());
-        let named =
-            entry.rule.as_ref().map_or(0, |rule| rule.name.range.end.saturating_sub(note.range.start).min(text.len()));
-        let rest = text.get(named..)?.trim_start_matches([' ', ',']);
-        let bracket = rest.starts_with('[').then(|| spellings::enclosed(rest)).flatten();
+        let note = self.after_rule(entry)?;
+        let (language, rest) = (self.marking.language, note.text());
+        let mut entries = self.bracketed(entry);
+        entries.retain(|(key, _)| !self.is_location(key));
         let under = rest.split_once(", under ").map(|parts| parts.1).or(rest.strip_prefix("under "));
-        bracket.or(under)?;
+        (!entries.is_empty() || under.is_some()).then_some(())?;
         let steps = self.steps_between(from, to)?;
         let redexes: Vec<&Derivation> = steps.iter().filter_map(|step| step.spine(language).last()).collect();
         if let Some(under) = under.map(|under| note.of(under.split(": ").next().unwrap_or(under)).trim())
@@ -127,9 +152,8 @@ impl Marker<'_> {
             );
         }
         let made: Vec<(Term, Term)> = redexes.iter().flat_map(|redex| self.bindings(redex)).collect();
-        let mut entries =
-            spellings::split_outside(bracket?, ",").into_iter().filter_map(|entry| spellings::entry(entry, false));
-        entries.find_map(|(name, value)| {
+        entries.iter().find_map(|(name, value)| {
+            let name = name.text();
             let is_name = |own: &Term| own.as_name().is_some_and(|own| own.text() == name);
             let is_renamed = made.iter().all(|pair| !is_name(&pair.0));
             let meant: Vec<&Term> =
@@ -142,16 +166,11 @@ impl Marker<'_> {
                     .iter()
                     .flat_map(|redex| redex.goal.subject.subterms().chain(redex.output()))
                     .take(1000)
-                    .any(|part| self.says(&note.of(value), part))
+                    .any(|part| self.says(value, part))
             };
             let is_right = (was_bound || !is_renamed)
-                && if meant.is_empty() {
-                    in_redex()
-                } else {
-                    meant.iter().any(|made| self.says(&note.of(value), made))
-                };
-            let fault =
-                Slip::Wrong.at(&self.script.original(&note.of(value)), "the term is right, but not its substitution");
+                && if meant.is_empty() { in_redex() } else { meant.iter().any(|made| self.says(value, made)) };
+            let fault = Slip::Wrong.at(&self.script.original(value), "the term is right, but not its substitution");
             let right =
                 made.iter().map(|(name, value)| format!("{} ↦ {}", self.marking.show(name), self.marking.show(value)));
             (!is_right).then(|| {

@@ -48,6 +48,16 @@ impl Marker<'_> {
         })
     }
 
+    /// What stands above the program that was set, where that starts a later line.
+    pub(super) fn stray_above_program(&self, first: &Place, entries: &[Entry]) -> Option<Fault> {
+        let bodies = [first].into_iter().chain(entries.iter().map(|entry| &entry.body)).take(MOST_TRIED);
+        let rests = bodies.flat_map(|body| {
+            body.text().match_indices('\n').take(MOST_TRIED).map(|(at, _)| body.part(at + 1..body.range.len()))
+        });
+        let program = { rests }.find(|rest| self.starts(&rest.trim(), usize::MAX).is_ok())?;
+        Some(self.stray(&first.source.place(first.range.start..program.range.start)))
+    }
+
     /// Whether the first line of `rest` is a term that the one above reaches.
     fn is_step(&self, above: &Place, rest: &Place) -> bool {
         let line = rest.of(rest.text().trim().lines().next().unwrap_or(rest.text()));
