@@ -196,6 +196,39 @@ fn faults_are_reported_at_their_lines() {
 }
 
 #[test]
+#[ignore = "needs pdflatex"]
+fn a_long_trace_fills_the_columns_of_multicols() {
+    let body = "\\begin{multicols}{2}\\steptreefile{trace}{fact.fun}\\end{multicols}\n";
+    let main = document(r"\documentclass{article}\usepackage{multicol}", body);
+    let pdf = built("pdflatex", Desk::with(&[("main.tex", &main), ("fact.fun", FACT)]));
+    assert!((2..=4).contains(&pdf.pages.len()), "{} pages", pdf.pages.len());
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn steps_take_their_turn_among_pauses() {
+    let steps = block("trace --beamer", "100 + 200 + 400");
+    let body = format!("\\begin{{frame}}[fragile]\nFirst \\pause\n{steps}\\pause Last\n\\end{{frame}}\n");
+    let pdf = built("pdflatex", Desk::with(&[("main.tex", &document(r"\documentclass{beamer}", &body))]));
+    let first = |text: &str| pdf.pages.iter().position(|page| page.iter().any(|word| word.text == text));
+    assert_eq!(["First", "100", "300", "700", "Last"].map(first), [0, 1, 2, 3, 4].map(Some));
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn another_prooftree_does_not_keep_bussproofs_out() {
+    let tree = "\\begin{steptree}{tree} % a comment\n700 + 2\n\\end{steptree}\n";
+    let own = document(r"\documentclass{article}\newenvironment{prooftree}{}{}", tree);
+    assert!(built("pdflatex", Desk::with(&[("main.tex", &own)])).text().contains("702"));
+    let exam = document(r"\documentclass{article}\usepackage{ebproof}", tree);
+    let desk = Desk::with(&[("main.tex", &article(tree)), ("exam.tex", &exam)]);
+    desk.make("exam.tex");
+    desk.make("main.tex");
+    assert!(desk.compile("output").contains("702"));
+    assert_clean_log(&desk.0.path().join("output.log"));
+}
+
+#[test]
 #[ignore = "needs latexmk"]
 fn the_hook_in_the_manual_keeps_figures_current() {
     let hook = include_str!("../../docs/notes.md").lines().find(|line| line.starts_with("$pdflatex")).unwrap();

@@ -158,3 +158,11 @@ fn one_source_gives_a_web_page_and_a_pdf() {
         assert!(text.contains("value24after") && text.contains("%5+700⇓702"), "{figures}: {text}");
     }
 }
+
+#[test]
+fn a_block_that_is_no_fence_gets_a_note() {
+    let text = "(a) part\n\n    ```steptree trace\n    8 + 8\n    ```\n\n````\n```steptree trace\n````\n\n```{.steptree}\n1\n```\n";
+    let ran = Desk::with(&[("in.md", text)]).notes("in.md");
+    let places: Vec<&str> = ran.err.lines().filter_map(|line| line.trim().strip_prefix("--> ")).collect();
+    assert_eq!((ran.code, ran.out.as_str(), places), (0, text, vec!["in.md:3:8", "in.md:11:6"]));
+}

@@ -48,7 +48,7 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
         vec![marker.start_of_excerpt(&entry)?]
     } else {
         marker.starts(&first, start_of(entries.first())).map_err(|fault| {
-            let above = || (fault.slip == Slip::OtherProgram).then(|| marker.stray_above_program(&first, &entries))?;
+            let above = || (fault.slip == Slip::OtherProgram).then(|| marker.stray_above_program(&first))?;
             marker.stray_before(&first).or_else(above).unwrap_or(fault)
         })?
     };

@@ -4,9 +4,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{Entry, LAYOUT, Marker};
-use crate::check::Fault;
 use crate::check::script::words;
 use crate::check::search::State;
+use crate::check::{Fault, arrows};
 use crate::parse::{Mode, Reader};
 use crate::source::Place;
 
@@ -49,13 +49,15 @@ impl Marker<'_> {
     }
 
     /// What stands above the program that was set, where that starts a later line.
-    pub(super) fn stray_above_program(&self, first: &Place, entries: &[Entry]) -> Option<Fault> {
-        let bodies = [first].into_iter().chain(entries.iter().map(|entry| &entry.body)).take(MOST_TRIED);
-        let rests = bodies.flat_map(|body| {
-            body.text().match_indices('\n').take(MOST_TRIED).map(|(at, _)| body.part(at + 1..body.range.len()))
-        });
-        let program = { rests }.find(|rest| self.starts(&rest.trim(), usize::MAX).is_ok())?;
-        Some(self.stray(&first.source.place(first.range.start..program.range.start)))
+    pub(super) fn stray_above_program(&self, first: &Place) -> Option<Fault> {
+        let (terms, arrows) = (&self.script.terms, arrows::all(self.script));
+        let is_program = |start: &usize| {
+            let mut ends = arrows.iter().map(|arrow| arrow.range.start).filter(|end| end > start).take(MOST_TRIED);
+            ends.any(|end| self.starts(&terms.place(*start..end).trim(), usize::MAX).is_ok())
+        };
+        let starts = self.script.lines.iter().map(|line| line.code.start).filter(|start| *start > first.range.start);
+        let start = starts.take(MOST_TRIED).find(is_program)?;
+        Some(self.stray(&terms.place(first.range.start..start)))
     }
 
     /// Whether the first line of `rest` is a term that the one above reaches.

@@ -54,6 +54,23 @@ pub fn of_markdown(text: &str) -> Vec<Fence> {
     fences
 }
 
+/// The lines outside any fence that look like the start of one of ours, as they may be in another dialect of Markdown.
+pub fn passed_over(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_fenced = |event: &Event<'_>| matches!(event, Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(_))));
+    let fenced: Vec<Range<usize>> =
+        Parser::new(text).into_offset_iter().filter(|pair| is_fenced(&pair.0)).map(|pair| pair.1).collect();
+    text.match_indices(WORD).filter_map(move |(at, _)| {
+        let lead = text[..at].rsplit(['\n', '\r']).next()?;
+        let fence = lead.trim_start_matches([' ', '\t', '>', ':']);
+        let mark = fence.trim_start_matches(['`', '~']);
+        let is_own = |own: &Range<usize>| own.start < at - lead.len() || mark.trim().is_empty();
+        let is_lost = fence.len() - mark.len() >= 3
+            && ["", "{.", "{"].contains(&mark.trim())
+            && !fenced.iter().any(|own| own.contains(&at) && is_own(own));
+        is_lost.then_some(at..at + WORD.len())
+    })
+}
+
 /// What Typst is reading.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {

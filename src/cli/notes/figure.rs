@@ -83,7 +83,11 @@ impl Block {
     }
 
     fn figure(&self, folder: &Path) -> Outcome<Figure> {
-        let words = shlex::split(&self.command).ok_or_else(|| Problem::new("a quote in the command is not closed"))?;
+        let mut words =
+            shlex::split(&self.command).ok_or_else(|| Problem::new("a quote in the command is not closed"))?;
+        if matches!(&words[..], [command, file, ..] if command == "rules" && !file.starts_with('-')) {
+            words.insert(1, "--lang".into());
+        }
         let Job { command, mut args } = job(&words)?;
         if args.output.output.is_some() || words.iter().any(|word| word == "--standalone") {
             let flag = if args.output.output.is_some() { "--output" } else { "--standalone" };

@@ -10,9 +10,9 @@ use super::folder::Folder;
 use super::{Args, Kind, folder_of};
 use crate::cli::{Exit, destination, input, output};
 use crate::commands::appearance::LENGTHS;
-use crate::commands::message::Failure;
+use crate::commands::message::{Failure, MessageKind};
 use crate::source::decode::decode;
-use crate::source::{Outcome, Problem, Source};
+use crate::source::{Outcome, Place, Problem, Source};
 use crate::{Command, Format, Status};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -44,6 +44,12 @@ pub fn run(args: &Args, kind: Kind) -> Exit {
     let document = Document::read(&args.file)?;
     let fences =
         if kind == Kind::Typst { fences::of_typst(&document.text) } else { fences::of_markdown(&document.text) };
+    for command in fences::passed_over(&document.text).filter(|_| kind == Kind::Markdown) {
+        let problem =
+            document.place(command).problem("this is left as it is: in CommonMark it is no fenced `steptree` block");
+        let hint = "start it with ```steptree after a blank line, at the margin of its paragraph or list item";
+        output::complain(&MessageKind::Note.message(&problem.hint(hint)));
+    }
     let owner = target.filter(|target| destination::descriptor(target).is_none()).unwrap_or(&args.file);
     let mut folder = Folder::new(owner, &owner.file_name().unwrap_or_default().to_string_lossy(), "svg");
     let figures = figure::all(fences.iter().map(|fence| {
@@ -86,6 +92,8 @@ fn markup(mut figure: Figure, fence: &Fence, args: &Args, kind: Kind, folder: &m
     let mut formats = [wanted, Format::Svg].into_iter().filter(|format| figure.request.formats().contains(format));
     let (look, format) = (&mut figure.look, formats.next().unwrap_or(Format::Text));
     look.format = format;
+    // pdflatex has no λ in a code block.
+    look.ascii |= wanted == Format::Latex && format == Format::Text;
     if look.text_width.is_none() {
         /// In points, in LaTeX and in browsers alike.
         const INDENT: f64 = 25.0;
@@ -167,17 +175,21 @@ impl Document {
         self.text[..offset].rfind(['\n', '\r']).map_or(0, |end| end + 1)
     }
 
-    fn block(&self, fence: &Fence) -> Block {
-        let before = crate::source::decode::tidy(&self.decoded(0..fence.command.start));
+    /// Of a part of one line.
+    fn place(&self, range: Range<usize>) -> Place {
+        let before = crate::source::decode::tidy(&self.decoded(0..range.start));
         let (line, lead) = (before.matches('\n').count(), before.rsplit('\n').next().unwrap_or_default());
-        let command = self.decoded(fence.command.clone());
-        let first_line = Source::new(&self.name, &format!("{}{lead}{command}", "\n".repeat(line)));
-        let start = line + lead.len();
+        let source = Source::new(&self.name, &format!("{}{lead}{}", "\n".repeat(line), self.decoded(range)));
+        source.place(line + lead.len()..source.text.len())
+    }
+
+    fn block(&self, fence: &Fence) -> Block {
+        let place = self.place(fence.command.clone());
         let program: String = fence.program.iter().map(|range| self.decoded(range.clone())).collect();
         Block {
-            place: first_line.place(start..first_line.text.len()),
-            command,
-            program: standing_at(&self.name, (line + 1, 0), program.trim_end()),
+            command: self.decoded(fence.command.clone()),
+            program: standing_at(&self.name, (place.line(), 0), program.trim_end()),
+            place,
             file: None,
         }
     }

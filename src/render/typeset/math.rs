@@ -108,6 +108,7 @@ fn ordinary(dialect: &impl Dialect, tex: &mut String, span: &Span, is_before_spa
                 _ => tex.extend(["{", symbol.tex, "}"]),
             },
             Piece::Subscript(text) => tex.extend(["_{", text, "}"]),
+            Piece::Superscript(text) => tex.extend(["^{", text, "}"]),
             Piece::Prime => tex.push('\''),
             Piece::Blank(characters) => tex.push_str(&dialect.blank(&ems(characters * BLANK))),
             Piece::Space => tex.push_str(r"\;"),

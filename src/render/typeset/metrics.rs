@@ -114,7 +114,9 @@ impl Metrics {
             }
             Piece::Letter(own) => (if own.is_ascii_digit() { Ink::Digit } else { Ink::Letter }, letter(*own)),
             Piece::Symbol(symbol) => (Ink::Symbol, symbol.width),
-            Piece::Subscript(text) => (Ink::Digit, text.chars().map(letter).sum::<usize>() * 84 / 100 + 60),
+            Piece::Subscript(text) | Piece::Superscript(text) => {
+                (Ink::Digit, text.chars().map(letter).sum::<usize>() * 84 / 100 + 60)
+            }
             Piece::Prime => (Ink::Symbol, 290),
             Piece::Blank(characters) => return characters * BLANK * 1000 / EM,
             Piece::Space => (Ink::Space, SPACE),

@@ -26,6 +26,7 @@ pub enum Piece {
     Letter(char),
     Symbol(Symbol),
     Subscript(EcoString),
+    Superscript(EcoString),
     Prime,
     /// A gap to fill in, of so many characters.
     Blank(usize),
@@ -140,9 +141,9 @@ pub fn of_latex(latex: &str) -> Option<Pieces> {
         let mut length = first.len_utf8();
         match first {
             '{' | '}' | ' ' => {}
-            '^' => return None,
+
             '\'' => pieces.push(Piece::Prime),
-            '_' => {
+            '_' | '^' => {
                 length = group_end(&rest[1..])? + 1;
                 let letter = |piece: Piece| match piece {
                     Piece::Letter(letter) => Some(letter),
@@ -150,7 +151,7 @@ pub fn of_latex(latex: &str) -> Option<Pieces> {
                     _ => None,
                 };
                 let letters = of_latex(&rest[1..length])?.into_iter().map(letter).collect::<Option<_>>()?;
-                pieces.push(Piece::Subscript(letters));
+                pieces.push(if first == '_' { Piece::Subscript(letters) } else { Piece::Superscript(letters) });
             }
             '\\' => {
                 length = group_end(rest)?;

@@ -11,6 +11,11 @@ use crate::render::view::View;
 
 const PRELUDE: &str = include_str!("prelude.typ");
 
+/// Where even the narrowest layout is too wide, as in a table's cell.
+const FIT: &str = "#let st-fit(it) = layout(room => { let width = measure(it).width
+  align(center, if width <= room.width { it } else { scale(room.width / width * 100%, reflow: true, block(width: width, it)) }) })
+";
+
 /// The widths in ems of a page, a narrow page, two kinds of column and half a slide.
 const USUAL_WIDTHS: [f64; 5] = [14.0, 19.5, 25.0, 31.0, 41.0];
 
@@ -26,7 +31,7 @@ pub fn document(view: &View<'_>, setup: &Setup, is_elastic: bool) -> String {
             "" => format!("{{ {content} }}"),
             _ => format!("if room.width >= {width} * text.size {content} else {narrower}"),
         });
-        return format!("// Made by steptree. Needs no package.\n{PRELUDE}#layout(room => {choice})\n");
+        return format!("// Made by steptree. Needs no package.\n{PRELUDE}{FIT}#layout(room => {choice})\n");
     }
     let paper = setup.paper.map(|paper| {
         let (name, (width, height)) = (if paper == Paper::Letter { "us-letter" } else { "a4" }, paper.size());
@@ -46,7 +51,11 @@ fn content_block(view: &View<'_>, setup: &Setup, em: Option<f64>) -> String {
     let page = compose::page(view, &setup.rooms(), Fonts::Typst, None);
     let Type { points, leading, .. } = page.room.size;
     let title = setup.title.iter().map(|title| format!("#block(sticky: true, strong[{}])\n", escaped(title)));
-    let blocks: String = title.chain(page.blocks.iter().map(block)).collect();
+    let fitted = |own: &Block| match em {
+        Some(_) if !matches!(own, Block::Heading(..)) => format!("#st-fit[{}]\n", block(own).trim_end()),
+        _ => block(own),
+    };
+    let blocks: String = title.chain(page.blocks.iter().map(fitted)).collect();
     // Each line is as high as the distance between lines, as with a strut in TeX.
     let (top, bottom) = (leading / points * 0.72, leading / points * 0.28);
     let size = em.map_or(format!("{points}pt"), |em| format!("{:.2}em", points / em));
@@ -178,6 +187,7 @@ fn span(span: &Span) -> String {
             other => escaped(&other.to_string()),
         },
         Piece::Subscript(text) => format!("#sub(typographic: false, size: 0.7em)[{}];", escaped(text)),
+        Piece::Superscript(text) => format!("#super(typographic: false, size: 0.7em)[{}];", escaped(text)),
         Piece::Prime => "′".into(),
         Piece::Blank(characters) => format!("#st-blank({});", ems(characters * BLANK)),
         Piece::Space => "~".into(),

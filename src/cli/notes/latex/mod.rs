@@ -150,6 +150,9 @@ fn input(file: &Path, home: &Path) -> Outcome<String> {
             Problem::new(format!("LaTeX cannot open a file named {name}")).hint(r#"rename it without \ { } % # or ""#)
         );
     }
+    if file.is_file() && home.join(format!("{name}.tex")).is_file() {
+        return Err(Problem::new(format!("LaTeX would open {name}.tex in place of {name}")).hint("rename one of them"));
+    }
     let digests = fs::read(file).map_or("none".into(), |bytes| {
         let lines: Vec<&[u8]> =
             bytes.split(|byte| *byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line)).collect();

@@ -95,6 +95,9 @@ fn of_environment(text: &str, sources: &[Rc<Source>]) -> Outcome<Block> {
             .problem("the environment has no command")
             .hint(r"write one in braces: \begin{steptree}{trace}"));
     };
+    // What follows the command on its line may be LaTeX's comment.
+    let has_comment = program.trim_start_matches([' ', '\t']).starts_with('%');
+    let program = &program[program.find('\n').filter(|_| has_comment).unwrap_or(0)..];
     let head = &text[..text.len() - program.len()];
     let column = head.rsplit_once('\n').map_or(place.column() - 1 + BEGIN.len(), |_| 0);
     let start = (

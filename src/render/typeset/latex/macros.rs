@@ -15,9 +15,12 @@ const MACROS: &[(&str, &str)] = &[
     ("stHeading", r"[2]{\stSkip\bigskipamount\noindent{\raggedright\interlinepenalty10000 \textbf{#1}\hfill#2\par}\nobreak}"),
     ("stDisplay", r"[1]{\stSkip{10pt plus 3pt}{\centering#1\par}\addvspace{10pt plus 3pt}}"),
     // A table whose rows are handed to the page one by one. It breaks wherever text does, unlike a longtable.
-    ("stRows", r"[2]{{\offinterlineskip\parskip0pt\splittopskip0pt\splitmaxdepth\maxdimen\vbadness10000 \vfuzz\maxdimen
-  \setbox2\vbox{\tabskip0pt\halign{\vrule height.805\normalbaselineskip depth.345\normalbaselineskip width0pt#1\cr#2}}%
-  \centering\loop\setbox4\vsplit2 to0pt\leavevmode\stFit{\vbox{\unvbox4}}\par\ifvbox2 \repeat}}"),
+    // No setting is in force while it does, since the output routine would meet it.
+    ("stRows", r"[2]{{\setbox2\vbox{\offinterlineskip\tabskip0pt
+  \halign{\vrule height.805\normalbaselineskip depth.345\normalbaselineskip width0pt#1\cr#2}}%
+  \loop{\splittopskip0pt\splitmaxdepth\maxdimen\vbadness10000 \vfuzz\maxdimen\global\setbox1\vsplit2 to0pt}%
+  \nointerlineskip\moveright\csname @totalleftmargin\endcsname\hbox to\linewidth{\hfil\stFit{\vbox{\unvbox1}}\hfil}%
+  \ifvbox2 \penalty0 \repeat}}"),
     ("stFit", r"[1]{#1}"),
     ("stJudgment", r"[1]{$\strut#1$}"),
     ("stLines", r"[1]{\renewcommand{\arraystretch}{1}\begin{array}[b]{@{}l@{}}#1\end{array}}"),

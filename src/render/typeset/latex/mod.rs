@@ -99,7 +99,7 @@ fn body(page: Page, setup: &Setup, (package, spacing): (Package, &str), form: Fo
     let writer = || Writer {
         package,
         overlays: match form {
-            Form::Frames | Form::Unbroken { is_stepped: true } if has_steps => Overlays::of_frame(),
+            Form::Frames | Form::Unbroken { is_stepped: true } if has_steps => Overlays::of_frame(form != Form::Frames),
             _ => Overlays::default(),
         },
         most_rows: (form == Form::Displays).then(|| MOST_ROWS_UNBROKEN.min(room.frame.height / room.row_height / 3)),
@@ -132,7 +132,9 @@ fn body(page: Page, setup: &Setup, (package, spacing): (Package, &str), form: Fo
         }
         Form::Displays | Form::Unbroken { .. } => {
             let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
-            format!("{title}\\par\\begingroup{style}\n{}\\endgroup\n", writer().displays(&page.blocks))
+            let mut writer = writer();
+            let displays = writer.displays(&page.blocks);
+            format!("{title}\\par\\begingroup{style}\n{displays}{}\\endgroup\n", writer.overlays.pauses())
         }
     }
 }

@@ -9,17 +9,25 @@ use crate::render::typeset::page::{Block, Page, Role, Room, Table};
 #[derive(Default)]
 pub struct Overlays {
     count: Option<usize>,
+    /// The frame is the document's own, so slides count from its last `\pause`.
+    is_relative: bool,
     /// The slide on which each piece of text is first seen.
     mentions: FxHashMap<String, Step>,
 }
 
 /// The slide on which something appears.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Step(usize);
+pub struct Step(usize, bool);
 
 impl Overlays {
-    pub fn of_frame() -> Overlays {
-        Overlays { count: Some(0), ..Overlays::default() }
+    pub fn of_frame(is_relative: bool) -> Overlays {
+        Overlays { count: Some(0), is_relative, ..Overlays::default() }
+    }
+
+    /// What makes a later `\pause` wait for these slides.
+    pub fn pauses(&self) -> String {
+        let more = self.count.filter(|count| self.is_relative && *count > 1);
+        more.map(|count| format!("\\addtocounter{{beamerpauses}}{{{}}}%\n", count - 1)).unwrap_or_default()
     }
 
     pub fn next(&mut self) -> Step {
@@ -28,11 +36,11 @@ impl Overlays {
     }
 
     pub fn peek(&self) -> Step {
-        Step(self.count.map_or(0, |last| last + 1))
+        Step(self.count.map_or(0, |last| last + 1), self.is_relative)
     }
 
     fn last(&self) -> Step {
-        Step(self.count.unwrap_or(0))
+        Step(self.count.unwrap_or(0), self.is_relative)
     }
 
     pub fn mention(&mut self, lines: &[Line], step: Step) {
@@ -64,8 +72,9 @@ impl Overlays {
 
 impl Step {
     /// `None` for what is there from the start.
-    pub fn number(self) -> Option<usize> {
-        Some(self.0).filter(|number| *number > 1)
+    pub fn number(self) -> Option<String> {
+        let Step(number, is_relative) = self;
+        (number > 1).then(|| if is_relative { format!(".({number})") } else { number.to_string() })
     }
 
     pub fn uncover(self, latex: String) -> String {

@@ -133,6 +133,7 @@ impl Pen {
                 self.centred(&character.to_string(), style, width);
             }
             Piece::Subscript(text) => self.script(text, "", -18),
+            Piece::Superscript(text) => self.script(text, "", 35),
             Piece::Prime => self.centred("′", "", width),
             Piece::Blank(_) => {}
             Piece::Space => self.space(" "),
