@@ -130,8 +130,11 @@ fn unknowns(language: &Language, script: &Script<'_>) -> Vec<(String, Term)> {
     let count = MOST.min(used.len() as u32 + 30);
     let mut unknowns: Vec<_> = (0..count).flat_map(spelt).filter(|pair| used.contains(pair.0.as_str())).collect();
     if language.grammar.leftover.is_none() && !language.grammar.has_schemes {
-        let lines = script.terms.text.lines().map(|line| line.rsplit(['⊢']).next().unwrap_or(line));
-        let subjects = lines.filter_map(|line| line.rsplit("|- ").next()?.rsplit_once(':')).map(|parts| parts.0);
+        // A long judgment may have its colon on a later line.
+        let subjects = script.terms.text.lines().filter_map(|line| {
+            let rest = line.rsplit('⊢').next()?.rsplit("|- ").next()?;
+            rest.rsplit_once(':').map(|parts| parts.0).or((rest.len() < line.len()).then_some(rest))
+        });
         let before_colons = script.terms.text.split(':').filter_map(|part| {
             words(part).last().filter(|word| part.trim_end().ends_with(word) && !part.contains('\n'))
         });
