@@ -66,7 +66,7 @@ pub use commands::answer::{Answer, Rendering, Status};
 pub use commands::appearance::{Appearance, Format};
 pub use commands::bounds::Bounds;
 pub use commands::message::{Error, Location, Message, MessageKind};
-pub use commands::rules::Rules;
+pub use commands::rules::{Contents, Rules};
 pub use commands::{Command, Input, Request};
 pub use engine::{Monitor, Stop};
 

@@ -169,3 +169,38 @@ fn a_deep_derivation_is_written_as_json() {
     assert_eq!(json.matches(r#"{"rule":"Down""#).count(), DEPTH);
     assert_eq!(json.matches('{').count(), json.matches('}').count());
 }
+
+#[test]
+fn an_edit_holds_in_every_file_that_uses_the_edited_one() {
+    let files = Rules::bundled("fun").unwrap().contents().unwrap().files;
+    let (_, booleans) = files.iter().find(|file| file.0 == "shared/booleans").unwrap();
+    let swapped = booleans.replace("if true then e2 else e3 ⟶ e2", "if true then e2 else e3 ⟶ e3");
+    let mut request = request(Command::Trace(Trace::default()), "if true then 1 else 2");
+    request.rules = Rules::edited("mine", [("mine", "use fun"), ("shared/booleans", swapped.as_str())]).unwrap();
+    assert!(render(&request, Format::Text).unwrap().text.contains("value 2 after 1 step"));
+
+    request.rules = Rules::edited("fun", [("shared/booleans", "\nuse nowhere")]).unwrap();
+    let place = &render(&request, Format::Text).unwrap_err().message.locations[0];
+    assert_eq!((place.file.as_str(), place.start), ("shared/booleans.rules", (2, 5)));
+    assert!(Rules::edited("funn", []).err().unwrap().message.text.contains("did you mean `fun`?"));
+}
+
+#[test]
+fn the_contents_are_those_of_every_chosen_value() {
+    let root = "option part = a | b\nwhen part = a\n  use a\nwhen part = b\n  use b\n";
+    let rules = Rules::edited("root", [("root", root), ("a", "# A"), ("b", "# B")]).unwrap();
+    let names = |rules: Rules| rules.contents().unwrap().files.into_iter().map(|file| file.0).collect::<Vec<_>>();
+    assert_eq!(rules.contents().unwrap().options, [("part".into(), vec!["a".to_string(), "b".into()])]);
+    assert_eq!(names(rules.clone()), ["root", "a"]);
+    assert_eq!(names(rules.set("part", "b,a")), ["root", "b", "a"]);
+}
+
+#[test]
+fn what_edited_rules_remember_is_kept_apart_by_options() {
+    let rules = Rules::edited("fun", []).unwrap();
+    for (strategy, steps) in [("value", 3), ("name", 4), ("value", 3)] {
+        let mut request = request(Command::Trace(Trace::default()), r"(\x. x + x) (2 * 3)");
+        request.rules = rules.clone().set("strategy", strategy);
+        assert!(render(&request, Format::Text).unwrap().text.contains(&format!("after {steps} steps")), "{strategy}");
+    }
+}

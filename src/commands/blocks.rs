@@ -45,7 +45,7 @@ pub fn each<'r, R: 'r>(
     let rule_file = rules.file_for(&source.name)?;
     let is_elsa = is_elsa(source, rules, &rule_file, false);
     let rule_file = if is_elsa && rules.root.is_none() { load::bundled_source(elsa::LANGUAGE)? } else { rule_file };
-    let language = Rc::new(rules.load(&rule_file, &settings)?);
+    let language = rules.shared(&rule_file, &settings)?;
     let judgment = judgment(&language)?;
     let blocks = chosen(&language, source, is_elsa, block)?;
     if blocks.len() <= 1 {
@@ -83,10 +83,10 @@ pub fn each<'r, R: 'r>(
 pub fn single(
     request: &Request,
     block: Option<&str>,
-    language: Language,
+    language: Rc<Language>,
     judgment: JudgmentId,
 ) -> Result<Program, Failure> {
-    let (source, language) = (&request.input.0, Rc::new(language));
+    let source = &request.input.0;
     let is_elsa = language.about.name == elsa::LANGUAGE && elsa::is_elsa(source, false);
     match &chosen(&language, source, is_elsa, block)?[..] {
         [] => Program::parse(language, judgment, Rc::clone(source), &request.bounds),

@@ -103,9 +103,9 @@ impl Check {
         let is_elsa = template.is_some() || blocks::is_elsa(source, rules, &rule_file, true);
         let settings = rules.settings()?;
         let language = if is_elsa {
-            rules.load(&load::bundled_source(elsa::RULES)?, &[])?
+            rules.shared(&load::bundled_source(elsa::RULES)?, &[])?
         } else {
-            rules.load(&rule_file, &settings)?
+            rules.shared(&rule_file, &settings)?
         };
         let rivals = || rivals(rules, name, &language);
         let judgment = self.judgment.as_deref().filter(|_| !is_elsa).map(|name| language.judgment_named(name));

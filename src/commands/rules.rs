@@ -1,5 +1,6 @@
 //! The rule files of a request, and the options chosen for them.
 
+use std::cell::RefCell;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
@@ -17,6 +18,24 @@ pub struct Rules {
     pub(crate) root: Option<Rc<Source>>,
     pub(crate) library: Rc<dyn Library>,
     given: Vec<Choice>,
+    /// Only where the files cannot change. Clones share it.
+    loaded: Option<Rc<RefCell<Vec<Loaded>>>>,
+}
+
+struct Loaded {
+    file: String,
+    settings: Vec<(String, String)>,
+    language: Rc<Language>,
+}
+
+/// What an editor needs to know of a language.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contents {
+    /// Each option with its values, the default first.
+    pub options: Vec<(String, Vec<String>)>,
+    /// The files that the chosen options load, the outermost first: each one's name without `.rules`, and its text.
+    pub files: Vec<(String, String)>,
 }
 
 /// An option, and the values given for it.
@@ -47,6 +66,33 @@ impl Rules {
         Ok(Rules::new(Some(files.find(Path::new(root)).ok_or_else(missing)?), Rc::new(files)))
     }
 
+    /// The language `name`, where each text takes the place of the bundled file of its name, such as `shared/numbers`,
+    /// whichever file uses that. A name that is not bundled adds a file.
+    ///
+    /// It is meant for an editor, so it and its clones remember what they have loaded for the next request.
+    pub fn edited<'a>(name: &str, texts: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Rules, Error> {
+        let edits = Edits(texts.into_iter().map(|(name, text)| Source::new(format!("{name}.rules"), text)).collect());
+        let root = edits.bundled(name).map_or_else(|| load::bundled_source(name), Ok)?;
+        Ok(Rules { loaded: Some(Rc::default()), ..Rules::new(Some(root), Rc::new(edits)) })
+    }
+
+    /// The options and the files. It only follows `use`, so it can succeed where a rule is faulty.
+    pub fn contents(&self) -> Result<Contents, Error> {
+        let root = self.file_for("")?;
+        let mut contents = Contents { options: Vec::new(), files: Vec::new() };
+        for settings in combinations(&self.choices())? {
+            let (about, files) = load::contents(&root, &*self.library, &settings)?;
+            contents.options = about.options.into_iter().map(|option| (option.name, option.values)).collect();
+            for file in files {
+                let file = (bundled::name_of(&file).to_string(), file.text.clone());
+                if !contents.files.contains(&file) {
+                    contents.files.push(file);
+                }
+            }
+        }
+        Ok(contents)
+    }
+
     /// Chooses an option, as `--set` does. Several values, with commas between them, are for a comparison or a test.
     #[must_use]
     pub fn set(mut self, option: &str, values: &str) -> Rules {
@@ -60,7 +106,7 @@ impl Rules {
     }
 
     pub(crate) fn new(root: Option<Rc<Source>>, library: Rc<dyn Library>) -> Rules {
-        Rules { root, library, given: Vec::new() }
+        Rules { root, library, given: Vec::new(), loaded: None }
     }
 
     /// The chosen rule file, or else the bundled one for the extension of an input's name.
@@ -71,6 +117,21 @@ impl Rules {
 
     pub(crate) fn load(&self, file: &Rc<Source>, settings: &Settings) -> Outcome<Language> {
         load::language(file, &*self.library, settings)
+    }
+
+    /// The same, for a caller that need not own it, so that an earlier load may do.
+    pub(crate) fn shared(&self, file: &Rc<Source>, settings: &Settings) -> Outcome<Rc<Language>> {
+        let Some(loaded) = &self.loaded else { return self.load(file, settings).map(Rc::new) };
+        let mut loaded = loaded.borrow_mut();
+        if let Some(known) = loaded.iter().find(|known| known.file == file.name && known.settings == settings) {
+            return Ok(Rc::clone(&known.language));
+        }
+        let language = Rc::new(self.load(file, settings)?);
+        if loaded.len() == MOST_RUNS {
+            loaded.remove(0);
+        }
+        loaded.push(Loaded { file: file.name.clone(), settings: settings.to_vec(), language: Rc::clone(&language) });
+        Ok(language)
     }
 
     /// The language of an input, for a command that makes one run.
@@ -138,6 +199,18 @@ impl Files {
 impl Library for Files {
     fn beside(&self, user: &Source, name: &str) -> Outcome<Option<Rc<Source>>> {
         Ok(places_beside(user, name).find_map(|path| self.find(&path)))
+    }
+}
+
+struct Edits(Vec<Rc<Source>>);
+
+impl Library for Edits {
+    fn beside(&self, _: &Source, _: &str) -> Outcome<Option<Rc<Source>>> {
+        Ok(None)
+    }
+
+    fn bundled(&self, name: &str) -> Option<Rc<Source>> {
+        self.0.iter().rfind(|file| bundled::name_of(file) == name).cloned().or_else(|| bundled::find(name))
     }
 }
 

@@ -43,6 +43,12 @@ pub fn find(name: &str) -> Option<Rc<Source>> {
     Some(Source::new(format!("{FOLDER}{name}.rules"), text(name)?))
 }
 
+/// What `use` calls a file.
+pub fn name_of(source: &Source) -> &str {
+    let name = source.name.strip_prefix(FOLDER).unwrap_or(&source.name);
+    name.strip_suffix(".rules").unwrap_or(name)
+}
+
 pub fn holds(source: &Source) -> bool {
     source.name.starts_with(FOLDER)
 }

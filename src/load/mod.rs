@@ -39,6 +39,11 @@ pub type Settings = [(String, String)];
 /// Where `use` looks before it looks among the bundled files.
 pub trait Library {
     fn beside(&self, file: &Source, name: &str) -> Outcome<Option<Rc<Source>>>;
+
+    /// The bundled file of this name, or what takes its place.
+    fn bundled(&self, name: &str) -> Option<Rc<Source>> {
+        bundled::find(name)
+    }
 }
 
 /// The library of a file that stands alone.
@@ -89,6 +94,11 @@ fn compiled(mut language: Language, unusable: &[usize]) -> Outcome<Language> {
 /// A language's summary, extensions and options.
 pub fn about(root: &Rc<Source>, library: &dyn Library) -> Outcome<About> {
     Ok(modules::gather(root, library, &[])?.about)
+}
+
+/// The same, and the files that it loads under these settings, the outermost first.
+pub fn contents(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -> Outcome<(About, Vec<Rc<Source>>)> {
+    modules::gather(root, library, settings).map(|modules| (modules.about, modules.files))
 }
 
 pub fn bundled_source(name: &str) -> Outcome<Rc<Source>> {

@@ -11,6 +11,8 @@ use crate::source::{Outcome, Place, Problem, Source};
 
 pub struct Modules {
     pub about: About,
+    /// Each module's file.
+    pub files: Vec<Rc<Source>>,
     /// In force, each module after those that it uses.
     pub entries: Vec<(ModuleId, Entry)>,
     /// For each module, those that it sees: itself and what it uses, directly or not.
@@ -27,12 +29,13 @@ pub fn gather(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -> 
     let name = root.name.rsplit(['/', '\\']).next().unwrap_or_default().trim_end_matches(".rules").to_string();
     let modules = Modules {
         about: About { name, ..About::default() },
+        files: Vec::new(),
         entries: Vec::new(),
         sees: Vec::new(),
         known_names: Vec::new(),
         extras: Vec::new(),
     };
-    let mut gatherer = Gatherer { modules, library, settings, files: Vec::new(), open: Vec::new() };
+    let mut gatherer = Gatherer { modules, library, settings, open: Vec::new() };
     gatherer.module(root)?;
     let about = &gatherer.modules.about;
     if let Some((unknown, _)) = settings.iter().find(|(name, _)| about.options.iter().all(|known| known.name != *name))
@@ -49,16 +52,14 @@ struct Gatherer<'a> {
     modules: Modules,
     library: &'a dyn Library,
     settings: &'a Settings,
-    /// The name of each module's file.
-    files: Vec<String>,
     /// The modules being read, each with the `use` that it is following.
     open: Vec<(ModuleId, Place)>,
 }
 
 impl Gatherer<'_> {
     fn module(&mut self, source: &Rc<Source>) -> Outcome<ModuleId> {
-        let id = ModuleId(self.files.len());
-        self.files.push(source.name.clone());
+        let id = ModuleId(self.modules.files.len());
+        self.modules.files.push(Rc::clone(source));
         self.modules.sees.push(vec![id]);
         let entries = outline::entries(source)?;
         // A file's options come before those of the files that it uses, so that it can replace them.
@@ -98,17 +99,17 @@ impl Gatherer<'_> {
         let beside = if bundled::holds(from) { None } else { self.library.beside(from, name.text())? };
         // A file may extend the bundled language whose name it has.
         let beside = beside.filter(|found| found.name != from.name || bundled::find(name.text()).is_none());
-        let Some(source) = beside.or_else(|| bundled::find(name.text())) else {
+        let Some(source) = beside.or_else(|| self.library.bundled(name.text())) else {
             let problem = name.problem(format!("there is no rule file `{}`", name.text()));
             let problem = problem.suggest(name.text(), bundled::names());
             return Err(problem
                 .hint(format!("`use` looks for {}.rules beside this file, then among the bundled ones", name.text())));
         };
-        if self.files.len() > MOST_MODULES {
+        if self.modules.files.len() > MOST_MODULES {
             return Err(name.problem(format!("a language may use at most {MOST_MODULES} files")));
         }
         self.open.push((user, name.clone()));
-        let known = self.files.iter().position(|file| *file == source.name).map(ModuleId);
+        let known = self.modules.files.iter().position(|file| file.name == source.name).map(ModuleId);
         if let Some(start) = self.open.iter().position(|(open, _)| Some(*open) == known) {
             let problem = Problem::new("these files use each other in a cycle");
             let problem = self.open[start..].iter().fold(problem, |problem, (_, place)| problem.at(place.clone(), ""));
