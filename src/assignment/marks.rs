@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::{Assignment, Kind, Question, Task};
-use crate::check::{self, Fault, Marking, Report, Slip};
+use crate::check::{self, Fault, Marking, Report, Rivals, Slip};
 use crate::commands::appearance::Appearance;
 use crate::commands::bounds::Bounds;
 use crate::commands::check::{rivals, status};
 use crate::engine::Limits;
-use crate::language::Language;
+
 use crate::source::{Outcome, Place, Problem, Source};
 
 pub struct Marks {
@@ -47,7 +47,7 @@ pub struct Marker<'a> {
     bounds: &'a Bounds,
     ascii: bool,
     /// By question, loaded after the first wrong step.
-    rivals: Vec<OnceCell<Rc<[(String, Language)]>>>,
+    rivals: Vec<OnceCell<Rivals>>,
 }
 
 impl<'a> Marker<'a> {

@@ -124,7 +124,7 @@ impl Question {
         };
         let request =
             Request { command, rules: self.rules.clone(), input: Input(self.source.clone()), bounds: bounds.clone() };
-        Ok(request.answer()?.text(look)?)
+        request.answer()?.text(look)
     }
 
     fn elsa(&self, is_solved: bool, bounds: &Bounds) -> Result<String, Failure> {

@@ -30,13 +30,16 @@ use crate::term::{Kind, Store, Term};
 use question::Question;
 use script::Script;
 
+/// The same language under its other strategies, each with its name.
+pub type Rivals = Rc<[(String, Language)]>;
+
 /// What work is marked against.
 pub struct Marking<'a> {
     pub language: &'a Language,
     /// The judgment that the work must be about. Without one, a trace is by the language's own small steps.
     pub judgment: Option<JudgmentId>,
-    /// The same language under its other strategies, each with its name. Asked for only after a wrong step.
-    pub rivals: &'a dyn Fn() -> Rc<[(String, Language)]>,
+    /// Asked for only after a wrong step.
+    pub rivals: &'a dyn Fn() -> Rivals,
     /// The program that the work must be about.
     pub program: Option<&'a Rc<Source>>,
     /// With one, the work is followed past its faults and gets a share of the marks.

@@ -49,7 +49,8 @@ impl Marker<'_> {
             let sure = group.last().filter(|arrow| arrow.doubt.is_none());
             let doubtful: Vec<&Arrow> = group.iter().filter(|arrow| arrow.doubt.is_some()).collect();
             let text = start..sure.map_or(length, |sure| sure.range.start);
-            if !doubtful.is_empty() && !(self.is_term(&text) && self.is_one_term(&text, &doubtful, is_alone)) {
+            let is_whole = doubtful.is_empty() || self.is_term(&text) && self.is_one_term(&text, &doubtful, is_alone);
+            if !is_whole {
                 chosen.extend(self.cuts(text, &doubtful, 0)?);
             }
             chosen.extend(sure);
