@@ -1,0 +1,101 @@
+/** The menus, tabs and boxes. Each is drawn from the state, and changes it through `change`. */
+
+import { catalogue } from "./catalogue.ts";
+import { fill, find, make } from "./dom.ts";
+import type { Contents } from "./protocol.ts";
+import { type State, chosen } from "./state.ts";
+import { FLAGS, type Flag, VIEWS, flagsOf, isView, objection } from "./views.ts";
+
+export type Change = (alter: (state: State) => void) => void;
+
+export function drawControls(state: State, options: Contents["options"], change: Change) {
+  const menu = find("lang", HTMLSelectElement);
+  const languages = [...new Set([...catalogue.languages, state.lang])];
+  fill(menu, languages, () => grouped(languages));
+  menu.value = state.lang;
+  drawViews(state, change);
+  drawOptions(state, options, change);
+  drawFlags(state, change);
+}
+
+/** Entries for a menu, with a group for each folder. */
+export function grouped(names: string[]): HTMLElement[] {
+  const folders = Map.groupBy(names, (name) => name.slice(0, Math.max(0, name.indexOf("/"))));
+  return [...folders].flatMap<HTMLElement>(([label, members]) => {
+    const entries = members.map((name) => new Option(name, name));
+    return label ? [make("optgroup", { label }, ...entries)] : entries;
+  });
+}
+
+function drawViews(state: State, change: Change) {
+  const tabs = find("views", HTMLElement);
+  const tab = (view: keyof typeof VIEWS) => {
+    const onchange = () =>
+      change((next) => {
+        next.view = view;
+        // One view's step or judgment means something else in another.
+        const stays = (flag: Flag) => flagsOf(view).includes(flag) && flag !== "step" && flag !== "judgment";
+        next.flags = new Map([...next.flags].filter(([flag]) => stays(flag)));
+      });
+    return make("label", {}, make("input", { type: "radio", name: "view", value: view, onchange }), view);
+  };
+  fill(tabs, null, () => Object.keys(VIEWS).filter(isView).map(tab));
+  tabs.querySelectorAll("input").forEach((input) => (input.checked = input.value === state.view));
+}
+
+function drawOptions(state: State, known: Contents["options"], change: Change) {
+  // What a link gives in error is shown too, so that it can be taken back.
+  const options = new Map(known);
+  for (const name of state.options.keys()) {
+    options.set(name, [...new Set([...(options.get(name) ?? []), ...chosen(state, name)])]);
+  }
+  const set = (name: string, values: string) =>
+    change((next) => (values ? next.options.set(name, values) : next.options.delete(name)));
+
+  const menu = ([name, values]: [string, string[]]) => {
+    const entries = [new Option("default", ""), ...values.map((value) => new Option(value, value))];
+    const select = make("select", { name, ariaLabel: name, onchange: () => set(name, select.value) }, ...entries);
+    return make("label", {}, name, select);
+  };
+  const boxes = ([name, values]: [string, string[]]) => {
+    const ticked = () => inputs.filter((input) => input.checked).map((input) => input.value);
+    const onchange = () => set(name, ticked().join());
+    const inputs: HTMLInputElement[] = values.map((value) =>
+      make("input", { type: "checkbox", name, value, onchange }),
+    );
+    const labels = inputs.map((input) => make("label", {}, input, input.value));
+    return make("div", { role: "group", ariaLabel: name }, make("span", {}, name), ...labels);
+  };
+
+  const panel = find("options", HTMLElement);
+  const isMany = state.view === "compare";
+  fill(panel, [isMany, [...options]], () => [...options].map((option) => (isMany ? boxes(option) : menu(option))));
+  panel.querySelectorAll("select").forEach((select) => (select.value = chosen(state, select.name)[0] ?? ""));
+  panel.querySelectorAll("input").forEach((box) => (box.checked = chosen(state, box.name).includes(box.value)));
+}
+
+function drawFlags(state: State, change: Change) {
+  const inputs = (flag: Flag) => {
+    const { kind, help } = FLAGS[flag];
+    const input = make("input", { name: flag, type: kind === "switch" ? "checkbox" : "text", autocapitalize: "off" });
+    if (kind === "number") input.inputMode = "numeric";
+    input.addEventListener("input", () => {
+      const value = kind === "switch" ? (input.checked ? "on" : "") : input.value.trim();
+      input.setCustomValidity((value && objection(flag, value)) ?? "");
+      if (input.reportValidity()) change((next) => (value ? next.flags.set(flag, value) : next.flags.delete(flag)));
+    });
+    return make("label", {}, make("code", {}, `--${flag}`), input, make("small", {}, help));
+  };
+  const panel = find("flags", HTMLElement);
+  fill(panel, state.view, () => flagsOf(state.view).map(inputs));
+  const given = new Map<string, string>(state.flags);
+  for (const input of panel.querySelectorAll("input")) {
+    input.checked = given.has(input.name);
+    const value = given.get(input.name) ?? "";
+    const isBeingTyped = input === document.activeElement && (!input.validity.valid || input.value.trim() === value);
+    if (isBeingTyped) continue;
+    input.value = value;
+    input.setCustomValidity("");
+  }
+  find("flag-count", HTMLElement).textContent = given.size > 0 ? ` (${given.size})` : "";
+}
