@@ -52,8 +52,9 @@ fn each_answer_renders_to_each_of_its_formats_and_no_other() {
         texts.sort();
         texts.dedup();
         assert_eq!(texts.len(), request.formats().len());
-        let missing = if request.formats().contains(&Format::Svg) { Format::Html } else { Format::Svg };
-        assert_eq!(rendered(missing).unwrap_err().status, Status::BadInput);
+        let missing =
+            [Format::Svg, Format::Html, Format::Dot].into_iter().find(|format| !request.formats().contains(format));
+        assert_eq!(rendered(missing.unwrap()).unwrap_err().status, Status::BadInput);
     }
 }
 

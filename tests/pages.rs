@@ -103,7 +103,7 @@ fn pointing_at_a_name_explains_it() {
 #[test]
 #[ignore = "needs Chromium"]
 fn program_text_stays_text() {
-    for (command, selector) in [("trace", "#step-0 pre"), ("compare", ".summary pre"), ("tree", ".derivation pre")] {
+    for (command, selector) in [("trace", "#step-0 pre"), ("compare", ".summary td"), ("tree", ".derivation pre")] {
         let answers =
             browse(&page(&format!("{command} --lang funclang"), MARKUP), &format!("count img; read {selector}"));
         let words = |text: &str| text.split_whitespace().collect::<String>();

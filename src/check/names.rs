@@ -17,7 +17,7 @@ use crate::render::print::Printer;
 use crate::source::{Outcome, Place, Problem, Source, spelling};
 use crate::term::equality::reads_as;
 use crate::term::shape::ITSELF;
-use crate::term::subst::{free_names, is_free, substitute};
+use crate::term::subst::{free_names, is_free, substitute_capturing};
 use crate::term::{Kind, SortId, Store, Symbol, Term, deep, env};
 
 pub struct Names<'a> {
@@ -176,7 +176,8 @@ impl<'a> Names<'a> {
         self.meanings.entry(name).or_insert_with(|| (meaning.clone(), 0));
     }
 
-    /// The term with its names replaced by what they stand for. Folded names that are defined after `offset` stay.
+    /// The term with its names replaced by the text that they stand for, under binders too.
+    /// Folded names that are defined after `offset` stay.
     pub fn expand(&self, term: &Term, offset: usize) -> Term {
         if let Some(store) = term.as_store() {
             return self.expand_store(store, offset).into_term();
@@ -197,7 +198,7 @@ impl<'a> Names<'a> {
             if pairs.is_empty() {
                 break;
             }
-            term = substitute(&term, &pairs);
+            term = substitute_capturing(&term, &pairs);
         }
         term
     }
@@ -272,6 +273,13 @@ impl<'a> Names<'a> {
         } else if self.namer.borrow_mut().labelled(&meaning).is_some() {
             self.set_alias(name, Some(meaning));
         } else {
+            // Where a capital starts a constructor, `M₁` would be one.
+            let sort = self.language.big.or(self.language.small).map(|judgment| self.language.main_sort(judgment));
+            let read =
+                sort.and_then(|sort| self.parse(self.language.grammar.base(sort), &Source::new("", name).whole()).ok());
+            if read.is_some_and(|read| read.as_name().is_none()) {
+                self.set_alias(name, Some(Term::name(name)));
+            }
             self.meanings.insert(Symbol::new(name), (meaning, place.range.start));
         }
         Ok(())

@@ -111,7 +111,7 @@ fn fragments_fit_columns_and_lists() {
         "pdflatex",
         &format!(
             r"\documentclass{{article}}\usepackage[textwidth=460pt]{{geometry}}\usepackage{{multicol,amssymb,bussproofs}}
-              \begin{{document}}\begin{{multicols}}{{2}}\begin{{itemize}}{items}\end{{itemize}}\end{{multicols}}\end{{document}}"
+              \renewcommand\labelitemi{{$\bullet$}}\begin{{document}}\begin{{multicols}}{{2}}\begin{{itemize}}{items}\end{{itemize}}\end{{multicols}}\end{{document}}"
         ),
     );
     assert_eq!(pdf.text().matches('•').count(), outputs("--format latex").len());

@@ -293,7 +293,7 @@ impl<'a> Figure<'a> {
                     spellings::find_outside(text, &[" = ", " ≠ ", " != ", " fresh", " ∈ ", " ∉ ", " ≽ ", "⊢", "|- "])
                         .is_some();
                 let is_closed =
-                    before.text().chars().map(nesting).sum::<i32>() == 0 && !before.text().ends_with(['=', ',']);
+                    before.text().chars().map(nesting).sum::<i32>() == 0 && !before.text().ends_with(['=', ',', ';']);
                 let is_operator = text.starts_with(|first: char| {
                     !first.is_alphanumeric() && nesting(first) <= 0 && !"∅$λ\\-'\"!".contains(first)
                 });
@@ -343,8 +343,12 @@ impl<'a> Figure<'a> {
                 self.blocks[index + 1..].iter().zip(index + 1..).take(200).filter(|block| block.0.cells[0].line > last);
             let blocks =
                 later.map(|(block, index)| (block.cells[0].line, overlap(&block.columns, &columns), Err(index)));
-            let under =
-                bars.chain(blocks).filter(|under| under.1 > 0).min_by_key(|under| (under.0, usize::MAX - under.1));
+            // A row of premises may be wider than the top of the next row.
+            let is_next_row = |line: usize| line == last + 2 && self.script.code(last + 1).trim().is_empty();
+            let under = bars
+                .chain(blocks)
+                .filter(|under| under.1 > 0 || is_next_row(under.0))
+                .min_by_key(|under| (under.0, usize::MAX - under.1));
             let parent = match under {
                 Some((line, _, Ok(bar))) if line == last + 1 => Some(bar),
                 Some((line, _, Err(block))) if line == last + 1 && self.blocks[block].bar.is_none() => {
@@ -364,7 +368,9 @@ impl<'a> Figure<'a> {
                     .min_by_key(|bar| bar.0.cell.columns.start.abs_diff(columns.start))
                     .map(|bar| bar.1),
             };
-            parent.into_iter().for_each(|bar| counts[bar] += 1);
+            // A name and the conclusion that it stands on are one premise.
+            let is_counted = self.blocks.get(index + 1).is_some_and(|next| next.order == self.blocks[index].order);
+            parent.into_iter().for_each(|bar| counts[bar] += usize::from(!is_counted));
             self.blocks[index].parent = parent;
         }
     }

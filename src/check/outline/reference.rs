@@ -11,7 +11,9 @@ use crate::check::names::Names;
 use crate::engine::{self, Derivation, Goal, Limits, Namer, Query};
 use crate::language::{Language, Position};
 use crate::render::legend::Legend;
+use crate::render::print::Printer;
 use crate::render::view::tree;
+use crate::source::spelling;
 use crate::term::subst::is_free;
 use crate::term::{Store, Term};
 
@@ -55,8 +57,12 @@ pub fn settle(language: &Language, names: &Names<'_>, nodes: &mut [Node], root: 
             continue;
         };
         let judgment = language.judgment(made.goal.judgment);
+        // Spelt out, `↺` does not say which recursive bindings were made together.
+        let has_knot = spelling::ascii(node.place.text()).contains(&spelling::ascii("↺"));
+        let printer = Printer::plain(language);
         let settle = |position: Position, own: &mut Term, made: &Term| {
-            if names.matches(&judgment.part(&node.written, position), made) {
+            let written = judgment.part(&node.written, position);
+            if names.matches(&written, made) || has_knot && printer.text(&written) == printer.text(made) {
                 *own = made.clone();
             }
         };

@@ -107,8 +107,13 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
         let Some(other) = with_another_leaf(&node.conclusion.args()[field], rng) else { continue };
         node.conclusion.set_arg(field, other);
         let text = joined(outline(&printer, &tree, 100_000));
-        let mut bullets = text.lines().zip(1..).filter(|(row, _)| row.trim_start().starts_with("- "));
-        assert_faults(language, &text, &[bullets.nth(index).unwrap().1]);
+        let bullets: Vec<(&str, usize)> =
+            text.lines().zip(1..).filter(|(row, _)| row.trim_start().starts_with("- ")).collect();
+        let indent = |bullet: &(&str, usize)| bullet.0.find('-');
+        let parent = bullets[..index].iter().rfind(|above| indent(above) < indent(&bullets[index]));
+        // A wildcard's rule holds at any type, so the changed line is true, and it is its conclusion that fails.
+        let is_any = bullets[index].0.ends_with("P-Any");
+        assert_faults(language, &text, &[parent.filter(|_| is_any).unwrap_or(&bullets[index]).1]);
         changed += 1;
     }
     changed

@@ -80,7 +80,14 @@ pub fn split<'t>(language: &Language, text: &'t str, is_file: bool) -> (Option<D
         .into_iter()
         .chain(joiners.iter().copied())
         .find_map(|joiner| definition(language, format!("{} {joiner}", &text[..last]).trim()));
-    if let Some(whole) = whole.filter(|whole| whole.is_top || !is_program || is_declaration) {
+    // It may also make a last definition give its own name.
+    let gives_itself = |whole: &Definition| {
+        whole
+            .names
+            .iter()
+            .any(|name| read(language, &Source::new("", &format!("{} {name}", whole.text))).ok() == program)
+    };
+    if let Some(whole) = whole.filter(|whole| whole.is_top || !is_program || is_declaration || gives_itself(whole)) {
         return (Some(whole), "");
     }
     let may_end_one =

@@ -10,7 +10,7 @@ use self::slides::{Overlays, Step};
 use self::text::{escaped, inline};
 use super::compose;
 use super::metrics::Fonts;
-use super::page::{Block, Column, GUTTER, Page, Paper, ROW_STRETCH, Role, Row, Setup, Table, ems};
+use super::page::{Block, Column, GUTTER, Page, Paper, ROW_STRETCH, Role, Room, Row, Setup, Table, ems};
 use super::pieces::Face;
 use crate::render::view::View;
 
@@ -97,6 +97,7 @@ fn body(page: Page, setup: &Setup, (package, spacing): (Package, &str), form: Fo
     let title = setup.title.as_deref().map(|title| escaped(title, Face::Prose));
     let style = format!(r"{}\stPlain{spacing}\renewcommand{{\arraystretch}}{{{ROW_STRETCH}}}%", room.size.command);
     let writer = || Writer {
+        room,
         package,
         overlays: match form {
             Form::Frames | Form::Unbroken { is_stepped: true } if has_steps => Overlays::of_frame(form != Form::Frames),
@@ -167,6 +168,7 @@ fn preamble(setup: &Setup, paper: Paper) -> String {
 }
 
 struct Writer {
+    room: Room,
     package: Package,
     overlays: Overlays,
     /// Of a table that is kept on one page. `None` where nothing breaks.
@@ -177,17 +179,25 @@ struct Writer {
 
 impl Writer {
     fn displays(&mut self, blocks: &[Block]) -> String {
-        let mut latex = String::new();
+        let (mut latex, mut held) = (String::new(), 0);
         for (index, block) in blocks.iter().enumerate() {
             let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
-            let holds_next = self.most_rows.is_some() && blocks.get(index + 1).is_some_and(is_attached);
+            // What is held together must fit on a page, where a long table counts as one row.
+            let height = |block: &Block| match block {
+                Block::Table(table) if self.is_long(table) => self.room.row_height,
+                _ => block.height(&self.room),
+            };
+            held += height(block);
+            let fits = |next: &Block| is_attached(next) && held + height(next) <= self.room.frame.height;
+            let holds_next = self.most_rows.is_some() && blocks.get(index + 1).is_some_and(fits);
+            held = if holds_next { held } else { 0 };
             let hold = if holds_next { r"\par\kern-4pt\nobreak" } else { "" };
             latex += &match block {
                 Block::Heading(title, form) => {
                     let form = form.as_ref().map(|form| format!(r"\fbox{{{}}}", inline(form))).unwrap_or_default();
                     format!("\\stHeading{{{}}}{{{form}}}\n", escaped(&title.text(), Face::Prose))
                 }
-                Block::Table(table) if self.most_rows.is_some_and(|most| table.row_count() > most) => {
+                Block::Table(table) if self.is_long(table) => {
                     let skip = "\\stSkip{10pt plus 3pt}";
                     format!("{skip}\n{}{hold}{skip}\n", self.long_table(table))
                 }
@@ -195,6 +205,10 @@ impl Writer {
             };
         }
         latex
+    }
+
+    fn is_long(&self, table: &Table) -> bool {
+        self.most_rows.is_some_and(|most| table.row_count() > most)
     }
 
     /// A block as material for one line.

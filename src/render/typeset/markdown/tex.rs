@@ -44,6 +44,9 @@ pub fn display(tex: &str) -> String {
         safe += spelt;
     }
     let safe = safe.replace(" \n", "\n") + if safe.ends_with(r"\ ") { "{}" } else { "" };
+    // MathJax expands no macro in a longer formula, and `\ ` is one.
+    const LONGEST: usize = 5000;
+    let safe = if safe.len() > LONGEST { safe.replace(r"\ ", r"\mkern6mu ") } else { safe };
     // `%`, `#`, `&` and `$` have no other spelling that all three know. In a block of HTML their backslash is safe.
     if has_escapes { format!("<div>\n$$\n{safe}\n$$\n</div>\n") } else { format!("$$\n{}\n$$\n", safe.trim_end()) }
 }

@@ -167,7 +167,7 @@ impl Pen {
 
     /// It is there for whoever copies the text. With a place of its own, it does not move the word before it.
     fn space(&mut self, spaces: &str) {
-        write!(self.text, "<tspan x=\"{}\">{spaces}</tspan>", self.at / FINE).ok();
+        self.put(spaces, "", self.at, self.size, 0);
     }
 
     fn script(&mut self, text: &str, style: &str, rise: isize) {
