@@ -57,7 +57,8 @@ pub fn on_failure(language: &Language, judgment: JudgmentId, source: &Rc<Source>
         Occasion::Rule(name) => rules().any(|rule| language.rule(rule).name == name.text()),
         _ => false,
     };
-    let at = failed.goal.subject.pos().offset();
+    // A term that a rule has put together again has no place, but its first part may.
+    let at = failed.goal.subject.pos().offset().or_else(|| failed.goal.subject.args().first()?.pos().offset());
     let name = failed.goal.subject.as_name().map(|name| name.text());
     hints(language, judgment, source, name, is_it, |found| at.is_some_and(|at| found.place.range.contains(&at)))
 }

@@ -54,6 +54,8 @@ pub struct Document {
 
 /// A table with more rows may break over pages, and so may one that takes a third of the page.
 const MOST_ROWS_UNBROKEN: usize = 16;
+/// An entry of a long table that has more may have to break.
+const MOST_ROWS_HELD: usize = 12;
 
 pub fn document(view: &View<'_>, setup: &Setup, package: Package, form: Form) -> Document {
     /// mathpartir opens several groups for each level, and TeX has 255.
@@ -182,9 +184,12 @@ impl Writer {
         let (mut latex, mut held) = (String::new(), 0);
         for (index, block) in blocks.iter().enumerate() {
             let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
-            // What is held together must fit on a page, where a long table counts as one row.
+            // What is held together must fit on a page, where a long table counts as its longest unbroken entry.
             let height = |block: &Block| match block {
-                Block::Table(table) if self.is_long(table) => self.room.row_height,
+                Block::Table(table) if self.is_long(table) => {
+                    let rows = table.entries.iter().map(Vec::len).filter(|rows| *rows <= MOST_ROWS_HELD).max();
+                    (table.head.len() + rows.unwrap_or(1)) * self.room.row_height
+                }
                 _ => block.height(&self.room),
             };
             held += height(block);
@@ -242,8 +247,6 @@ impl Writer {
     }
 
     fn long_table(&mut self, table: &Table) -> String {
-        /// An entry that is longer may have to break.
-        const MOST_ROWS_HELD: usize = 12;
         /// TeX holds the whole of an alignment in its memory.
         const MOST_ROWS_ALIGNED: usize = 400;
         let step = self.overlays.peek();
