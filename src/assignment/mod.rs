@@ -105,7 +105,7 @@ impl Question {
             Some(if kind == Kind::Elsa { load::bundled_source(elsa::RULES)? } else { rules.file_for(&source.name)? });
         let settings = if kind == Kind::Elsa { &[][..] } else { &settings };
         let rules = settings.iter().fold(rules, |rules, (option, value)| rules.set(option, &value.text));
-        let language = Rc::new(rules.language("").map_err(|problem| {
+        let language = rules.language("").map_err(|problem| {
             let is_named = |(option, value): &&(String, file::Text)| {
                 problem.message.contains(&format!("`{}`", value.text))
                     || problem.message.contains(&format!("`{option}`"))
@@ -114,7 +114,7 @@ impl Question {
                 Some(blamed) => within(problem.clone(), &blamed.place),
                 None => problem.clone(),
             }
-        })?);
+        })?;
         let task = Task::new(kind, names_rules, &language, &source, bounds).map_err(at_program)?;
         Ok(Question { name, points, kind, text, rules, language, source, task })
     }

@@ -31,7 +31,7 @@ use question::Question;
 use script::Script;
 
 /// The same language under its other strategies, each with its name.
-pub type Rivals = Rc<[(String, Language)]>;
+pub type Rivals = Rc<[(String, Rc<Language>)]>;
 
 /// What work is marked against.
 pub struct Marking<'a> {

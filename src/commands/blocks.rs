@@ -45,7 +45,7 @@ pub fn each<'r, R: 'r>(
     let rule_file = rules.file_for(&source.name)?;
     let is_elsa = is_elsa(source, rules, &rule_file, false);
     let rule_file = if is_elsa && rules.root.is_none() { load::bundled_source(elsa::LANGUAGE)? } else { rule_file };
-    let language = rules.shared(&rule_file, &settings)?;
+    let language = rules.load(&rule_file, &settings)?;
     let judgment = judgment(&language)?;
     let blocks = chosen(&language, source, is_elsa, block)?;
     if blocks.len() <= 1 {

@@ -11,7 +11,7 @@ use super::message::Failure;
 use super::out::Out;
 use super::rules::Rules;
 use super::{Input, Request, blocks};
-use crate::check::{self, Fault, Marking, Report, Slip, elsa};
+use crate::check::{self, Fault, Marking, Report, Rivals, Slip, elsa};
 use crate::conventions::STRATEGY;
 use crate::engine::{Derivation, Limits};
 use crate::language::Language;
@@ -103,9 +103,9 @@ impl Check {
         let is_elsa = template.is_some() || blocks::is_elsa(source, rules, &rule_file, true);
         let settings = rules.settings()?;
         let language = if is_elsa {
-            rules.shared(&load::bundled_source(elsa::RULES)?, &[])?
+            rules.load(&load::bundled_source(elsa::RULES)?, &[])?
         } else {
-            rules.shared(&rule_file, &settings)?
+            rules.load(&rule_file, &settings)?
         };
         let rivals = || rivals(rules, name, &language);
         let judgment = self.judgment.as_deref().filter(|_| !is_elsa).map(|name| language.judgment_named(name));
@@ -136,7 +136,7 @@ impl Check {
 }
 
 /// The language of an input under its other strategies, each with its name.
-pub fn rivals(rules: &Rules, input: &str, language: &Language) -> Rc<[(String, Language)]> {
+pub fn rivals(rules: &Rules, input: &str, language: &Language) -> Rivals {
     let option = language.option(STRATEGY).into_iter();
     let others = option.flat_map(|option| option.values.iter().filter(|value| **value != option.chosen));
     others.filter_map(|value| Some((value.clone(), rules.clone().set(STRATEGY, value).language(input).ok()?))).collect()

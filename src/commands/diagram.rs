@@ -122,7 +122,7 @@ impl Diagram {
     /// The program, with environments if its language has that choice and the user has not made it.
     fn program(&self, Request { rules, input, bounds, .. }: &Request) -> Result<Program, Failure> {
         let (rule_file, mut settings) = (rules.file_for(&input.0.name)?, rules.settings()?);
-        let load = |settings: &[(String, String)]| rules.shared(&rule_file, settings);
+        let load = |settings: &[(String, String)]| rules.load(&rule_file, settings);
         let mut language = load(&settings)?;
         let can_choose =
             language.option(SEMANTICS).is_some_and(|option| option.values.iter().any(|value| value == ENVIRONMENTS));

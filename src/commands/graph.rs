@@ -28,8 +28,7 @@ const STEPS: u64 = 100_000;
 const NODE_WIDTH: usize = 44;
 
 pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failure> {
-    let rules = &request.rules;
-    let language = rules.shared(&rules.file_for(&request.input.0.name)?, &rules.settings()?)?;
+    let language = request.rules.language(&request.input.0.name)?;
     let judgment = super::trace::small_steps(&language, args.judgment.as_deref())?;
     let program = Program::parse(language, judgment, request.input.0.clone(), &request.bounds)?;
     program.confirm_steps(&request.bounds)?;

@@ -115,18 +115,15 @@ impl Rules {
         self.root.clone().map_or_else(|| load::bundled_source(by_extension().unwrap_or(bundled::DEFAULT)), Ok)
     }
 
-    pub(crate) fn load(&self, file: &Rc<Source>, settings: &Settings) -> Outcome<Language> {
-        load::language(file, &*self.library, settings)
-    }
-
-    /// The same, for a caller that need not own it, so that an earlier load may do.
-    pub(crate) fn shared(&self, file: &Rc<Source>, settings: &Settings) -> Outcome<Rc<Language>> {
-        let Some(loaded) = &self.loaded else { return self.load(file, settings).map(Rc::new) };
+    /// Where the files cannot change, an earlier load may do.
+    pub(crate) fn load(&self, file: &Rc<Source>, settings: &Settings) -> Outcome<Rc<Language>> {
+        let afresh = || load::language(file, &*self.library, settings).map(Rc::new);
+        let Some(loaded) = &self.loaded else { return afresh() };
         let mut loaded = loaded.borrow_mut();
         if let Some(known) = loaded.iter().find(|known| known.file == file.name && known.settings == settings) {
             return Ok(Rc::clone(&known.language));
         }
-        let language = Rc::new(self.load(file, settings)?);
+        let language = afresh()?;
         if loaded.len() == MOST_RUNS {
             loaded.remove(0);
         }
@@ -135,7 +132,7 @@ impl Rules {
     }
 
     /// The language of an input, for a command that makes one run.
-    pub(crate) fn language(&self, input: &str) -> Outcome<Language> {
+    pub(crate) fn language(&self, input: &str) -> Outcome<Rc<Language>> {
         self.load(&self.file_for(input)?, &self.settings()?)
     }
 

@@ -63,7 +63,7 @@ pub fn run<'r>(Request { rules, input, bounds, .. }: &'r Request, args: &'r Test
             limits,
             on_program: &|| watch.restart(),
         };
-        let mut tester = Tester { out, plan: &plan, rules, bounds, rule_file: &rule_file };
+        let mut tester = Tester { out, plan: &plan, bounds };
         let status = if args.list {
             tester.list(&languages[0])?
         } else if has_list {
@@ -77,7 +77,7 @@ pub fn run<'r>(Request { rules, input, bounds, .. }: &'r Request, args: &'r Test
 }
 
 /// The language as chosen, and unless its semantics was chosen too, under each other one that it does not refuse.
-fn each_semantics(rules: &Rules, rule_file: &Rc<Source>, settings: &[(String, String)]) -> Outcome<Vec<Language>> {
+fn each_semantics(rules: &Rules, rule_file: &Rc<Source>, settings: &[(String, String)]) -> Outcome<Vec<Rc<Language>>> {
     let chosen = rules.load(rule_file, settings)?;
     let option = chosen.option(SEMANTICS).filter(|option| settings.iter().all(|set| set.0 != option.name)).cloned();
     let mut languages = vec![chosen];

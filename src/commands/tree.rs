@@ -112,7 +112,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Tree) -> Result<Show<'r>, Failure
 
 fn written<'r>(request: &'r Request, args: &'r Tree) -> Result<Show<'r>, Failure> {
     let (source, limits) = (Rc::clone(&request.input.0), request.bounds.start(TREE_NODES));
-    let language = Rc::new(request.rules.language(&source.name)?);
+    let language = request.rules.language(&source.name)?;
     let root = super::check::derivation(request, &language)?;
     let ending = root.output().cloned().map_or_else(|| Ending::Stuck(Rc::clone(&root)), Ending::Value);
     let program = Program { language, source, term: root.goal.subject.clone(), query: (&root.goal).into() };

@@ -1,5 +1,7 @@
 //! The properties that a language's rules should have, tried on random programs.
 
+use std::rc::Rc;
+
 use super::shrink::shrink;
 use super::trial::{Trial, judge, trials};
 use super::variant::Variant;
@@ -89,7 +91,7 @@ pub enum Style {
 }
 
 /// `languages` are one language under each of its semantics, which should all agree.
-pub fn check<'l>(languages: &'l [Language], properties: &[Property], plan: &Plan<'_>) -> Outcome<Report<'l>> {
+pub fn check<'l>(languages: &'l [Rc<Language>], properties: &[Property], plan: &Plan<'_>) -> Outcome<Report<'l>> {
     let variants: Vec<Variant<'l>> =
         languages.iter().map(|language| Variant::new(language, &plan.limits)).collect::<Outcome<_>>()?;
     let first = &variants[0];

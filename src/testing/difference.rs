@@ -1,6 +1,7 @@
 //! Finding a small program that tells settings apart.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
@@ -42,7 +43,7 @@ const MOST_SHRUNK: usize = 3;
 const ENCLOSINGS: usize = 300;
 
 /// The most telling program that was found, as text.
-pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Option<(String, Contrast)>> {
+pub fn find_difference(languages: &[Rc<Language>], plan: &Plan<'_>) -> Outcome<Option<(String, Contrast)>> {
     let variants: Vec<Variant<'_>> =
         languages.iter().map(|language| Variant::new(language, &plan.limits)).collect::<Outcome<_>>()?;
     let first = &variants[0];

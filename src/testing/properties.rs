@@ -1,5 +1,7 @@
 //! The properties that every bundled language has, under each of its options.
 
+use std::rc::Rc;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -43,7 +45,7 @@ fn the_properties_of_the_test_command_hold() {
 fn the_fast_run_the_recorded_one_and_the_search_for_every_step_agree() {
     for_every_setting(|languages, seed| {
         let mut cases = 0;
-        for variant in languages.iter().filter(|language| language.small.is_some()).map(variant) {
+        for variant in languages.iter().filter(|language| language.small.is_some()).map(|language| variant(language)) {
             for program in programs(&variant, seed) {
                 let (fast, recorded) = (variant.evaluate(&program), variant.walk(variant.judgment, &program));
                 let text = variant.text(&program);
@@ -93,7 +95,7 @@ fn by_need_and_by_name_agree_on_pure_programs() {
 
 /// Gives `test` each language, under each semantics, with one other option changed at a time. It counts its cases.
 /// `PROPTEST_CASES` sets the number of seeds.
-fn for_every_setting(test: impl Fn(&[Language], u64) -> Result<usize, TestCaseError>) {
+fn for_every_setting(test: impl Fn(&[Rc<Language>], u64) -> Result<usize, TestCaseError>) {
     let seeds = std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok()).unwrap_or(1);
     let cases = std::cell::Cell::new(0);
     let mut failures = Vec::new();
@@ -112,7 +114,7 @@ fn for_every_setting(test: impl Fn(&[Language], u64) -> Result<usize, TestCaseEr
     assert!(cases.get() >= PROGRAMS, "only {} programs were cases of the property", cases.get());
 }
 
-fn every_setting() -> Vec<Vec<Language>> {
+fn every_setting() -> Vec<Vec<Rc<Language>>> {
     let examples = bundled::names().filter(|name| name.starts_with("examples/"));
     let mut all = Vec::new();
     for name in bundled::languages().chain(examples) {
@@ -123,7 +125,9 @@ fn every_setting() -> Vec<Vec<Language>> {
             others.flat_map(|option| option.values[1..].iter().map(|value| vec![(option.name.clone(), value.clone())]));
         for settings in [Vec::new()].into_iter().chain(changes) {
             let with_environments = [&settings[..], &[(SEMANTICS.into(), ENVIRONMENTS.into())]].concat();
-            all.push([load(&settings), load(&with_environments)].into_iter().flatten().collect::<Vec<_>>());
+            all.push(
+                [load(&settings), load(&with_environments)].into_iter().flatten().map(Rc::new).collect::<Vec<_>>(),
+            );
         }
     }
     all.retain(|languages| languages.first().is_some_and(|first| Variant::new(first, &limits(1)).is_ok()));

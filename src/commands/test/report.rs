@@ -12,26 +12,23 @@ use crate::commands::bounds::Bounds;
 use crate::commands::compare::Compare;
 use crate::commands::message::{Failure, MessageKind};
 use crate::commands::out::Out;
-use crate::commands::rules::Rules;
 use crate::language::{Language, LanguageOption};
 use crate::render::explain::counted;
 use crate::render::span::Phrase;
 use crate::render::view::View;
 use crate::render::view::comparison::Comparison;
 use crate::render::{json, text};
-use crate::source::{Problem, Source, listed, printable, spelling};
+use crate::source::{Problem, listed, printable, spelling};
 use crate::testing::{self, Contrast, Fault, Plan, Property, Report, Style};
 
 pub struct Tester<'a, 'o> {
     pub out: &'a mut Out<'o>,
     pub plan: &'a Plan<'a>,
-    pub rules: &'a Rules,
     pub bounds: &'a Bounds,
-    pub rule_file: &'a Rc<Source>,
 }
 
 impl Tester<'_, '_> {
-    pub fn faults(&mut self, languages: &[Language], properties: &[Property]) -> Result<Status, Failure> {
+    pub fn faults(&mut self, languages: &[Rc<Language>], properties: &[Property]) -> Result<Status, Failure> {
         let report = testing::check(languages, properties, self.plan)?;
         let faults = || report.verdicts.iter().filter_map(|verdict| Some((verdict.property, verdict.fault.as_ref()?)));
         let exit = if faults().next().is_some() { Status::WentWrong } else { Status::Success };
@@ -46,7 +43,7 @@ impl Tester<'_, '_> {
         Ok(exit)
     }
 
-    fn summary(&mut self, languages: &[Language], report: &Report<'_>) -> Result<(), Failure> {
+    fn summary(&mut self, languages: &[Rc<Language>], report: &Report<'_>) -> Result<(), Failure> {
         let (about, Report { programs, closed, working, .. }) = (&languages[0].about, report);
         let setting = |(index, option): (usize, &LanguageOption)| {
             let mut values: Vec<&str> =
@@ -78,7 +75,7 @@ impl Tester<'_, '_> {
         self.out.rows(&text::phrase(&printer, &Phrase::new(coverage), 0, self.out.look.columns()))
     }
 
-    fn fault(&mut self, languages: &[Language], fault: &Fault) -> Result<(), Failure> {
+    fn fault(&mut self, languages: &[Rc<Language>], fault: &Fault) -> Result<(), Failure> {
         let facts = [vec![("program".to_string(), fault.program.clone())], fault.evidence.clone()].concat();
         let margin = facts.iter().map(|fact| fact.0.width()).max().unwrap_or(0);
         for (label, fact) in &facts {
@@ -88,13 +85,13 @@ impl Tester<'_, '_> {
             return Ok(());
         }
         self.line("")?;
-        let runs = Runs::load(self, languages, &fault.runs, &fault.program)?;
+        let runs = Runs::of(self.bounds, languages, &fault.runs, &fault.program)?;
         self.show(
             runs.comparison(&Compare { all_steps: true, ..Compare::default() }.selection(self.out), &self.plan.limits),
         )
     }
 
-    pub fn difference(&mut self, languages: &[Language]) -> Result<Status, Failure> {
+    pub fn difference(&mut self, languages: &[Rc<Language>]) -> Result<Status, Failure> {
         let Some((program, contrast)) = testing::find_difference(languages, self.plan)? else {
             let programs = counted(self.plan.programs as u64, "program");
             let problem = Problem::new(format!("none of {programs} tells these settings apart"));
@@ -102,7 +99,7 @@ impl Tester<'_, '_> {
             return Ok(Status::NoResult);
         };
         let runs: Vec<(usize, Style)> = (0..languages.len()).map(|index| (index, Style::Small)).collect();
-        let runs = Runs::load(self, languages, &runs, &program)?;
+        let runs = Runs::of(self.bounds, languages, &runs, &program)?;
         let comparison =
             runs.comparison(&Compare { all_steps: true, ..Compare::default() }.selection(self.out), &self.plan.limits);
         if self.out.look.format == Format::Json {

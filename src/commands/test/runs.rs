@@ -1,6 +1,8 @@
 //! A program that `steptree test` has found, as a comparison.
 
-use super::report::Tester;
+use std::rc::Rc;
+
+use crate::commands::bounds::Bounds;
 use crate::commands::compare;
 use crate::commands::message::Failure;
 use crate::commands::session::Program;
@@ -17,9 +19,9 @@ type Settings = Vec<(String, String)>;
 pub struct Runs(Vec<(Program, Settings)>);
 
 impl Runs {
-    pub fn load(
-        tester: &Tester<'_, '_>,
-        languages: &[Language],
+    pub fn of(
+        bounds: &Bounds,
+        languages: &[Rc<Language>],
         runs: &[(usize, Style)],
         text: &str,
     ) -> Result<Runs, Failure> {
@@ -30,17 +32,14 @@ impl Runs {
             [("steps".into(), steps.into())].into_iter().chain(options).collect()
         };
         let all: Vec<Settings> = runs.iter().map(settings).collect();
-        let load = |(run, settings): (&(usize, Style), &Settings)| {
-            let language = tester.rules.load(tester.rule_file, &settings[1..])?;
+        let parse = |(run, settings): (&(usize, Style), &Settings)| {
+            let language = Rc::clone(&languages[run.0]);
             let small = language.small.filter(|_| run.1 == Style::Small);
             let judgment = small.map_or_else(|| language.big_steps(), Ok)?;
             let own = settings.iter().filter(|setting| all.iter().any(|other| !other.contains(setting)));
-            Ok((
-                Program::parse(language.into(), judgment, Source::new("<found>", text), tester.bounds)?,
-                own.cloned().collect(),
-            ))
+            Ok((Program::parse(language, judgment, Source::new("<found>", text), bounds)?, own.cloned().collect()))
         };
-        runs.iter().zip(&all).map(load).collect::<Result<_, _>>().map(Runs)
+        runs.iter().zip(&all).map(parse).collect::<Result<_, _>>().map(Runs)
     }
 
     pub fn comparison(&self, selection: &Selection, limits: &Limits) -> Comparison<'_> {

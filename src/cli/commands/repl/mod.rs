@@ -6,6 +6,7 @@ mod stepping;
 mod terminal;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use crate::check::elsa;
 use crate::cli::args::LanguageArgs;
@@ -16,6 +17,7 @@ use crate::commands::message::{Failure, MessageKind};
 use crate::commands::out::Out;
 use crate::conventions::TYPING;
 use crate::language::Language;
+use crate::load::{self, OnlyBundled};
 use crate::render::span::Phrase;
 use crate::render::text;
 use crate::source::{Outcome, Problem, Source};
@@ -85,7 +87,7 @@ pub fn run(args: &Args) -> Exit {
 struct Session<'a> {
     args: &'a Args,
     choice: LanguageArgs,
-    language: Language,
+    language: Rc<Language>,
     definitions: Definitions,
     /// The last program.
     last: Option<String>,
@@ -179,7 +181,7 @@ impl Session<'_> {
             return self.switch(&path.to_string_lossy());
         }
         let source = input::file(path)?;
-        let own = Rules::default().language(&source.name)?.about;
+        let own = load::about(&Rules::default().file_for(&source.name)?, &OnlyBundled)?;
         let is_for = |extensions: &[String]| {
             path.extension().is_some_and(|given| extensions.iter().any(|known| given == known.as_str()))
         };

@@ -189,7 +189,7 @@ impl Session<'_> {
         let language = rules.load(&rules.file_for("")?, settings)?;
         let judgment = judgment(&language)?;
         let (takes_steps, bounds) = (language.judgment(judgment).until.is_some(), self.args.limits.bounds());
-        let program = Program::parse(language.into(), judgment, Source::new("<input>", text), &bounds)?;
+        let program = Program::parse(language, judgment, Source::new("<input>", text), &bounds)?;
         if takes_steps { program.confirm_steps(&bounds).map(|()| program) } else { Ok(program) }
     }
 
