@@ -19,7 +19,7 @@ use crate::{Command, Input, Request};
 pub fn write(assignment: &Assignment, is_solved: bool, bounds: &Bounds, out: &mut Out<'_>) -> Result<(), Failure> {
     let look = out.look;
     if ![Format::Text, Format::Latex, Format::Markdown, Format::Typst].contains(&look.format) || look.beamer {
-        let format = if look.beamer { "beamer".into() } else { look.format.name() };
+        let format = if look.beamer { "beamer".into() } else { look.format.to_string() };
         let problem = Problem::new(format!("a sheet has no {format} format"));
         return Err(problem.hint("its formats are text, latex, markdown and typst").into());
     }
@@ -59,7 +59,9 @@ fn typeset(
     let words = |question: &Question, look: &Appearance, title: Option<String>, sentences: Vec<Phrase>| {
         let verdict = Verdict { sentences, ..Verdict::default() };
         let tree = view::tree::Tree { root: None, definitions: Vec::new(), verdict, is_unfolded: true };
-        Appearance { title, ..look.clone() }.document(&View::Tree(&question.language, tree)).map(|document| document.0)
+        Appearance { title, ..look.clone() }
+            .document(&View::Tree(&question.language, tree))
+            .map(|document| document.source)
     };
     let opening = if look.format == Format::Latex { &fragment } else { look };
     let mut parts = vec![words(&assignment.questions[0], opening, title, Vec::new())?];

@@ -1,9 +1,11 @@
 //! A format, and how output in it looks.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::require;
-use crate::render::typeset::{self, Setup, Type, latex, markdown, svg, typst};
+pub use crate::render::typeset::latex::Package;
+use crate::render::typeset::{self, Document, Setup, Type, latex, markdown, svg, typst};
 use crate::render::view::View;
 use crate::source::{Outcome, Problem, printable};
 
@@ -68,17 +70,6 @@ pub enum Format {
     Gradescope,
 }
 
-/// A LaTeX package that draws inferences.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Package {
-    Bussproofs,
-    Ebproof,
-    Mathpartir,
-}
-
 /// A size of paper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -94,9 +85,21 @@ pub const COLUMNS: RangeInclusive<usize> = 20..=100_000;
 pub const LENGTHS: RangeInclusive<f64> = 140.0..=3000.0;
 pub const CENTIMETRE: f64 = 72.27 / 2.54;
 
-impl Format {
-    pub(crate) fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
+/// Its name, as `--format` takes it.
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Format::Text => "text",
+            Format::Json => "json",
+            Format::Latex => "latex",
+            Format::Markdown => "markdown",
+            Format::Typst => "typst",
+            Format::Html => "html",
+            Format::Svg => "svg",
+            Format::Dot => "dot",
+            Format::Csv => "csv",
+            Format::Gradescope => "gradescope",
+        })
     }
 }
 
@@ -110,37 +113,25 @@ impl Appearance {
         self.width.unwrap_or(80)
     }
 
-    /// A view as LaTeX, Markdown, Typst or SVG, with a remark if it does not fit.
-    pub(crate) fn document(&self, view: &View<'_>) -> Outcome<(String, Option<Problem>)> {
+    /// A view as LaTeX, Markdown, Typst or SVG.
+    pub(crate) fn document(&self, view: &View<'_>) -> Outcome<Document> {
         let setup = self.setup()?;
-
         let form = match self.beamer {
             _ if self.bare => latex::Form::Bare,
             is_stepped if self.spot.is_unbroken => latex::Form::Unbroken { is_stepped },
             true => latex::Form::Frames,
             false => latex::Form::Displays,
         };
-        let too_tall = |height: f64| {
-            Problem::new(format!("the figure is {height:.0}pt tall, and has room for {:.0}pt", setup.text_height))
-                .hint("--steps or --depth shows a part; outside a frame or a float it continues on the next page")
-        };
         Ok(match self.format {
-            Format::Markdown => (markdown::document(view, &setup), None),
-            Format::Typst => (typst::document(view, &setup, self.spot.is_elastic), None),
-            Format::Svg => (svg::document(view, &setup), None),
-            _ => {
-                let document = latex::document(view, &setup, self.latex_package(), form);
-                (document.source, document.excess_height.map(too_tall))
-            }
+            Format::Markdown => Document::of(markdown::document(view, &setup)),
+            Format::Typst => Document::of(typst::document(view, &setup, self.spot.is_elastic)),
+            Format::Svg => Document::of(svg::document(view, &setup)),
+            _ => latex::document(view, &setup, self.latex_package(), form),
         })
     }
 
-    pub(crate) fn latex_package(&self) -> latex::Package {
-        match self.package {
-            Some(Package::Ebproof) => latex::Package::Ebproof,
-            Some(Package::Mathpartir) => latex::Package::Mathpartir,
-            Some(Package::Bussproofs) | None => latex::Package::Bussproofs,
-        }
+    pub(crate) fn latex_package(&self) -> Package {
+        self.package.unwrap_or(Package::Bussproofs)
     }
 
     /// Refuses sizes that nothing fits, and what the format would ignore.
@@ -165,7 +156,7 @@ impl Appearance {
             ("--title", self.title.is_some(), is_typeset),
         ];
         match flags.into_iter().find(|(_, is_given, applies)| *is_given && !applies) {
-            Some((flag, ..)) => Err(Problem::new(format!("{flag} does not apply to the {} format", format.name()))
+            Some((flag, ..)) => Err(Problem::new(format!("{flag} does not apply to the {format} format"))
                 .hint(format!("use --format latex, or leave out {flag}"))),
             None => Ok(()),
         }

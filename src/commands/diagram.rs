@@ -107,7 +107,7 @@ fn as_tikz(out: &mut Out<'_>, picture: &Picture, printer: &Printer<'_>, setup: &
             format!("the diagram is {:.0}pt tall, and a page has room for {:.0}pt", tikz.height, setup.text_height);
         out.say(MessageKind::Note, &Problem::new(message).hint(ADVICE));
     }
-    out.text(&tikz.source)
+    out.typeset(&tikz.source, &tikz.needs)
 }
 
 /// Why a diagram shows the moment that it does.

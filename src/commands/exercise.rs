@@ -40,7 +40,7 @@ impl Blanks {
             Format::Text if is_drawn => 1,
             Format::Text | Format::Latex | Format::Markdown | Format::Typst | Format::Svg => 3,
             other => {
-                let problem = Problem::new(format!("an exercise has no {} format", other.name()));
+                let problem = Problem::new(format!("an exercise has no {other} format"));
                 return Err(problem.hint("its formats are text, latex, markdown, typst and svg"));
             }
         };

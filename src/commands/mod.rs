@@ -136,8 +136,8 @@ impl Request {
     /// Refuses an appearance that the answer cannot have. That is known before the run.
     pub(crate) fn admits(&self, look: &Appearance) -> Outcome<()> {
         if !self.formats().contains(&look.format) {
-            let known: Vec<String> = self.formats().iter().map(|format| format.name()).collect();
-            return Err(Problem::new(format!("this command has no {} format", look.format.name()))
+            let known: Vec<String> = self.formats().iter().map(Format::to_string).collect();
+            return Err(Problem::new(format!("this command has no {} format", look.format))
                 .hint(format!("this command's formats are {}", listed(&known, "and"))));
         }
         look.check()?;

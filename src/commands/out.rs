@@ -9,6 +9,8 @@ use crate::language::Language;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
 use crate::render::text::{self, Row};
+use crate::render::typeset::Document;
+use crate::render::typeset::latex::packages::Need;
 use crate::render::view::View;
 use crate::source::Problem;
 
@@ -19,6 +21,9 @@ pub trait Output {
     fn text(&mut self, text: &str) -> Result<(), Failure>;
 
     fn message(&mut self, message: Message);
+
+    /// The LaTeX packages that the next text needs.
+    fn needs(&mut self, _: &[Need]) {}
 
     /// Whether whoever reads the messages sees the output too.
     fn is_beside_messages(&self) -> bool;
@@ -57,6 +62,11 @@ impl<'a> Out<'a> {
         self.output.text(text)
     }
 
+    pub fn typeset(&mut self, source: &str, needs: &[Need]) -> Result<(), Failure> {
+        self.output.needs(needs);
+        self.text(source)
+    }
+
     /// Only a derivation that is too large fails to serialise.
     pub fn json(&mut self, value: &impl Serialize) -> Result<(), Failure> {
         self.text(&(serde_json::to_string(value).map_err(|_| too_much_output())? + "\n"))
@@ -68,9 +78,16 @@ impl<'a> Out<'a> {
             Format::Text => {}
             Format::Html => return self.text(&crate::render::html::page(view)),
             _ => {
-                let (document, remark) = self.look.document(view)?;
-                remark.iter().for_each(|remark| self.say(MessageKind::Note, remark));
-                return self.text(&document);
+                let Document { source, needs, excess_height } = self.look.document(view)?;
+                if let Some(height) = excess_height {
+                    let room = self.look.setup()?.text_height;
+                    let hint =
+                        "--steps or --depth shows a part; outside a frame or a float it continues on the next page";
+                    let problem =
+                        Problem::new(format!("the figure is {height:.0}pt tall, and has room for {room:.0}pt"));
+                    self.say(MessageKind::Note, &problem.hint(hint));
+                }
+                return self.typeset(&source, &needs);
             }
         }
         let width = self.look.columns();

@@ -5,7 +5,8 @@ import { write } from "./link.ts";
 import { Runner } from "./runner.ts";
 import { type State, jobOf } from "./state.ts";
 
-const FORMATS: Record<string, { label: string; extension: string } | undefined> = {
+/** In the order of the menu. */
+const FORMATS: Record<string, { label: string; extension: string }> = {
   latex: { label: "LaTeX", extension: "tex" },
   svg: { label: "SVG", extension: "svg" },
   typst: { label: "Typst", extension: "typ" },
@@ -28,7 +29,8 @@ menu.addEventListener("change", () => (preferred = menu.value));
 export function offer(formats: string[]) {
   menu.disabled = copyButton.disabled = saveButton.disabled = formats.length === 0;
   if (formats.length === 0) return;
-  fill(menu, formats, () => formats.map((format) => new Option(FORMATS[format]?.label ?? format, format)));
+  const known = Object.entries(FORMATS).filter(([format]) => formats.includes(format));
+  fill(menu, formats, () => known.map(([format, { label }]) => new Option(label, format)));
   if (formats.includes(preferred)) menu.value = preferred;
 }
 

@@ -7,17 +7,6 @@ use serde::Deserialize;
 use steptree::options::{Check, Compare, Diagram, Graph, Sheet, Trace, Tree};
 use steptree::{Appearance, Command, Error, Format, Input, Monitor, Request, Rules};
 
-pub const FORMATS: [(&str, Format); 8] = [
-    ("latex", Format::Latex),
-    ("svg", Format::Svg),
-    ("typst", Format::Typst),
-    ("markdown", Format::Markdown),
-    ("html", Format::Html),
-    ("text", Format::Text),
-    ("dot", Format::Dot),
-    ("json", Format::Json),
-];
-
 /// Each file's name and text.
 type Edits = Vec<(String, String)>;
 
@@ -111,9 +100,13 @@ impl Job {
         Ok(request)
     }
 
+    pub fn formats(&self) -> &'static [Format] {
+        Request::new(self.command()).formats()
+    }
+
     pub fn appearance(&self) -> Result<Appearance, String> {
-        let known = FORMATS.iter().find(|known| known.0 == self.format);
-        let (_, format) = known.ok_or_else(|| format!("there is no format `{}`", self.format))?;
+        let known = self.formats().iter().find(|known| known.to_string() == self.format);
+        let format = known.ok_or_else(|| format!("this view has no format `{}`", self.format))?;
         Ok(with!(Appearance::new(*format), { width: self.width }))
     }
 

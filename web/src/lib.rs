@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use steptree::{Error, Message, Monitor, Status, Stop};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use job::{FORMATS, Job};
+use job::Job;
 
 #[wasm_bindgen]
 extern "C" {
@@ -43,7 +43,7 @@ pub fn run(job: &str, watch: Watch) -> Result<String, String> {
     let look = job.appearance()?;
     let (mut text, mut formats) = (String::new(), Vec::new());
     let rendering = job.request(Rc::new(watch)).and_then(|request| {
-        formats.extend(FORMATS.iter().filter(|known| request.formats().contains(&known.1)).map(|known| known.0));
+        formats.extend(job.formats().iter().map(ToString::to_string));
         request.run()?.stream(&look, |part| text += part)
     });
     let (status, messages) = match rendering {
@@ -60,7 +60,7 @@ pub fn contents(job: &str) -> Result<Option<String>, String> {
     Ok(contents.ok().map(|contents| json!({"options": contents.options, "files": contents.files}).to_string()))
 }
 
-fn reply(status: Status, text: &str, messages: &[Message], formats: &[&str]) -> String {
+fn reply(status: Status, text: &str, messages: &[Message], formats: &[String]) -> String {
     let messages: Vec<Value> = messages.iter().map(message).collect();
     json!({"status": status as u8, "text": text, "messages": messages, "formats": formats}).to_string()
 }

@@ -46,7 +46,7 @@ pub fn mark(file: &Path, run: &RunArgs, given: &[&Path], with_details: bool) -> 
     let output = OutputArgs { format: is_csv.then_some(Format::Csv).or(run.output.format), ..run.output.clone() };
     let (look, bounds) = (output.appearance()?, run.limits.bounds());
     if ![Format::Text, Format::Json, Format::Csv, Format::Gradescope].contains(&look.format) {
-        let problem = Problem::new(format!("marks have no {} format", look.format.name()));
+        let problem = Problem::new(format!("marks have no {} format", look.format));
         return Err(problem.hint("their formats are text, json, csv and gradescope").into());
     }
     look.check()?;

@@ -16,6 +16,7 @@ use crate::commands::out::Output;
 use crate::commands::rules::places_beside;
 use crate::load::{Library, bundled};
 use crate::render::text::Row;
+use crate::render::typeset::latex::packages::Need;
 use crate::source::{Outcome, Place, Problem, Source};
 use crate::{Appearance, Command, Error, Format, Input, Request, Status};
 
@@ -168,8 +169,9 @@ fn job(words: &[String]) -> Outcome<Job> {
 }
 
 impl Figure {
-    /// A program that goes wrong or loops has a figure like any other, and gets a note in case that is a slip.
-    pub fn drawn(&self) -> Result<String, Failure> {
+    /// Its text, and the LaTeX packages for that. A program that goes wrong or loops has a figure like any other,
+    /// and gets a note in case that is a slip.
+    pub fn drawn(&self) -> Result<(String, Vec<Need>), Failure> {
         self.request.admits(&self.look)?;
         let mut output = Gathered::default();
         let ended = self.request.answer()?.write(&self.look, &mut output)?;
@@ -182,7 +184,7 @@ impl Figure {
             let kind = if message.kind == MessageKind::Warning { message.kind } else { MessageKind::Note };
             complain(&located(Message { kind, ..message }, &self.place));
         }
-        Ok(output.text)
+        Ok((output.text, output.needs))
     }
 
     /// Once it is drawn.
@@ -208,6 +210,7 @@ fn located(message: Message, block: &Place) -> Message {
 #[derive(Default)]
 struct Gathered {
     text: String,
+    needs: Vec<Need>,
     messages: Vec<Message>,
 }
 
@@ -223,6 +226,10 @@ impl Output for Gathered {
 
     fn message(&mut self, message: Message) {
         self.messages.push(message);
+    }
+
+    fn needs(&mut self, needs: &[Need]) {
+        self.needs.extend(needs);
     }
 
     fn is_beside_messages(&self) -> bool {

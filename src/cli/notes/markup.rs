@@ -11,6 +11,8 @@ use super::{Args, Kind, folder_of};
 use crate::cli::{Exit, destination, input, output};
 use crate::commands::appearance::LENGTHS;
 use crate::commands::message::{Failure, MessageKind};
+use crate::options::Package;
+use crate::render::typeset::latex::packages::Need;
 use crate::source::decode::decode;
 use crate::source::{Outcome, Place, Problem, Source};
 use crate::{Command, Format, Status};
@@ -85,8 +87,8 @@ fn markup(mut figure: Figure, fence: &Fence, args: &Args, kind: Kind, folder: &m
     };
     if !matches!((wanted, kind), (Format::Text | Format::Svg, _) | (Format::Latex, Kind::Markdown)) && wanted != native
     {
-        let problem = Problem::new(format!("a figure in this document cannot be {}", wanted.name()));
-        return Err(problem.hint(format!("it can be {}, text or svg", native.name())).into());
+        let problem = Problem::new(format!("a figure in this document cannot be {wanted}"));
+        return Err(problem.hint(format!("it can be {native}, text or svg")).into());
     }
     // A diagram has no formulas, and a graph is only text.
     let mut formats = [wanted, Format::Svg].into_iter().filter(|format| figure.request.formats().contains(format));
@@ -109,13 +111,13 @@ fn markup(mut figure: Figure, fence: &Fence, args: &Args, kind: Kind, folder: &m
     if format == Format::Text || format == Format::Svg && matches!(figure.request.command, Command::Diagram(_)) {
         (look.text_width, look.text_height, look.font_size, title) = (None, None, None, look.title.take());
     }
-    let drawn = figure.drawn()?;
+    let (drawn, needs) = figure.drawn()?;
     Ok(match format {
         Format::Text => {
             let block = fenced("text", &(title.map(|title| title + "\n\n").unwrap_or_default() + &drawn));
             if kind == Kind::Typst { format!("#set text(dir: ltr)\n{block}") } else { block }
         }
-        Format::Latex => fenced("{=latex}", &with_bussproofs(&drawn)),
+        Format::Latex => fenced("{=latex}", &with_bussproofs(&drawn, &needs)),
         Format::Svg if kind == Kind::Typst => {
             let image = format!("image(\"{}\", alt: \"{}\")", folder.add(drawn), description(&figure));
             format!("#align(center, {image})")
@@ -142,9 +144,9 @@ fn fenced(info: &str, content: &str) -> String {
 }
 
 /// pandoc's preamble lacks bussproofs, which can also be read after it.
-fn with_bussproofs(latex: &str) -> String {
+fn with_bussproofs(latex: &str, needs: &[Need]) -> String {
     const LOAD: &str = "\\ifdefined\\AxiomC\\else\\input{bussproofs.sty}\\makeatother\\fi\n";
-    [if latex.contains(r"\DisplayProof") { LOAD } else { "" }, latex].concat()
+    [if needs.contains(&Need::Proofs(Package::Bussproofs)) { LOAD } else { "" }, latex].concat()
 }
 
 struct Document {

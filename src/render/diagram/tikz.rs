@@ -6,12 +6,14 @@ use super::{Diagram, Item, Kind};
 use crate::render::print::Printer;
 use crate::render::span::{Line, Phrase, widest};
 use crate::render::typeset::Setup;
+use crate::render::typeset::latex::packages::{self, Commands, Need};
 use crate::render::typeset::latex::text::inline;
-use crate::render::typeset::latex::{macros, packages};
+use crate::render::typeset::latex::{fragment_head, macros};
 use crate::render::typeset::metrics::{self, EM, Stretch};
 
 pub struct Tikz {
     pub source: String,
+    pub needs: Vec<Need>,
     /// In points.
     pub height: f64,
 }
@@ -60,13 +62,10 @@ pub fn tikz(diagram: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Tikz {
         "{{{command}\\stPlain\\begin{{tikzpicture}}[x=1em, y=-1em, st diagram/.try]\n{body}\\end{{tikzpicture}}}}%\n"
     );
     let picture = if size.is_some() { format!("\\stDisplay{{\\stFit{{%\n{picture}}}}}\n") } else { picture };
-    let definitions = macros::definitions(&picture) + &styles();
-    let packages = if setup.paper.is_some() {
-        r"\usepackage{amsmath,amssymb,tikz}".into()
-    } else {
-        packages::line(&picture, &["tikz"])
-    };
+    let commands = Commands::of(&picture);
+    let (definitions, needs) = (macros::definitions(&commands) + &styles(), commands.needs(Some(Need::Tikz)));
     let source = if setup.paper.is_some() {
+        let packages = packages::line_of_document(Some(Need::Tikz));
         format!(
             "\\documentclass[{}pt]{{article}}\n\
              \\usepackage[paperwidth={:.0}pt,paperheight={:.0}pt,margin={BORDER}pt]{{geometry}}\n{packages}\n{definitions}\
@@ -76,10 +75,9 @@ pub fn tikz(diagram: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Tikz {
             height + 3.0 * BORDER
         )
     } else {
-        let fit = format!("{:.0}pt wide in a {}pt document", setup.text_width, setup.font_size);
-        format!("% Made by steptree, for text {fit}.\n% Needs {packages}\n{definitions}{picture}")
+        fragment_head(setup, false, &needs) + &definitions + &picture
     };
-    Tikz { source, height }
+    Tikz { source, needs, height }
 }
 
 /// A document that defines one of the colours first keeps its own.

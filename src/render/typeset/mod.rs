@@ -16,3 +16,17 @@ pub mod symbols;
 pub mod typst;
 
 pub use page::{Paper, Setup, Type};
+
+/// A view in one of these formats.
+pub struct Document {
+    pub source: String,
+    pub needs: Vec<latex::packages::Need>,
+    /// Its height in points, if it cannot break and is taller than its room.
+    pub excess_height: Option<f64>,
+}
+
+impl Document {
+    pub fn of(source: String) -> Document {
+        Document { source, needs: Vec::new(), excess_height: None }
+    }
+}

@@ -1,6 +1,7 @@
 //! Samples of each kind of text. LaTeX measures them, which tells how much wider a document's fonts are than ours.
 
 use super::latex::macros;
+use super::latex::packages::Commands;
 use super::latex::text::inline;
 use super::metrics::{Ink, Metrics, Stretch};
 use super::page::{SIZE_COMMANDS, Type};
@@ -29,7 +30,7 @@ pub fn latex(command: &str) -> (String, String) {
         format!("{command}{{{}}}%\n", inline(&Line { spans: vec![Span::new(*text, *style)], ..Line::default() }))
     };
     let probes = format!("\\stPlain\n{}", PROBES.iter().map(probe).collect::<String>());
-    (macros::definitions(&probes), probes)
+    (macros::definitions(&Commands::of(&probes)), probes)
 }
 
 /// A size of type from its command, if it has one, and its lengths in points: its size, its em, the distance between

@@ -19,6 +19,7 @@ use crate::commands::appearance::Spot;
 use crate::commands::message::{Failure, MessageKind};
 use crate::options::Package;
 use crate::render::explain::counted;
+use crate::render::typeset::latex::packages::Need;
 use crate::render::typeset::probes;
 use crate::source::{Outcome, Problem};
 use crate::{Format, Status};
@@ -38,7 +39,7 @@ pub fn run(args: &Args) -> Exit {
     let wanted = survey::read(&run.survey, &run.files)?;
     let mut index = Index {
         folder: Folder::new(&args.file, &args.file.file_stem().unwrap_or_default().to_string_lossy(), "tex"),
-        packages: BTreeSet::new(),
+        needs: BTreeSet::new(),
         entries: Vec::new(),
     };
     let count = wanted.len();
@@ -67,7 +68,8 @@ fn package() -> String {
 
 struct Index {
     folder: Folder,
-    packages: BTreeSet<String>,
+    /// By name.
+    needs: BTreeSet<&'static str>,
     /// Each with its width.
     entries: Vec<(f64, String)>,
 }
@@ -75,19 +77,11 @@ struct Index {
 impl Index {
     fn add(&mut self, mut figure: Figure, wanted: &Wanted, home: &Path) -> Result<(), Failure> {
         fit(&mut figure, wanted)?;
-        let latex = figure.drawn()?;
-        let needs = latex
-            .lines()
-            .nth(1)
-            .and_then(|line| line.split_once('{'))
-            .map_or("", |(_, names)| names.trim_end_matches('}'));
-        self.packages.extend(needs.split_terminator(',').map(String::from));
-        let loaded = wanted.package.map(|package| format!("{package:?}").to_lowercase());
-        let is_used = |name: &str| self.packages.contains(name) || loaded.as_deref() == Some(name);
-        if is_used("bussproofs")
-            && is_used("ebproof")
-            && ["bussproofs", "ebproof"].iter().any(|name| needs.contains(name))
-        {
+        let (latex, needs) = figure.drawn()?;
+        self.needs.extend(needs.iter().map(|need| need.name()));
+        let is_used = |need: &Need| self.needs.contains(need.name()) || wanted.package.map(Need::Proofs) == Some(*need);
+        let rivals = [Package::Bussproofs, Package::Ebproof].map(Need::Proofs);
+        if rivals.iter().all(is_used) && rivals.iter().any(|rival| needs.contains(rival)) {
             let problem = Problem::new("a document cannot have both bussproofs and ebproof");
             return Err(problem.hint("load one in the preamble, and leave out --package").into());
         }
@@ -102,7 +96,7 @@ impl Index {
         const HEAD: &str = "% Written by `steptree notes`.\n";
         // Where none was made for its room, the package takes the last that it meets.
         self.entries.sort_by(|left, right| right.0.total_cmp(&left.0));
-        let needs = self.packages.iter().map(|name| format!("\\steptree@needs{{{name}}}\n"));
+        let needs = self.needs.iter().map(|name| format!("\\steptree@needs{{{name}}}\n"));
         let index: String = needs.chain(self.entries.iter().map(|entry| entry.1.clone())).collect();
         let folder = &self.folder;
         folder.write()?;

@@ -1,5 +1,7 @@
 //! The macros that carry all styling. A document that defines one first keeps its own.
 
+use super::packages::Commands;
+
 /// Each name with the rest of its definition.
 #[rustfmt::skip]
 const MACROS: &[(&str, &str)] = &[
@@ -47,9 +49,9 @@ const MACROS: &[(&str, &str)] = &[
 ];
 
 /// The definitions of those that some LaTeX uses, directly or through another.
-pub fn definitions(latex: &str) -> String {
-    let mentions = |text: &str, name: &str| text.contains(&format!("\\{name}"));
-    let direct: Vec<_> = MACROS.iter().filter(|(name, _)| mentions(latex, name)).collect();
-    let used = MACROS.iter().filter(|(name, _)| direct.iter().any(|user| user.0 == *name || mentions(user.1, name)));
+pub fn definitions(commands: &Commands<'_>) -> String {
+    let direct = MACROS.iter().filter(|(name, _)| commands.has(name));
+    let inner: Vec<Commands<'_>> = direct.map(|(_, definition)| Commands::of(definition)).collect();
+    let used = MACROS.iter().filter(|(name, _)| commands.has(name) || inner.iter().any(|user| user.has(name)));
     used.map(|(name, definition)| format!("\\providecommand{{\\{name}}}{definition}%\n")).collect()
 }

@@ -6,16 +6,20 @@ pub(super) mod proofs;
 mod slides;
 pub mod text;
 
+use self::packages::{Commands, Need};
 use self::slides::{Overlays, Step};
 use self::text::{escaped, inline};
-use super::compose;
 use super::metrics::Fonts;
 use super::page::{Block, Column, GUTTER, Page, Paper, ROW_STRETCH, Role, Room, Row, Setup, Table, ems};
 use super::pieces::Face;
+use super::{Document, compose};
 use crate::render::view::View;
 
-/// The package that draws inferences.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// A LaTeX package that draws inferences.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
 pub enum Package {
     Bussproofs,
     Ebproof,
@@ -23,11 +27,11 @@ pub enum Package {
 }
 
 impl Package {
-    fn name_and_spacing(self) -> (&'static str, &'static str) {
+    fn spacing(self) -> &'static str {
         match self {
-            Package::Bussproofs => ("bussproofs", r"\stBussproofs"),
-            Package::Ebproof => ("ebproof", r"\stEbproof"),
-            Package::Mathpartir => ("mathpartir", r"\stMathpartir"),
+            Package::Bussproofs => r"\stBussproofs",
+            Package::Ebproof => r"\stEbproof",
+            Package::Mathpartir => r"\stMathpartir",
         }
     }
 }
@@ -46,12 +50,6 @@ pub enum Form {
     Frames,
 }
 
-pub struct Document {
-    pub source: String,
-    /// Its height in points, if it cannot break and is taller than its room.
-    pub excess_height: Option<f64>,
-}
-
 /// A table with more rows may break over pages, and so may one that takes a third of the page.
 const MOST_ROWS_UNBROKEN: usize = 16;
 /// An entry of a long table that has more may have to break.
@@ -68,34 +66,38 @@ pub fn document(view: &View<'_>, setup: &Setup, package: Package, form: Form) ->
     }
     let tallest = matches!(form, Form::Unbroken { .. }).then_some(setup.text_height);
     let page = compose::page(view, &rooms, Fonts::Latex, tallest);
-    let excess_height = Some(page.points_high()).filter(|height| tallest.is_some_and(|tallest| *height > tallest));
+    let excess_height = tallest.and_then(|tallest| Some(page.points_high()).filter(|height| *height > tallest));
 
-    let (name, spacing) = package.name_and_spacing();
-    let (name, spacing) = if page.has_figures() { (&[name][..], spacing) } else { (&[][..], "") };
-    let body = body(page, setup, (package, spacing), form, !matches!(view, View::Sheet(..)));
-    let (packages, macros) = (packages::line(&body, name), macros::definitions(&body));
+    let package_used = page.has_figures().then_some(package);
+    let body = body(page, setup, package, form, !matches!(view, View::Sheet(..)));
+    let (commands, drawing) = (Commands::of(&body), package_used.map(Need::Proofs));
+    let (needs, macros) = (commands.needs(drawing), macros::definitions(&commands));
     let source = match setup.paper {
-        Some(paper) => {
-            // A rule file's own LaTeX may use any part of these.
-            let packages = format!(r"\usepackage{{{}}}", [&["amsmath", "amssymb"], name].concat().join(","));
-            format!("{}\n{packages}\n{macros}\\begin{{document}}\n{body}\\end{{document}}\n", preamble(setup, paper))
-        }
-        None => {
-            let needs = match (form == Form::Frames, packages.as_str()) {
-                (true, "") => "beamer".into(),
-                (true, _) => format!("beamer and {packages}"),
-                (false, "") => "no package".into(),
-                (false, _) => packages,
-            };
-            let fit = format!("{:.0}pt wide in a {}pt document", setup.text_width, setup.font_size);
-            format!("% Made by steptree, for text {fit}.\n% Needs {needs}\n{macros}{body}")
-        }
+        Some(paper) => whole(&macros, &body, setup, paper, drawing),
+        None => [&fragment_head(setup, form == Form::Frames, &needs), macros.as_str(), &body].concat(),
     };
-    Document { source, excess_height }
+    Document { source, needs, excess_height }
 }
 
-fn body(page: Page, setup: &Setup, (package, spacing): (Package, &str), form: Form, has_steps: bool) -> String {
-    let room = page.room;
+/// The comment that says where a fragment can go.
+pub fn fragment_head(setup: &Setup, is_for_beamer: bool, needs: &[Need]) -> String {
+    let needs = match (is_for_beamer, needs) {
+        (true, []) => "beamer".into(),
+        (true, _) => format!("beamer and {}", packages::line(needs)),
+        (false, []) => "no package".into(),
+        (false, _) => packages::line(needs),
+    };
+    let fit = format!("{:.0}pt wide in a {}pt document", setup.text_width, setup.font_size);
+    format!("% Made by steptree, for text {fit}.\n% Needs {needs}\n")
+}
+
+fn whole(macros: &str, body: &str, setup: &Setup, paper: Paper, drawing: Option<Need>) -> String {
+    let (preamble, packages) = (preamble(setup, paper), packages::line_of_document(drawing));
+    format!("{preamble}\n{packages}\n{macros}\\begin{{document}}\n{body}\\end{{document}}\n")
+}
+
+fn body(page: Page, setup: &Setup, package: Package, form: Form, has_steps: bool) -> String {
+    let (room, spacing) = (page.room, if page.has_figures() { package.spacing() } else { "" });
     let title = setup.title.as_deref().map(|title| escaped(title, Face::Prose));
     let style = format!(r"{}\stPlain{spacing}\renewcommand{{\arraystretch}}{{{ROW_STRETCH}}}%", room.size.command);
     let writer = || Writer {
@@ -144,9 +146,7 @@ fn body(page: Page, setup: &Setup, (package, spacing): (Package, &str), form: Fo
 
 /// Fragments as one, or as a document if the setup has a paper.
 pub fn of_fragments(body: &str, setup: &Setup, package: Package) -> String {
-    let Some(paper) = setup.paper else { return body.into() };
-    let packages = format!(r"\usepackage{{amsmath,amssymb,{}}}", package.name_and_spacing().0);
-    format!("{}\n{packages}\n\\begin{{document}}\n{body}\\end{{document}}\n", preamble(setup, paper))
+    setup.paper.map_or_else(|| body.into(), |paper| whole("", body, setup, paper, Some(Need::Proofs(package))))
 }
 
 fn preamble(setup: &Setup, paper: Paper) -> String {

@@ -2,17 +2,57 @@
 
 use rustc_hash::FxHashSet;
 
-/// The `\usepackage` for the commands in it and for `more`, or nothing if there is no package.
-pub fn line(latex: &str, more: &[&str]) -> String {
-    let commands: FxHashSet<&str> = commands(latex).collect();
-    let is_used = |(_, own): &(&str, &str)| own.split(' ').any(|command| commands.contains(command));
-    let used = [("amsmath", AMSMATH), ("amssymb", AMSSYMB)].into_iter().filter(is_used).map(|package| package.0);
-    let names: Vec<&str> = used.chain(more.iter().copied()).collect();
-    if names.is_empty() { String::new() } else { format!(r"\usepackage{{{}}}", names.join(",")) }
+use super::Package;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    Amsmath,
+    Amssymb,
+    Proofs(Package),
+    Tikz,
 }
 
-fn commands(latex: &str) -> impl Iterator<Item = &str> {
-    latex.split('\\').skip(1).filter_map(|rest| rest.split(|letter: char| !letter.is_ascii_alphabetic()).next())
+impl Need {
+    pub fn name(self) -> &'static str {
+        match self {
+            Need::Amsmath => "amsmath",
+            Need::Amssymb => "amssymb",
+            Need::Proofs(Package::Bussproofs) => "bussproofs",
+            Need::Proofs(Package::Ebproof) => "ebproof",
+            Need::Proofs(Package::Mathpartir) => "mathpartir",
+            Need::Tikz => "tikz",
+        }
+    }
+}
+
+/// The names of the commands in some LaTeX. A rule file's own forms may have any, so they are read from the text.
+pub struct Commands<'a>(FxHashSet<&'a [u8]>);
+
+impl<'a> Commands<'a> {
+    pub fn of(latex: &'a str) -> Self {
+        let name = |rest: &'a [u8]| &rest[..rest.iter().take_while(|byte| byte.is_ascii_alphabetic()).count()];
+        Commands(latex.as_bytes().split(|byte| *byte == b'\\').skip(1).map(name).collect())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains(name.as_bytes())
+    }
+
+    /// Their packages, and then the one that draws.
+    pub fn needs(&self, drawing: Option<Need>) -> Vec<Need> {
+        let is_used = |(_, own): &(Need, &str)| own.split(' ').any(|command| self.has(command));
+        let used = [(Need::Amsmath, AMSMATH), (Need::Amssymb, AMSSYMB)].into_iter().filter(is_used);
+        used.map(|package| package.0).chain(drawing).collect()
+    }
+}
+
+pub fn line(needs: &[Need]) -> String {
+    format!(r"\usepackage{{{}}}", needs.iter().map(|need| need.name()).collect::<Vec<_>>().join(","))
+}
+
+/// A whole document has both, as a rule file's own LaTeX may use any part of them.
+pub fn line_of_document(drawing: Option<Need>) -> String {
+    line(&Vec::from_iter([Need::Amsmath, Need::Amssymb].into_iter().chain(drawing)))
 }
 
 /// Those that can stand inside a formula, as a rule file's `latex` forms do.
