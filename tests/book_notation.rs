@@ -387,3 +387,13 @@ fn every_rule_reads_a_given_table_that_is_not_shown() {
     assert_eq!(rules.run("check", &format!("{program}\n-> g(1)\n-> 7")).code, 0);
     assert_eq!(rules.run("check", &format!("{program}\n-> g(1)\n-> 1")).code, 1);
 }
+
+#[test]
+fn work_that_reads_a_missing_table_is_not_called_wrong() {
+    let (rules, program) = (Rules::new(TABLE), "def g(a) = 7; def f(a) = g(a); f(1)");
+    for command in ["tree", "trace"] {
+        let ran = rules.run("check", &rules.run(command, program).out);
+        assert!(ran.code == 2 && ran.out.contains("the rules read its `DT`"), "{}", ran.transcript());
+    }
+    assert_eq!(rules.run("check", "- 1 ⇓ 2").code, 1);
+}

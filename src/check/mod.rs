@@ -11,13 +11,13 @@ pub mod question;
 mod script;
 mod search;
 mod spellings;
+mod table;
 mod trace;
 
 use std::rc::Rc;
 
 use crate::engine::{Derivation, Limit, Limits, Namer, Query};
-use crate::language::given::Given;
-use crate::language::grammar::{Purpose, SortForm};
+use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, RuleId};
 use crate::parse::{self, Mode, Reader};
 use crate::render::explain::{self, limit_message};
@@ -84,22 +84,7 @@ pub fn work(marking: &Marking<'_>, text: &Place) -> Report {
         _ if is_derivation => outline::mark(marking, &script),
         _ => trace::mark(marking, &script),
     };
-    let mut report = marked.unwrap_or_else(Report::of);
-    let language = marking.language;
-    let is_written = |given: &&Given| {
-        language
-            .notation
-            .of_constructor(&language.grammar, given.program)
-            .is_some_and(|form| form.purpose != Purpose::Hidden)
-    };
-    let missing = language.given.as_ref().filter(is_written).filter(|_| marking.program.is_none());
-    if let Some((given, fault)) = missing.zip(report.faults.first_mut().filter(|fault| fault.slip != Slip::Unreadable))
-    {
-        let hint =
-            format!("the rules read {}, which is part of the program: give that with --program", given.metavariable);
-        fault.problem = fault.problem.clone().hint(hint);
-    }
-    report
+    marked.unwrap_or_else(Report::of)
 }
 
 /// Marks work that must be a derivation.

@@ -119,3 +119,26 @@ fn a_lazy_list_is_made_only_as_far_as_a_pattern_looks() {
     assert!(by_need.lines().any(|line| line.starts_with("evaluates (2 * 3)") && line.ends_with("never")), "{by_need}");
     assert!(!by_need.contains("evaluates (List.hd"), "{by_need}");
 }
+
+#[test]
+fn work_that_rests_on_declarations_needs_its_program() {
+    let folder = tempfile::tempdir().unwrap();
+    let check = |flags: &[&str], work: &str| {
+        let args = [&["check", "--lang", "ml", "--max-seconds", "0", "-"], flags].concat();
+        common::steptree_in(folder.path(), &args, work.as_bytes())
+    };
+    for program in ["type t = {mutable a : int};; let r = {a = 1} in r.a <- 2; r.a", "type t = B | A;; B < A"] {
+        std::fs::write(folder.path().join("set.ml"), program).unwrap();
+        for command in ["tree", "tree --layout outline --depth 1", "trace", "trace --brief"] {
+            let work = run(&format!("{command} --lang ml"), program).out;
+            let alone = check(&[], &work);
+            assert!(alone.code == 2 && alone.out.contains("with --program"), "{work}{}", alone.transcript());
+            let set = check(&["--program", "set.ml"], &work);
+            assert_eq!(set.code, 0, "{work}{}", set.transcript());
+        }
+    }
+    for wrong in ["1 < 2\n-> false", "{a = 1 + 1}\n-> {a = 3}", "type t = B | A;; B < A\n-> false", "- 1 < 2 --> false"]
+    {
+        assert_eq!(check(&[], wrong).code, 1, "{wrong}");
+    }
+}

@@ -46,7 +46,17 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
             .claim
             .as_ref()
             .map_or_else(|blank| vec![Fault::unanswered(blank)], |claim| marker.inference(index, claim));
-        found.extend(marker.wrong_conditions(index)?);
+        let unreadable = marker.wrong_conditions(index).map(|wrong| found.extend(wrong)).err();
+        let is_judged = |fault: &Fault| fault.slip != Slip::Limit && (fault.slip != Slip::Unanswered || node.is_open);
+        if found.iter().chain(&unreadable).any(is_judged) && marker.needs_table(node) {
+            let fault = found.into_iter().chain(unreadable).find(is_judged);
+            return Ok(Report {
+                faults: Vec::from_iter(fault.map(|fault| marking.needs_program(fault))),
+                ..Report::default()
+            });
+        } else if let Some(unreadable) = unreadable {
+            return Err(unreadable);
+        }
         if found.is_empty() {
             found.extend(marker.unmet_demand(index));
         }
@@ -132,6 +142,13 @@ impl Marker<'_> {
         let fault = inferred.map(|inferred| self.inferred[index] = inferred).err();
         self.is_sound[index] = !node.is_open && fault.as_ref().is_none_or(|fault| fault.slip == Slip::RuleName);
         fault.into_iter().chain(blank.map(Fault::unanswered)).collect()
+    }
+
+    /// Where premises are left out or blank, the rules that would derive them count too.
+    fn needs_table(&self, node: &Node) -> bool {
+        let is_derived = |premise: &usize| self.nodes[*premise].is_open || self.nodes[*premise].claim.is_err();
+        let is_whole = node.is_cut || node.is_open || node.premises.iter().any(is_derived);
+        node.claim.as_ref().is_ok_and(|claim| self.marking.claim_needs_table(claim, is_whole))
     }
 
     /// The convention that lets a premise stand with no derivation, unless its writer names a rule.

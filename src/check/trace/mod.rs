@@ -129,6 +129,7 @@ impl Marker<'_> {
     fn follow(&self, mut states: Vec<State>, first: &Place, entries: &[Entry], is_thorough: bool) -> Report {
         let (mut faults, mut may_lag) = (Vec::new(), false);
         for entry in entries {
+            let is_one = !may_lag && !entry.claims_many();
             let next = match self.read(self.sort, &entry.body) {
                 Err(fault) if fault.slip == Slip::Unanswered => {
                     faults.push(fault);
@@ -145,6 +146,9 @@ impl Marker<'_> {
                 Ok(next) if next.is_empty() => may_lag = true,
                 Ok(next) => states = next,
                 Err(fault) => {
+                    let is_in_doubt = !matches!(fault.slip, Slip::Limit | Slip::Unreadable)
+                        && self.marking.steps_need_table(&states, is_one);
+                    let fault = if is_in_doubt { self.marking.needs_program(fault) } else { fault };
                     return Report { faults: faults.into_iter().chain([fault]).collect(), ..Report::default() };
                 }
             }
