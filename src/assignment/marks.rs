@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use super::{Assignment, Kind, Question, Task};
 use crate::check::{self, Fault, Marking, Report, Rivals, Slip};
+use crate::commands::answer::Status;
 use crate::commands::appearance::Appearance;
 use crate::commands::bounds::Bounds;
 use crate::commands::check::{rivals, status};
 use crate::engine::Limits;
-
 use crate::source::{Outcome, Place, Problem, Source};
 
 pub struct Marks {
@@ -26,6 +26,11 @@ pub struct Answer {
 impl Answer {
     pub fn status(&self) -> &'static str {
         status(&self.report).0
+    }
+
+    /// It could not be read or decided.
+    pub fn needs_review(&self) -> bool {
+        matches!(status(&self.report).1, Status::BadInput | Status::NoResult)
     }
 }
 
@@ -65,7 +70,7 @@ impl<'a> Marker<'a> {
             let report = text.map_or_else(Report::of, |text| self.answer(index, &text));
             let (right, needed) = report.share.unwrap_or((0, 1));
             let points = questions[index].points;
-            let share = (points * right as f64 / needed as f64 * 100.0).round() / 100.0;
+            let share = rounded(points * right as f64 / needed as f64);
             // Rounding never makes faulty work whole.
             Answer { score: if right == needed { points } else { share.min(rounded(points - 0.01)).max(0.0) }, report }
         };

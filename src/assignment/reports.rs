@@ -81,8 +81,7 @@ pub fn csv_heading(assignment: &Assignment) -> String {
 /// `review` names the answers that could not be read or decided.
 pub fn csv_row(assignment: &Assignment, marks: &Marks) -> String {
     let answers = || assignment.questions.iter().zip(&marks.answers);
-    let unsure =
-        answers().filter(|pair| ["unreadable", "limit"].contains(&pair.1.status())).map(|pair| pair.0.name.as_str());
+    let unsure = answers().filter(|pair| pair.1.needs_review()).map(|pair| pair.0.name.as_str());
     let faults = answers()
         .flat_map(|(question, answer)| feedback(answer).into_iter().map(|line| format!("{}, {line}", question.name)));
     let scores = marks.answers.iter().map(|answer| answer.score).chain([marks.score(), rounded(assignment.points())]);

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::script::Script;
+use super::script::{Script, has_strings};
 use super::{rules_named, spellings};
 use crate::language::Language;
-use crate::language::grammar::{JUDGMENTS, SortForm};
+use crate::language::grammar::JUDGMENTS;
 use crate::source::spelling;
 
 /// What an arrow says of the terms around it.
@@ -115,7 +115,7 @@ fn take_suffixes(text: &str, arrow: &mut Arrow) {
 /// Every arrow outside brackets, strings and comments. Inside brackets, one counts if it is at the margin or would start a comment.
 pub fn all(script: &Script<'_>) -> Vec<Arrow> {
     let (language, text) = (script.language, script.terms.text.as_str());
-    let has_strings = language.grammar.sorts.iter().any(|sort| sort.form == SortForm::Strings);
+    let has_strings = has_strings(language);
     let productions = language.notation.all().filter(|production| production.sort != JUDGMENTS);
     let mut tokens: Vec<&str> = productions.flat_map(|known| known.tokens()).map(|token| token.1.text()).collect();
     tokens.retain(|token| !token.contains(char::is_alphanumeric));

@@ -116,6 +116,17 @@ pub fn reach(
     cut.map_or(Stop::Exhausted(last), Stop::Limit)
 }
 
+/// The nearest wanted state, if it is only a few steps away.
+pub fn nearby(language: &Language, from: &State, limits: &Limits, is_wanted: &dyn Fn(&State) -> bool) -> Option<State> {
+    const LOOKAHEAD: u64 = 100;
+    let mut found = None;
+    reach(language, from, &Limits { steps: LOOKAHEAD, ..limits.clone() }, &mut |state, _| {
+        found = is_wanted(state).then(|| state.clone());
+        found.is_some()
+    });
+    found
+}
+
 fn first_path(
     language: &Language,
     from: &State,

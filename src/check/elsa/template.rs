@@ -9,10 +9,10 @@ use crate::source::{Outcome, Place, Source};
 use crate::term::subst::is_free;
 
 pub struct Template {
-    pub(super) text: Place,
+    text: Place,
     pub(super) file: File,
     /// By block: it is left to do.
-    pub(super) is_open: Vec<bool>,
+    is_open: Vec<bool>,
 }
 
 impl Template {
@@ -23,11 +23,7 @@ impl Template {
             return Err(text.trim().problem("this is no Elsa file: it has no `eval` or `conf` block"));
         }
         file.duplicates().into_iter().next().map_or(Ok(()), Err)?;
-        let ends = file
-            .blocks
-            .iter()
-            .flat_map(|block| [&block.first].into_iter().chain(block.steps.last().map(|last| &last.term)));
-        for term in file.definitions.iter().map(|known| &known.term).chain(ends) {
+        for term in file.definitions.iter().map(|known| &known.term).chain(ends(&file)) {
             read(marking.language, term)?;
         }
         let blocks = super::mark(marking, text).blocks;
@@ -105,12 +101,7 @@ impl Template {
                 return Err(fault.expecting("that is", own.term.text().into()));
             }
         }
-        let ends = self
-            .file
-            .blocks
-            .iter()
-            .flat_map(|block| [&block.first].into_iter().chain(block.steps.last().map(|last| &last.term)));
-        let ends: Vec<_> = ends.map(|term| read(language, term)).collect::<Outcome<_>>()?;
+        let ends: Vec<_> = ends(&self.file).map(|term| read(language, term)).collect::<Outcome<_>>()?;
         let is_new = |written: &&file::Definition| {
             self.file.definitions.iter().all(|own| own.name.text() != written.name.text())
         };
@@ -129,6 +120,11 @@ impl Template {
         };
         self.mark(marking, &Source::new("", &text).whole(), true).faults.is_empty().then_some(text)
     }
+}
+
+/// The first and the last term of each block.
+fn ends(file: &File) -> impl Iterator<Item = &Place> {
+    file.blocks.iter().flat_map(|block| [&block.first].into_iter().chain(block.steps.last().map(|last| &last.term)))
 }
 
 fn same_block(marker: &Marker<'_>, own: &Block, block: &Block, is_strict: bool) -> Result<(), Fault> {

@@ -3,8 +3,8 @@
 
 use super::nodes::Item;
 use crate::check::rules_named;
-use crate::check::script::{Script, is_blank};
-use crate::language::grammar::{Item as Piece, SortForm};
+use crate::check::script::{Script, has_strings, is_blank};
+use crate::language::grammar::Item as Piece;
 use crate::parse::lexer::is_name_character;
 use crate::source::{Outcome, Place};
 
@@ -63,7 +63,7 @@ pub fn items(script: &Script<'_>) -> Outcome<Vec<Item>> {
 /// The next one outside strings and comments.
 fn head(script: &Script<'_>, mut at: usize) -> Option<Head> {
     let (language, text) = (script.language, &script.terms.text);
-    let has_strings = language.grammar.sorts.iter().any(|sort| sort.form == SortForm::Strings);
+    let has_strings = has_strings(language);
     let (mut in_string, mut is_escaped) = (false, false);
     loop {
         let is_word_start = !text[..at].ends_with(is_name_character);

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::words;
+use super::{has_strings, words};
 use crate::check::{rules_named, spellings};
 use crate::language::Language;
-use crate::language::grammar::{JUDGMENTS, SortForm};
+use crate::language::grammar::JUDGMENTS;
 use crate::render::text::NOTE_MARK;
 use crate::source::spelling;
 
@@ -22,7 +22,7 @@ pub struct Marks<'a> {
 
 impl<'a> Marks<'a> {
     pub fn new(language: &'a Language, lines: &[&'a str]) -> Self {
-        let has_strings = language.grammar.sorts.iter().any(|sort| sort.form == SortForm::Strings);
+        let has_strings = has_strings(language);
         let productions = language.notation.all().filter(|production| production.sort != JUDGMENTS);
         let tokens = productions.flat_map(|production| production.tokens()).map(|token| token.1.text()).collect();
         let mut marks = Marks { language, has_strings, tokens, names: FxHashSet::default() };

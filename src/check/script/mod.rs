@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use crate::language::Language;
+use crate::language::grammar::SortForm;
 use crate::parse::lexer::is_name_character;
 use crate::source::{Place, Source, spelling};
 use furniture::Furniture;
@@ -187,6 +188,10 @@ impl<'l> Script<'l> {
         };
         (self.line_at(offset) + 1..self.lines.len()).filter_map(result).collect()
     }
+}
+
+pub fn has_strings(language: &Language) -> bool {
+    language.grammar.sorts.iter().any(|sort| sort.form == SortForm::Strings)
 }
 
 /// What an exercise leaves to be filled in.

@@ -14,9 +14,8 @@ impl Marker<'_> {
         let read = |place: &Place| self.read(self.sort, place).or_else(|_| self.read(ANY, place));
         let mut store = Store::default();
         for (key, value) in ["new", "set"].iter().flat_map(|verb| self.script.cells(verb, 0..first.lines.end)) {
-            let (key, value) = (&key, &value);
-            let value = self.names.expand(&read(value)?, usize::MAX);
-            store = store.with(&read(key)?, value).unwrap_or(store);
+            let value = self.names.expand(&read(&value)?, usize::MAX);
+            store = store.with(&read(&key)?, value).unwrap_or(store);
         }
         let subject = self.names.expand(&self.read(self.sort, &first.body)?, usize::MAX);
         Ok(State::new(Point::new(language, Goal::bare(language, self.judgment, subject), store)))

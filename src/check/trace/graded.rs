@@ -1,12 +1,11 @@
 //! Following a trace past its faults, each step from the writer's own line before it, for a share of the marks.
 
-use super::slips::{LOOKAHEAD, working_rule};
+use super::slips::working_rule;
 use super::{Entry, Marker};
 use crate::check::arrows::Claims;
 use crate::check::question::Question;
-use crate::check::search::{State, reach};
+use crate::check::search::{State, nearby};
 use crate::check::{Fault, Report, Slip};
-use crate::engine::Limits;
 use crate::source::Place;
 use crate::term::Term;
 use crate::term::equality::reads_as;
@@ -100,11 +99,6 @@ impl Marker<'_> {
 
     /// The state that a line stands for, if a few steps reach it.
     pub(super) fn nearby(&self, from: &State, written: &Term) -> Option<State> {
-        let (mut found, limits) = (None, Limits { steps: LOOKAHEAD, ..self.marking.limits.clone() });
-        reach(self.marking.language, from, &limits, &mut |state, _| {
-            found = self.stands_for(written, state).then(|| state.clone());
-            found.is_some()
-        });
-        found
+        nearby(self.marking.language, from, self.marking.limits, &|state| self.stands_for(written, state))
     }
 }

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Entry, Marker};
 use crate::check::names::Names;
-use crate::check::search::{State, reach};
+use crate::check::search::{State, nearby};
 use crate::check::{Fault, Marking, Slip, rules_named};
 use crate::conventions::STRATEGY;
-use crate::engine::{self, Derivation, Ending, Goal, Limits, Point, Step};
+use crate::engine::{self, Derivation, Ending, Goal, Point, Step};
 use crate::language::{Language, Position, RuleId};
 use crate::parse::{self, Mode, Reader};
 use crate::render::explain::counted;
@@ -17,9 +17,6 @@ use crate::source::{Place, Source, clipped, listed};
 use crate::term::shape::{MAPS, UPDATE};
 use crate::term::subst::substitute_capturing;
 use crate::term::{Store, Term};
-
-/// How far a guess about a slip is followed.
-pub(super) const LOOKAHEAD: u64 = 100;
 
 pub const CAPTURE: &str = "this captures a variable: a binder has to be renamed before the substitution";
 
@@ -40,22 +37,21 @@ impl Marker<'_> {
             let fault = Slip::NoStep.at(&place, format!("there is no step here: the term before {what}"));
             return self.with_named_rule(fault, from, written, entry);
         }
-        let (slip, message) =
-            match distance(self.marking.language, from, self.marking.limits, &|term| self.names.matches(written, term))
-            {
-                Some(0) => (Slip::NoStep, "this is the same term again, not a step; a renaming is written `=α`".into()),
-                Some(steps) => {
-                    let elsewhere = self
-                        .other_strategy(from, entry)
-                        .map(|other| format!("; it is one step by the strategy `{other}`"));
-                    let fault = Slip::SeveralSteps
-                        .at(&place, format!("this is {steps} steps in one{}", elsewhere.unwrap_or_default()));
-                    let is_set = self.marking.question.is_some();
-                    let hint = if is_set { "write each step" } else { "write each step, or `->*` for several" };
-                    return self.with_next(fault, from).hint(hint);
-                }
-                None => self.guess(from, written, entry).unwrap_or((Slip::Wrong, "this is not the next term".into())),
-            };
+        let is_written = |state: &State| self.names.matches(written, state.term());
+        let near = nearby(self.marking.language, from, self.marking.limits, &is_written);
+        let (slip, message) = match near.map(|near| near.steps) {
+            Some(0) => (Slip::NoStep, "this is the same term again, not a step; a renaming is written `=α`".into()),
+            Some(steps) => {
+                let elsewhere =
+                    self.other_strategy(from, entry).map(|other| format!("; it is one step by the strategy `{other}`"));
+                let fault = Slip::SeveralSteps
+                    .at(&place, format!("this is {steps} steps in one{}", elsewhere.unwrap_or_default()));
+                let is_set = self.marking.question.is_some();
+                let hint = if is_set { "write each step" } else { "write each step, or `->*` for several" };
+                return self.with_next(fault, from).hint(hint);
+            }
+            None => self.guess(from, written, entry).unwrap_or((Slip::Wrong, "this is not the next term".into())),
+        };
         let fault = self.with_next(slip.at(&place, message), from);
         if slip == Slip::NoStep { fault } else { self.with_named_rule(fault, from, written, entry) }
     }
@@ -184,7 +180,7 @@ impl Marker<'_> {
             let state = State::new(Point::new(language, goal, Store::default()));
             let is_written = |term: &Term| names.matches(&written, term);
             if entry.claims_many() {
-                return distance(language, &state, self.marking.limits, &is_written).map(drop);
+                return nearby(language, &state, limits, &|near| is_written(near.term())).map(drop);
             }
             state
                 .choices(language, self.marking.limits)
@@ -215,16 +211,6 @@ impl Marker<'_> {
             }
         }
     }
-}
-
-/// The number of steps to a nearby term.
-fn distance(language: &Language, from: &State, limits: &Limits, is_wanted: &dyn Fn(&Term) -> bool) -> Option<u64> {
-    let mut steps = None;
-    reach(language, from, &Limits { steps: LOOKAHEAD, ..limits.clone() }, &mut |state, _| {
-        steps = is_wanted(state.term()).then_some(state.steps);
-        steps.is_some()
-    });
-    steps
 }
 
 pub fn working_rule(language: &Language, step: &Step) -> Option<RuleId> {
