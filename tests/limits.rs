@@ -2,9 +2,7 @@
 
 mod common;
 
-use std::fs;
-
-use common::{run, steptree};
+use common::{Rules, run};
 
 const STYLES: [&str; 4] = ["--via big", "--via small", "--via big --semantics env", "--via small --semantics env"];
 
@@ -83,9 +81,6 @@ fn text_past_a_fixed_limit_is_refused() {
 fn a_rule_file_that_never_ends_hits_a_limit() {
     let rules = "numbers n\nsyntax e\n  n\njudgment eval = \"e ==> n\"  output n\ntree with eval\n\
         define up(n) = up(n + 1)\n\nn' = up(n)\n--- Up\nn ==> n'\n";
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("up.rules");
-    fs::write(&path, rules).unwrap();
-    let ran = steptree(&["eval", "--max-depth", "5000", "--lang", path.to_str().unwrap(), "-e", "1"], b"");
+    let ran = Rules::new(rules).run("eval --max-depth 5000", "1");
     assert!(ran.code == 3 && ran.err.contains("--max-depth"), "{}", ran.transcript());
 }

@@ -2,17 +2,7 @@
 
 mod common;
 
-use std::fs;
-use std::path::Path;
-
-use common::{Ran, steptree};
-
-/// Runs a command on a program in the language that `rules` defines.
-fn with_rules(name: &str, rules: &str, command: &str, program: &str) -> Ran {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("notation-{name}.rules"));
-    fs::write(&path, rules).unwrap();
-    steptree(&[command, "--format", "json", "--lang", path.to_str().unwrap(), "-e", program], b"")
-}
+use common::{Rules, steptree};
 
 #[test]
 fn a_form_that_ends_in_another_sort_keeps_its_brackets() {
@@ -25,15 +15,15 @@ syntax e
     for program in
         ["(case 1 of a => 2 + 1) * 3", "case 1 of a => (case 2 of b => 3) | c => 4", "3 * (case 1 of a => 2)"]
     {
-        assert_eq!(with_rules("arms", rules, "trace", program).json()["start"], program);
+        assert_eq!(Rules::new(rules).run("trace --format json", program).json()["start"], program);
     }
 }
 
 #[test]
 fn an_amended_rule_needs_its_new_premise() {
     let rules = "use shared/numbers\namend E-Mul with n1 < n2 else \"{n1} is too large\"\n";
-    assert_eq!(with_rules("amend", rules, "eval", "2 * 3").json()["result"], "6");
-    assert!(with_rules("amend", rules, "eval", "3 * 2").err.contains("3 is too large"));
+    assert_eq!(Rules::new(rules).run("eval --format json", "2 * 3").json()["result"], "6");
+    assert!(Rules::new(rules).run("eval --format json", "3 * 2").err.contains("3 is too large"));
 }
 
 #[test]
@@ -51,7 +41,7 @@ fn faults_are_reported_where_they_are() {
         ("stuck evil by Wrong", "no judgment `evil`"),
     ];
     for (text, message) in faults {
-        let ran = with_rules("fault", &format!("use shared/numbers\n\n{text}\n"), "eval", "1");
+        let ran = Rules::new(&format!("use shared/numbers\n\n{text}\n")).run("eval --format json", "1");
         assert!(ran.code == 2 && ran.err.contains(message), "{text}: {}", ran.err);
     }
 }

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Ran, steptree, steptree_in};
+use common::{Ran, Rules, steptree};
 
 const NOTE: &str = "If more than one rule applies, a run takes the first: ";
 
@@ -40,9 +40,7 @@ e : τ
 fn sheet(rules: &[&str], format: &str) -> Ran {
     let rule = |(name, text): (char, &&str)| format!("\n{}\n", text.replace(" / ", &format!("\n--- {name}\n")));
     let rules: String = ('A'..).zip(rules).map(rule).collect();
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("mine.rules"), format!("{LANGUAGE}{rules}")).unwrap();
-    let ran = steptree_in(folder.path(), &["rules", "--lang", "mine.rules", "--format", format], b"");
+    let ran = Rules::new(&format!("{LANGUAGE}{rules}")).about(&format!("rules --format {format}"));
     assert_eq!(ran.code, 0, "{rules}{}", ran.transcript());
     ran
 }

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Ran, run, steptree_in};
+use common::{Ran, Rules, run};
 use serde_json::{Value, json};
 
 const DOUBLE: &str = r"(\x. x + x) (2 * 3)";
@@ -27,13 +27,6 @@ fn says(ran: &Ran, text: &str) -> bool {
 
 fn assert_says(ran: &Ran, texts: &[&str]) {
     texts.iter().for_each(|text| assert!(says(ran, text), "no `{text}` in\n{}", ran.transcript()));
-}
-
-fn with_rules(rules: &str, flags: &str, program: &str) -> Ran {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("own.rules"), rules).unwrap();
-    let args: Vec<&str> = flags.split_whitespace().chain(["--lang", "own.rules", "-"]).collect();
-    steptree_in(folder.path(), &args, program.as_bytes())
 }
 
 #[test]
@@ -69,7 +62,7 @@ fn work_is_found_inside_the_states_of_a_machine() {
         n2 = n + n1\n--- Add\n<e + n1, n> --> <e, n2>\n\nn2 = n + n1\n--- Stop\n<n1, n> --> done n2\n\n\
         when again = no\n  --- Skip\n  <twice e, n> --> <0, n>\n\nwhen again = yes\n  --- Enter\n  <twice e, n> --> <e, n>\n";
     assert_eq!(
-        work(&with_rules(rules, "compare --set again=no,yes --format json", "twice 1 + 2")),
+        work(&Rules::new(rules).run("compare --set again=no,yes --format json", "twice 1 + 2")),
         json!({"1 + 2": [0, 1]})
     );
 }
@@ -84,10 +77,10 @@ fn work_is_found_inside_evaluation_contexts() {
         n = n1 + n2\n--- Add\nE[n1 + n2] --> E[n]\n\n--- Let\nE[let x = a in e] --> E[e[x |-> a]]\n";
     let program = "0 + (let y = 1 + 2 + 3 in y + y)";
     assert_eq!(
-        work(&with_rules(rules, "compare --format json", program)),
+        work(&Rules::new(rules).run("compare --format json", program)),
         json!({"1 + 2 + 3": [1, 2], "1 + 2": [1, 2]})
     );
-    assert_says(&with_rules(rules, "compare", program), &["copies (1 + 2 + 3)ᵃ", "0 + ((3 + 3)ᵃ + (1 + 2 + 3)ᵃ)"]);
+    assert_says(&Rules::new(rules).run("compare", program), &["copies (1 + 2 + 3)ᵃ", "0 + ((3 + 3)ᵃ + (1 + 2 + 3)ᵃ)"]);
 }
 
 #[test]
@@ -129,9 +122,9 @@ fn bookkeeping_is_folded_away_and_not_counted() {
 
 #[test]
 fn a_rule_file_says_what_is_bookkeeping() {
-    let ran = with_rules("use fun\n\nbookkeeping Add\nrename Add as Plus\n", "compare --format json", DOUBLE);
+    let ran = Rules::new("use fun\n\nbookkeeping Add\nrename Add as Plus\n").run("compare --format json", DOUBLE);
     assert_eq!(of_each_run(&ran, "reductions"), json!([2, 3]));
-    let misspelt = with_rules("use fun\n\nbookkeeping Ad\n", "trace", "1");
+    let misspelt = Rules::new("use fun\n\nbookkeeping Ad\n").run("trace", "1");
     assert!(misspelt.code == 2 && misspelt.err.contains("`Add`"), "{}", misspelt.err);
 }
 
@@ -229,8 +222,8 @@ fn a_strict_let_shows_a_repeated_effect_and_leaves_an_extension_its_own() {
     let ran = run(&format!("{ALL} --format json"), r"let! r = ref 0 in (\x. x + x) (r := !r + 1; !r)");
     assert_eq!(of_each_run(&ran, "result"), json!(["2", "3", "2"]));
     let own = "use fun\n\nsyntax e\n  StrictLet = \"let! x = e1 in e2\"\n\ne1 ==> v\n--- E-Strict-Let\nlet! x = e1 in e2 ==> v\n";
-    assert_eq!(with_rules(own, "eval", "let! x = 1 in 2").out, "1\n");
-    assert_eq!(with_rules("use fun, shared/strict-let\n", "eval", "let! x = 1 in 2").out, "2\n");
+    assert_eq!(Rules::new(own).run("eval", "let! x = 1 in 2").out, "1\n");
+    assert_eq!(Rules::new("use fun, shared/strict-let\n").run("eval", "let! x = 1 in 2").out, "2\n");
 }
 
 #[test]

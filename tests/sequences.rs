@@ -2,6 +2,8 @@
 
 mod common;
 
+use common::Rules;
+
 const RECORDS: &str = r#"
 numbers n
 names l
@@ -24,8 +26,7 @@ above n in {l1 = v1, ..., lk = vk, l = n', l1' = v1', ..., lm' = vm'} --> n'
 
 #[test]
 fn a_field_is_found_by_its_label_or_by_a_side_condition() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("records.rules"), RECORDS).unwrap();
+    let rules = Rules::new(RECORDS);
     for (program, result) in [
         ("{a = 1, b = 2, c = 3}.a", Some("1")),
         ("{a = 1, b = 2, c = 3}.b", Some("2")),
@@ -34,15 +35,15 @@ fn a_field_is_found_by_its_label_or_by_a_side_condition() {
         ("above 9 in {a = 7, b = 2, c = 3}", None),
     ] {
         for command in ["eval", "trace"] {
-            let args = [command, "--lang", "records.rules", "--format", "json", "-e", program];
-            assert_eq!(common::steptree_in(folder.path(), &args, b"").json()["result"].as_str(), result, "{program}");
+            let ran = rules.run(&format!("{command} --format json"), program);
+            assert_eq!(ran.json()["result"].as_str(), result, "{program}");
         }
     }
 }
 
 #[test]
 fn an_equation_tries_every_item_before_the_next_equation_tries_any() {
-    let rules = common::Rules::new(
+    let rules = Rules::new(
         "numbers n\nsyntax e\n  n\n  List = \"[e1, ..., en]\"\njudgment eval = \"e ⇓ e2\"  output e2\ntree with eval\n
 define f([e1, ..., ek]) = n  where n ∈ e1 ... ek   n > 5\ndefine f([e1, ..., ek]) = n  where n ∈ e1 ... ek\n\n--- Pick\ne ⇓ f(e)\n",
     );

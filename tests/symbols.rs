@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Ran, steptree_in};
+use common::{Ran, Rules};
 
 const LANGUAGE: &str = r#"names l, m
 numbers n
@@ -21,14 +21,8 @@ judgment eval = "[Γ ⊢] T ⇓ T'"  output T'
 tree with eval
 "#;
 
-fn run(rules: &str, args: &[&str]) -> Ran {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("mine.rules"), rules).unwrap();
-    steptree_in(folder.path(), &[&["eval", "--lang", "mine.rules"], args].concat(), b"")
-}
-
 fn eval(rules: &str, program: &str) -> Ran {
-    run(&format!("{LANGUAGE}\n{rules}\n"), &["-e", program])
+    Rules::new(&format!("{LANGUAGE}\n{rules}\n")).run("eval", program)
 }
 
 #[track_caller]
@@ -39,7 +33,7 @@ fn gives(rules: &str, program: &str, result: &str) {
 #[track_caller]
 fn refuses(rules: &str, parts: &[&str]) {
     let ran = eval(rules, "int");
-    let is_whole = parts.iter().chain(&["--> mine.rules:", "\nhint: "]).all(|part| ran.err.contains(part));
+    let is_whole = parts.iter().chain(&["--> own.rules:", "\nhint: "]).all(|part| ran.err.contains(part));
     assert!(ran.code == 2 && is_whole, "{}", ran.transcript());
 }
 
@@ -80,14 +74,14 @@ fn a_judgment_with_a_store_can_hold_the_languages_own_bar() {
     let rules = "stores σ\nsyntax p\n  Nil = \"0\"\n  Par = \"p1 | p2\"  left 30\n\
         judgment eval = \"p [| σ] ⇓ p' [| σ']\"  output p', σ'\ntree with eval\n\n\
         --- A\np1 | p2 | σ ⇓ p2 | p1 | σ\n";
-    assert_eq!(run(rules, &["-e", "0 | 0 | 0"]).out, "0 | (0 | 0)\n");
+    assert_eq!(Rules::new(rules).run("eval", "0 | 0 | 0").out, "0 | (0 | 0)\n");
 }
 
 #[test]
 fn a_greek_token_in_ascii_is_not_a_name() {
-    let rules = format!("{LANGUAGE}\n--- A\nT ⇓ T\n");
-    assert_eq!(run(&rules, &["--ascii", "-e", "tau × τ"]).out, "tau * $tau\n");
-    assert_eq!(run(&rules, &["-e", "tau * $tau"]).out, "tau × τ\n");
+    let rules = Rules::new(&format!("{LANGUAGE}\n--- A\nT ⇓ T\n"));
+    assert_eq!(rules.run("eval --ascii", "tau × τ").out, "tau * $tau\n");
+    assert_eq!(rules.run("eval", "tau * $tau").out, "tau × τ\n");
 }
 
 #[test]
