@@ -205,3 +205,37 @@ fn what_edited_rules_remember_is_kept_apart_by_options() {
         assert!(render(&request, Format::Text).unwrap().text.contains(&format!("after {steps} steps")), "{strategy}");
     }
 }
+
+#[test]
+fn an_answer_does_not_depend_on_earlier_requests() {
+    let last_text = |language: &str, command: fn() -> Command, programs: &[&str]| {
+        // These rules keep the language that an earlier request has loaded.
+        let rules = Rules::edited(language, []).unwrap();
+        let texts = programs.iter().map(|program| {
+            let mut request = request(command(), program);
+            request.rules = rules.clone();
+            render(&request, Format::Text).unwrap().text
+        });
+        texts.collect::<Vec<_>>().pop().unwrap()
+    };
+    let check = |language: &str, command: fn() -> Command, programs: [&str; 2]| {
+        let in_a_thread =
+            |programs| std::thread::scope(|scope| scope.spawn(move || last_text(language, command, programs)).join());
+        assert_eq!(in_a_thread(&programs[..]).unwrap(), in_a_thread(&programs[1..]).unwrap());
+    };
+    check("examples/imp", || Command::Graph(Graph::default()), ["p := 1; q := 2", "q := 2; p := 1"]);
+    // Only so many names have a bit of their own in a term's summary of its free names.
+    let many_names = (0..60).map(|index| format!("let v{index} = 0 in ")).collect::<String>() + "0";
+    let program = r"(\x. x + x) ((\x. x * x) 3)";
+    check("fun", || Command::Compare(Compare::default()), [&many_names, program]);
+}
+
+#[test]
+fn answers_that_are_held_together_keep_their_own_names() {
+    let requests = [r"\p. p", r"\q. q"].map(|program| request(Command::Eval(Eval::default()), program));
+    let [outer, inner] = requests.each_ref().map(|request| request.run().unwrap());
+    let mut text = String::new();
+    let write = |part: &str| text += &(inner.render(&Appearance::default()).unwrap().text + part);
+    outer.stream(&Appearance::default(), write).unwrap();
+    assert_eq!(text, "λq. q\nλp. p\n");
+}

@@ -6,6 +6,7 @@ use super::message::{Error, Failure, Message};
 use super::out::{Out, Output};
 use crate::engine::Ending;
 use crate::render::text::Row;
+use crate::term::symbol::Interned;
 
 /// The result of a [`Request`], in no format yet.
 ///
@@ -14,6 +15,8 @@ use crate::render::text::Row;
 pub struct Answer<'r> {
     pub(super) request: &'r Request,
     pub(super) show: Show<'r>,
+    /// As the run left it. Each rendering starts from a copy.
+    pub(super) interned: Interned,
 }
 
 pub type Show<'r> = Box<dyn Fn(&mut Out<'_>) -> Finish + 'r>;
@@ -68,7 +71,7 @@ impl Answer<'_> {
 
     pub(crate) fn write(&self, look: &Appearance, output: &mut dyn Output) -> Finish {
         self.request.admits(look)?;
-        (self.show)(&mut Out::new(output, look, &self.request.bounds))
+        self.interned.clone().during(|| (self.show)(&mut Out::new(output, look, &self.request.bounds)))
     }
 }
 

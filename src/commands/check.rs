@@ -17,6 +17,7 @@ use crate::engine::{Derivation, Limits};
 use crate::language::Language;
 use crate::load;
 use crate::source::{Outcome, Source, clipped, printable, spelling};
+use crate::term::symbol::Interned;
 
 /// The options of [`Command::Check`](crate::Command::Check).
 #[derive(Clone, Default)]
@@ -75,7 +76,7 @@ impl Check {
         let (mut objects, mut exits) = (Vec::new(), Vec::new());
         for (name, source) in work {
             let report = match source {
-                Ok(source) => self.mark(request, &source, out.look.ascii)?,
+                Ok(source) => Interned::default().during(|| self.mark(request, &source, out.look.ascii))?,
                 Err(problem) => Report::of(problem.into()),
             };
             match out.look.format {

@@ -29,7 +29,8 @@ mod walk;
 use std::rc::Rc;
 
 use crate::source::{Outcome, Problem, Source, listed};
-use answer::Answer;
+use crate::term::symbol::Interned;
+use answer::{Answer, Show};
 use appearance::{Appearance, Format};
 use bounds::Bounds;
 use message::{Error, Failure};
@@ -104,7 +105,13 @@ impl Request {
     }
 
     pub(crate) fn answer(&self) -> Result<Answer<'_>, Failure> {
-        let show = match &self.command {
+        let mut interned = Interned::default();
+        let show = interned.during(|| self.dispatch())?;
+        Ok(Answer { request: self, show, interned })
+    }
+
+    fn dispatch(&self) -> Result<Show<'_>, Failure> {
+        match &self.command {
             Command::Trace(args) => trace::run(self, args),
             Command::Tree(args) => tree::run(self, args),
             Command::Eval(args) => eval::run(self, args),
@@ -116,8 +123,7 @@ impl Request {
             Command::Lint => lint::run(self),
             Command::Test(args) => test::run(self, args),
             Command::Languages => languages::run(),
-        };
-        Ok(Answer { request: self, show: show? })
+        }
     }
 
     /// The formats that its answer renders to.

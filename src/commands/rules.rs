@@ -9,6 +9,7 @@ use crate::conventions::{DYNAMIC, ENVIRONMENTS, SCOPE, SEMANTICS, STRATEGY, USUA
 use crate::language::Language;
 use crate::load::{self, Library, OnlyBundled, Settings, bundled};
 use crate::source::{Outcome, Problem, Source};
+use crate::term::symbol::Interned;
 
 /// A language's rule files, and a choice of its options. The default is the bundled language that the input's
 /// extension names, or else `fun`.
@@ -26,6 +27,8 @@ struct Loaded {
     file: String,
     settings: Vec<(String, String)>,
     language: Rc<Language>,
+    /// Before and after loading. The language serves only a request that has met the same names by then.
+    interned: [Interned; 2],
 }
 
 /// What an editor needs to know of a language.
@@ -122,15 +125,18 @@ impl Rules {
     /// The same, for a caller that need not own it, so that an earlier load may do.
     pub(crate) fn shared(&self, file: &Rc<Source>, settings: &Settings) -> Outcome<Rc<Language>> {
         let Some(loaded) = &self.loaded else { return self.load(file, settings).map(Rc::new) };
-        let mut loaded = loaded.borrow_mut();
-        if let Some(known) = loaded.iter().find(|known| known.file == file.name && known.settings == settings) {
+        let (mut loaded, before) = (loaded.borrow_mut(), Interned::current());
+        let is_it = |known: &&Loaded| known.file == file.name && known.settings == settings;
+        if let Some(known) = loaded.iter().filter(is_it).find(|known| known.interned[0] == before) {
+            known.interned[1].resume();
             return Ok(Rc::clone(&known.language));
         }
         let language = Rc::new(self.load(file, settings)?);
         if loaded.len() == MOST_RUNS {
             loaded.remove(0);
         }
-        loaded.push(Loaded { file: file.name.clone(), settings: settings.to_vec(), language: Rc::clone(&language) });
+        let (file, interned) = (file.name.clone(), [before, Interned::current()]);
+        loaded.push(Loaded { file, settings: settings.to_vec(), language: Rc::clone(&language), interned });
         Ok(language)
     }
 

@@ -1,10 +1,13 @@
 //! Interned strings: the names in programs, and the tokens of notations.
+//!
+//! They are numbered as they are met. That decides the order of a store's cells and which names have exact bits, and both
+//! can show in a result. So each request has an [`Interned`] of its own.
 
 use std::cell::RefCell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A name in a program: a spelling, and the namespace that it is in.
 ///
@@ -29,11 +32,11 @@ pub const MOST_NAMESPACES: usize = (1 << NAMESPACE_BITS) - 1;
 
 impl Symbol {
     pub fn new(text: &str) -> Symbol {
-        Symbol(NAMES.with_borrow_mut(|names| names.intern(text)) << NAMESPACE_BITS)
+        Symbol(CURRENT.with_borrow_mut(|current| current.names.intern(text)) << NAMESPACE_BITS)
     }
 
     pub fn text(self) -> &'static str {
-        NAMES.with_borrow(|names| names.texts[self.spelling() as usize])
+        CURRENT.with_borrow(|current| current.names.texts[self.spelling() as usize])
     }
 
     /// A number for its text.
@@ -97,15 +100,47 @@ impl fmt::Debug for Symbol {
 
 impl Word {
     pub fn new(text: &str) -> Word {
-        Word(WORDS.with_borrow_mut(|words| words.intern(text)))
+        Word(CURRENT.with_borrow_mut(|current| current.words.intern(text)))
     }
 
     pub fn text(self) -> &'static str {
-        WORDS.with_borrow(|words| words.texts[self.0 as usize])
+        CURRENT.with_borrow(|current| current.words.texts[self.0 as usize])
     }
 }
 
-#[derive(Default)]
+/// A numbering of names and words. They, and the terms and languages that hold them, mean nothing under another.
+#[derive(Clone, Default, PartialEq)]
+pub struct Interned {
+    names: Interner,
+    words: Interner,
+}
+
+impl Interned {
+    /// Makes it the thread's numbering for some work, which may add to it.
+    pub fn during<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        struct Outer<'a>(&'a mut Interned);
+        impl Drop for Outer<'_> {
+            fn drop(&mut self) {
+                CURRENT.with_borrow_mut(|current| std::mem::swap(current, self.0));
+            }
+        }
+        CURRENT.with_borrow_mut(|current| std::mem::swap(current, self));
+        let _outer = Outer(self);
+        work()
+    }
+
+    /// A copy of the thread's numbering.
+    pub fn current() -> Interned {
+        CURRENT.with_borrow(Interned::clone)
+    }
+
+    /// Goes on from here, which must be where the thread's numbering has led before.
+    pub fn resume(&self) {
+        CURRENT.set(self.clone());
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
 struct Interner {
     numbers: FxHashMap<&'static str, u32>,
     texts: Vec<&'static str>,
@@ -116,14 +151,23 @@ impl Interner {
         if let Some(&number) = self.numbers.get(text) {
             return number;
         }
-        let (kept, number): (&'static str, u32) = (Box::leak(text.into()), self.texts.len() as u32);
+        let (kept, number) = (kept(text), self.texts.len() as u32);
         self.texts.push(kept);
         self.numbers.insert(kept, number);
         number
     }
 }
 
+/// One copy serves every numbering.
+fn kept(text: &str) -> &'static str {
+    TEXTS.with_borrow_mut(|texts| {
+        let kept = texts.get(text).copied().unwrap_or_else(|| Box::leak(text.into()));
+        texts.insert(kept);
+        kept
+    })
+}
+
 thread_local! {
-    static NAMES: RefCell<Interner> = RefCell::default();
-    static WORDS: RefCell<Interner> = RefCell::default();
+    static CURRENT: RefCell<Interned> = RefCell::default();
+    static TEXTS: RefCell<FxHashSet<&'static str>> = RefCell::default();
 }
