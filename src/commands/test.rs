@@ -51,18 +51,11 @@ pub fn run<'r>(Request { rules, input, bounds, .. }: &'r Request, args: &'r Test
     let own = args.from.iter().map(|program| testing::read(&languages[0], &program.0)).collect::<Outcome<Vec<_>>>()?;
     Ok(Box::new(move |out| {
         let (given, usual) = (bounds.start(steps), testing::limits(steps));
-        let watch = Rc::clone(&given.watch);
         let room = own.iter().map(|program| program.size().saturating_mul(10)).max().unwrap_or(0);
         let (depth, size) = (usual.depth.min(given.depth), usual.size.max(room).min(given.size));
         let limits = Limits { depth, size, digits: usual.digits.min(given.digits), ..given };
         let programs = args.programs.map_or(if has_list { 5000 } else { 1000 }, |count| count as usize);
-        let plan = Plan {
-            seed: args.seed,
-            programs: programs.max(own.len()),
-            own: &own,
-            limits,
-            on_program: &|| watch.restart(),
-        };
+        let plan = Plan { seed: args.seed, programs: programs.max(own.len()), own: &own, limits };
         let mut tester = Tester { out, plan: &plan, rules, bounds, rule_file: &rule_file };
         let status = if args.list {
             tester.list(&languages[0])?

@@ -11,7 +11,7 @@ use crate::language::code::{Expr, Primitive, Segment};
 use crate::language::contexts::context_of;
 use crate::term::number::Arithmetic;
 use crate::term::shape::{MAPS, SEQUENCE};
-use crate::term::{Args, Kind, Pos, Role, Symbol, Term, collection, env, number, subst};
+use crate::term::{Args, Kind, Pos, Symbol, Term, collection, env, number, subst};
 
 impl Machine<'_> {
     /// An expression with no value fails its premise.
@@ -156,7 +156,7 @@ impl Machine<'_> {
             }
             Expr::Update { parts, .. } => {
                 let [target, entries] = self.evaluate_both([&parts[0], &parts[1]], inputs)?;
-                let pairs = self.pairs(&entries, is_map(self.state.head(&target)))?;
+                let pairs = self.pairs(&entries, self.state.head(&target).is_map())?;
                 self.update(expr, target, pairs, inputs)
             }
             Expr::Call(function, args) => {
@@ -216,7 +216,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn update(&mut self, expr: &Expr, target: Term, mut pairs: Vec<(Term, Term)>, inputs: Inputs<'_>) -> Tried<Term> {
         let mut target = self.state.head(&target).clone();
-        if self.language.grammar.has_schemes && !is_map(&target) {
+        if self.language.grammar.has_schemes && !target.is_map() {
             target = self.instantiate(&target, &mut pairs);
         }
         let are_keys_known = pairs.iter_mut().try_for_each(|pair| self.known(&pair.0).map(|key| pair.0 = key));
@@ -225,9 +225,9 @@ impl Machine<'_> {
         } else if let Some(store) = target.as_store() {
             let updated = pairs.into_iter().try_fold(store.clone(), |store, (key, value)| store.with(&key, value));
             return Ok(updated.ok_or(Miss::Failed)?.into_term());
-        } else if is_map(&target) && matches!(expr, Expr::Update { recursive: true, .. }) {
+        } else if target.is_map() && matches!(expr, Expr::Update { recursive: true, .. }) {
             return Ok(env::extend_recursively(target, pairs));
-        } else if is_map(&target) {
+        } else if target.is_map() {
             return Ok(pairs.into_iter().fold(target, |env, (key, value)| env::extend(env, key, value)));
         }
         let (mut named, mut has_open_value) = (SmallVec::<[(Symbol, Term); 4]>::new(), false);
@@ -244,8 +244,7 @@ impl Machine<'_> {
             // A binder may have been renamed.
             self.state.supply_mut().avoid(self.language, &result);
         }
-        let binds = |part: &Term| part.con().is_some_and(|con| con.roles.contains(&Role::Binder));
-        if has_open_value && target.distinct_subterms().any(binds) {
+        if has_open_value && target.distinct_subterms().any(Term::binds) {
             // This holds unless a value turns out to have a name that a binder has captured.
             self.wait(|[slot, _]| Awaited::Guessed([expr.clone(), slot]), [result.clone(), Term::Absent], inputs)?;
         }
@@ -266,7 +265,7 @@ impl Machine<'_> {
             }
             Primitive::Length if let Some(entries) = collection::entries(first) => Term::Int(entries.len() as i64),
             Primitive::FreeNames | Primitive::Names => {
-                let keys = if name == Primitive::Names && is_map(first) {
+                let keys = if name == Primitive::Names && first.is_map() {
                     self.primitive(Primitive::Domain, args)?
                 } else {
                     Term::Absent
@@ -312,13 +311,9 @@ impl Machine<'_> {
 pub fn contents(term: &Term) -> Term {
     match term.as_store() {
         Some(store) => Term::sequence(store.cells().map(|cell| cell.1.clone())),
-        None if is_map(term) => Term::sequence(env::visible(term).iter().map(|binding| binding.stored().clone())),
+        None if term.is_map() => Term::sequence(env::visible(term).iter().map(|binding| binding.stored().clone())),
         None => term.clone(),
     }
-}
-
-fn is_map(term: &Term) -> bool {
-    matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE)
 }
 
 /// Every occurrence of a name, bound or free, outside environments.

@@ -65,11 +65,7 @@ impl Machine<'_> {
     fn some_answer(&mut self, goal: Goal, accept: &mut dyn FnMut(&mut Self, Term) -> Tried) -> Tried {
         let circular = Ending::Limit(Limit::Negation(Word::new(&self.language.judgment(goal.judgment).name)));
         let store = self.state.store();
-        let is_same = |(other, its_store): &(Goal, _)| {
-            (other.judgment, &other.subject, &other.context, its_store)
-                == (goal.judgment, &goal.subject, &goal.context, &store)
-        };
-        if self.negated.iter().any(is_same) {
+        if self.negated.iter().any(|open| open.0 == goal && open.1 == store) {
             return self.halt(circular);
         } else if self.negated.len() >= DEEPEST.min(self.limits.depth) {
             return self.halt(Ending::Limit(Limit::Depth));

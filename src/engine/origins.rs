@@ -28,8 +28,7 @@ impl Parts {
     /// The term with the numbers of its parts for positions.
     pub fn number(&mut self, language: &Language, judgment: JudgmentId, run: usize, term: &Term) -> Term {
         // `f x` is a value where variables are, but only until something is put for `f`.
-        let stays =
-            |part: &Term| part.free_bits() == 0 || part.con().is_some_and(|con| con.roles.contains(&Role::Binder));
+        let stays = |part: &Term| part.free_bits() == 0 || part.binds();
         self.numbered(term, None, run, &|part| stays(part) && is_value(language, judgment, part))
     }
 

@@ -41,10 +41,8 @@ impl Renaming {
         // What had a written name until now takes one that has been given up.
         let displaced: Vec<Term> =
             pairs.iter().map(|pair| pair.1.clone()).filter(|new| pairs.iter().all(|pair| pair.0 != *new)).collect();
-        let freed: Vec<Term> =
-            pairs.iter().map(|pair| pair.0.clone()).filter(|old| pairs.iter().all(|pair| pair.1 != *old)).collect();
         let end_of = |mut term: Term| {
-            while let Some(pair) = pairs.iter().find(|pair| pair.1 == term).filter(|_| !freed.contains(&term)) {
+            while let Some(pair) = pairs.iter().find(|pair| pair.1 == term) {
                 term = pair.0.clone();
             }
             term

@@ -264,6 +264,11 @@ impl Term {
         matches!(self.kind(), Kind::ENVIRONMENT | Kind::STORE)
     }
 
+    /// Whether its own constructor binds names.
+    pub fn binds(&self) -> bool {
+        self.con().is_some_and(|con| con.roles.contains(&Role::Binder))
+    }
+
     pub fn is_absent(&self) -> bool {
         matches!(self, Term::Absent)
     }

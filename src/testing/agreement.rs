@@ -1,12 +1,11 @@
 //! When two runs of one program count as having the same outcome.
 
-use super::forms::binds;
 use super::variant::{Variant, Walk};
 use crate::engine::{Derivation, Ending};
 use crate::language::{Language, Premise};
 use crate::render::print::Printer;
 use crate::term::subst::free_names;
-use crate::term::{Kind, Role, Term};
+use crate::term::{Kind, Role, Term, deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likeness {
@@ -85,7 +84,8 @@ impl<'a> Results<'a> {
             return Likeness::Same;
         }
         let is_waiting = is_part && !is_inside && (0..2).any(|side| self.is_waiting(side, terms[side]));
-        let at_worst = if is_waiting || terms.into_iter().all(binds) { Likeness::DiffersInside } else { at_worst };
+        let at_worst =
+            if is_waiting || terms.into_iter().all(Term::binds) { Likeness::DiffersInside } else { at_worst };
         let (Some(con), Some(other)) = (left.con(), right.con()) else {
             let binder = binders.iter().rfind(|pair| pair[0] == left || pair[1] == right);
             let is_same = match (left.as_store(), right.as_store()) {
@@ -104,7 +104,7 @@ impl<'a> Results<'a> {
                 .extend(a.subterms().zip(b.subterms()).filter(|pair| pair.0.kind() == Kind::NAME).map(<[_; 2]>::from));
         }
         let operands = args().filter(|(index, _)| con.role(*index) != Role::Binder);
-        let worst = operands.map(|(_, (a, b))| self.compare([a, b], at_worst, binders)).max();
+        let worst = operands.map(|(_, (a, b))| deep(|| self.compare([a, b], at_worst, binders))).max();
         binders.truncate(outer);
         worst.unwrap_or(Likeness::Same)
     }

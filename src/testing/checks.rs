@@ -136,7 +136,7 @@ fn applies(property: Property, variants: &[Variant<'_>]) -> bool {
 
 fn smallest(property: Property, variants: &[Variant<'_>], program: &Term, plan: &Plan<'_>) -> Option<Fault> {
     let fault = |program: &Term| {
-        (plan.on_program)();
+        plan.limits.watch.restart();
         judge(property, &trials(variants, program)).flatten()
     };
     fault(&shrink(&variants[0].forms, program, &plan.limits, |program| fault(program).is_some()))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::agreement::{Likeness, likeness};
-use super::forms::{Forms, binds};
+use super::forms::Forms;
 use super::shrink::{cost, shrink};
 use super::variant::{Variant, is_stuck};
 use super::{Generator, Plan};
@@ -47,10 +47,10 @@ pub fn find_difference(languages: &[Language], plan: &Plan<'_>) -> Outcome<Optio
         languages.iter().map(|language| Variant::new(language, &plan.limits)).collect::<Outcome<_>>()?;
     let first = &variants[0];
     let merit = |program: &Term| {
-        (plan.on_program)();
+        plan.limits.watch.restart();
         let found = if first.forms.is_closed(program) { contrasts(&variants, program) } else { Vec::new() };
         let has_recursion = program.subterms().filter_map(Term::con).any(|con| recurses(first.language, con));
-        (!found.is_empty()).then(|| (found, program.subterms().any(binds), !has_recursion))
+        (!found.is_empty()).then(|| (found, program.subterms().any(Term::binds), !has_recursion))
     };
     let ideal = (vec![Contrast::Result; variants.len() * (variants.len() - 1) / 2], true, true);
     // Recursion is brought in for the last quarter, in case nothing else tells the settings apart.

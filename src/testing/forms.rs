@@ -187,10 +187,6 @@ impl<'l> Forms<'l> {
     }
 }
 
-pub fn binds(term: &Term) -> bool {
-    term.con().is_some_and(|con| con.roles.contains(&Role::Binder))
-}
-
 /// The names that a program introduces without a binder, as an assignment or a global definition does.
 pub fn globals(program: &Term) -> Vec<Symbol> {
     let mut names = Vec::new();

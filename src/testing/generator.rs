@@ -9,7 +9,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::Plan;
-use super::forms::{Form, Forms, Site, binds, globals};
+use super::forms::{Form, Forms, Site, globals};
 use super::soundness::typing;
 use super::variant::is_stuck;
 use crate::engine::{self, Ending, Limits, Query};
@@ -184,7 +184,7 @@ impl<'l> Generator<'l> {
                 if let Some(form) = form.filter(|_| change == Change::Invent && run.ending.value().is_some()) {
                     self.remember(form, site.term(&program));
                 }
-                let gives_a_function = run.ending.value().is_some_and(|value| value.subterms().any(binds));
+                let gives_a_function = run.ending.value().is_some_and(|value| value.subterms().any(Term::binds));
                 self.growing = Some(Growing {
                     program: program.clone(),
                     steps: run.steps,
@@ -324,5 +324,5 @@ impl Iterator for Generator<'_> {
 /// A binder, or a form whose rules take one apart.
 fn is_about_names(language: &Language, form: &Form) -> bool {
     let mut rules = language.rules.iter().filter(|rule| rule.code.iter().any(|code| code.subject.is(form.con)));
-    form.con.roles.contains(&Role::Binder) || rules.any(|rule| rule.terms().flat_map(Term::subterms).any(binds))
+    form.con.roles.contains(&Role::Binder) || rules.any(|rule| rule.terms().flat_map(Term::subterms).any(Term::binds))
 }

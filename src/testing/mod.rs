@@ -33,15 +33,14 @@ pub struct Plan<'a> {
     pub programs: usize,
     /// The user's programs, to start from.
     pub own: &'a [Term],
+    /// Their watch restarts before each program, so that a limit on time applies to one at a time.
     pub limits: Limits,
-    /// Called before each program, so that a limit on time applies to one at a time.
-    pub on_program: &'a dyn Fn(),
 }
 
 /// The programs that a plan tries.
 pub fn programs<'a>(language: &'a Language, plan: &'a Plan<'_>) -> Outcome<impl Iterator<Item = Term> + 'a> {
     let generator = Generator::new(language, Variant::new(language, &plan.limits)?.judgment, plan.seed);
-    Ok(generator.following(plan).take(plan.programs).inspect(|_| (plan.on_program)()))
+    Ok(generator.following(plan).take(plan.programs).inspect(|_| plan.limits.watch.restart()))
 }
 
 /// A program of the user's, for the judgment that is tested.

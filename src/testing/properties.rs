@@ -30,7 +30,7 @@ fn the_properties_of_the_test_command_hold() {
             let has_a_choice = is_set(&languages[0], STRATEGY, "full") || is_set(&languages[0], "eta", "on");
             properties.extend((!has_a_choice).then_some(Property::Determinism));
         }
-        let plan = Plan { seed, programs: PROGRAMS, own: &[], limits: limits(DEFAULT_STEPS), on_program: &|| () };
+        let plan = Plan { seed, programs: PROGRAMS, own: &[], limits: limits(DEFAULT_STEPS) };
         let verdicts = check(languages, &properties, &plan).unwrap().verdicts;
         let faults: Vec<_> =
             verdicts.iter().filter_map(|verdict| Some((verdict.property, verdict.fault.as_ref()?))).collect();
@@ -45,7 +45,7 @@ fn the_fast_run_the_recorded_one_and_the_search_for_every_step_agree() {
         let mut cases = 0;
         for variant in languages.iter().filter(|language| language.small.is_some()).map(variant) {
             for program in programs(&variant, seed) {
-                let (fast, recorded) = (variant.evaluate(&program), variant.walk(variant.judgment, &program));
+                let (fast, recorded) = (variant.evaluate(&program), variant.walk(&program));
                 let text = variant.text(&program);
                 for (point, step) in recorded.points().zip(&recorded.steps).take(5) {
                     let every = point.steps(variant.language, &variant.limits).found;

@@ -30,9 +30,11 @@ pub fn shrink(forms: &Forms<'_>, program: &Term, limits: &Limits, mut still_fail
 
 /// Size, and then how far its leaves are from the plainest ones.
 pub fn cost(program: &Term) -> (usize, u64) {
-    let oddness = |term: &Term| match (term.kind(), number::spell(term)) {
-        (Kind::NUMBER, spelt) => spelt.and_then(|text| text.parse::<u8>().ok()).map_or(300, u64::from),
-        (Kind::NAME, _) => 0,
+    let oddness = |term: &Term| match *term {
+        Term::Int(small @ 0..=255) => small as u64,
+        Term::Float(small @ 0.0..=255.0) if small.fract() == 0.0 => small as u64,
+        Term::Name(..) => 0,
+        _ if term.kind() == Kind::NUMBER => 300,
         _ => 3,
     };
     let parts = || program.subterms().filter(|term| !term.is(SEQUENCE));

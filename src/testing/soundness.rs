@@ -7,8 +7,8 @@ use super::variant::{Variant, Walk};
 use crate::conventions::{SUBTYPING, TYPING};
 use crate::engine::{Ending, Query};
 use crate::language::{JudgmentId, Language};
+use crate::term::Term;
 use crate::term::equality::{Binders, Gap, equal_within};
-use crate::term::{Term, deep};
 
 /// The judgment that `steptree type` derives.
 pub fn typing(language: &Language) -> Option<JudgmentId> {
@@ -89,6 +89,6 @@ fn is_instance(term: &Term, general: &Term) -> bool {
 fn with_other_unknowns(term: &Term) -> Term {
     match term {
         Term::Unknown(unknown) => Term::Unknown(!unknown),
-        _ => deep(|| term.map_args(with_other_unknowns)),
+        _ => term.map_args(with_other_unknowns),
     }
 }

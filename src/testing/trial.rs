@@ -12,7 +12,7 @@ use crate::language::Position;
 use crate::language::grammar::Purpose;
 use crate::render::print::Printer;
 use crate::render::span::Columns;
-use crate::term::{Kind, Term};
+use crate::term::{Kind, Term, deep};
 
 /// `None` if the property says nothing of this program.
 pub fn judge(property: Property, trials: &[Trial<'_>]) -> Option<Option<Fault>> {
@@ -62,8 +62,8 @@ pub fn trials<'a>(variants: &'a [Variant<'a>], program: &Term) -> Vec<Trial<'a>>
 
 impl Trial<'_> {
     fn walk(&self) -> Option<&Walk> {
-        let small = self.variant.language.small.filter(|small| *small == self.variant.judgment);
-        self.walk.get_or_init(|| Some(self.variant.walk(small?, &self.program))).as_ref()
+        let has_steps = self.variant.language.small == Some(self.variant.judgment);
+        self.walk.get_or_init(|| has_steps.then(|| self.variant.walk(&self.program))).as_ref()
     }
 
     fn big(&self) -> Option<&Ending> {
@@ -124,7 +124,7 @@ impl Trial<'_> {
 
     /// With the names of its constructors, as its notation is what is in doubt.
     fn structure(&self, term: &Term) -> String {
-        let args = || term.args().iter().map(|arg| self.structure(arg)).collect::<Vec<_>>().join(", ");
+        let args = || term.args().iter().map(|arg| deep(|| self.structure(arg))).collect::<Vec<_>>().join(", ");
         match term.con().filter(|con| con.kind != Kind::ENVIRONMENT) {
             Some(con) if !con.is_declared() => format!("[{}]", args()),
             Some(con) if term.args().is_empty() => con.name.into(),

@@ -108,8 +108,8 @@ impl<'l> Variant<'l> {
         self.language.judgments.iter().any(|judgment| judgment.is_relation)
     }
 
-    pub fn walk(&self, judgment: JudgmentId, program: &Term) -> Walk {
-        let goal = Query::start(self.language, judgment, program, &self.limits);
+    pub fn walk(&self, program: &Term) -> Walk {
+        let goal = Query::start(self.language, self.judgment, program, &self.limits);
         let mut stepper = Stepper::new(self.language, &goal, &self.limits);
         let (start, mut steps) = (stepper.point().clone(), Vec::new());
         loop {
