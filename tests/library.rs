@@ -226,7 +226,7 @@ fn an_answer_does_not_depend_on_earlier_requests() {
     check("examples/imp", || Command::Graph(Graph::default()), ["p := 1; q := 2", "q := 2; p := 1"]);
     // Only so many names have a bit of their own in a term's summary of its free names.
     let many_names = (0..60).map(|index| format!("let v{index} = 0 in ")).collect::<String>() + "0";
-    let program = r"(\x. x + x) ((\x. x * x) 3)";
+    let program = r"(\g. \x. g x + g (g x) + g 1) (\x. x * x + x * x + x * x + x * 2 + 1) (1 + 1 + 1 + 1 + 1 + 1)";
     check("fun", || Command::Compare(Compare::default()), [&many_names, program]);
 }
 
