@@ -4,7 +4,7 @@ use super::runs::Query;
 use super::supply::Supply;
 use crate::language::Language;
 use crate::term::equality::reads_as;
-use crate::term::{Store, Term};
+use crate::term::{Store, Term, deep};
 
 /// Pairs of what the run made and what was written for it.
 #[derive(Default)]
@@ -57,7 +57,7 @@ impl Renaming {
 
     pub fn term(&self, term: &Term) -> Term {
         match (term, term.as_store()) {
-            (_, Some(store)) => self.store(store).into_term(),
+            (_, Some(store)) => deep(|| self.store(store)).into_term(),
             (Term::Name(..) | Term::Loc(..), _) => {
                 self.0.iter().find(|pair| pair.0 == *term).map_or(term, |pair| &pair.1).clone()
             }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::language::Language;
 use crate::term::subst::variant;
-use crate::term::{Pos, Store, Symbol, Term};
+use crate::term::{Pos, Store, Symbol, Term, deep};
 
 /// What a run has used up. Cheap to copy.
 #[derive(Clone, Default, PartialEq)]
@@ -43,7 +43,7 @@ impl Supply {
         for part in term.distinct_subterms() {
             for (key, value) in part.as_store().iter().flat_map(|store| store.cells()) {
                 self.avoid(language, &key);
-                self.avoid(language, value);
+                deep(|| self.avoid(language, value));
             }
             if part.as_name().is_none() || language.spelt_names.is_some() {
                 self.use_up(part);

@@ -129,7 +129,7 @@ impl<'f, 'g> Comparison<'f, 'g> {
                         || a.len() == b.len()
                             && a.cells()
                                 .zip(b.cells())
-                                .all(|(a, b)| self.spend() && a.0 == b.0 && self.apart(a.1, b.1));
+                                .all(|(a, b)| self.spend() && a.0 == b.0 && deep(|| self.apart(a.1, b.1)));
                 }
                 _ => number::compare(left, right) == Some(Ordering::Equal),
             },

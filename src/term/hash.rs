@@ -62,7 +62,7 @@ fn hashes(term: &Term) -> Hashes {
             Blob::Big(big) => spread(FxBuildHasher.hash_one(big)),
             Blob::Ratio(ratio) => spread(FxBuildHasher.hash_one((ratio.numer(), ratio.denom()))),
             Blob::Text(text) => spread(FxBuildHasher.hash_one(text)),
-            Blob::Store(store) => of_store(store),
+            Blob::Store(store) => deep(|| of_store(store)),
             Blob::Meta(_) => 0,
         },
     };

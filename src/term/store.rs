@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rpds::{List, RedBlackTreeMap};
 
-use super::{Blob, Pos, Symbol, Term};
+use super::{Blob, Pos, Symbol, Term, deep};
 
 #[derive(Clone, Debug, Default)]
 pub struct Store(Option<Rc<Version>>);
@@ -17,6 +17,13 @@ struct Version {
     writes: List<Key>,
     /// What the program gives every rule to read. It goes wherever the store does, but is none of its cells.
     table: Option<Term>,
+}
+
+impl Drop for Version {
+    fn drop(&mut self) {
+        // A cell may hold an earlier store, which no node's size tells of.
+        deep(|| drop(std::mem::take(&mut self.cells)));
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -118,6 +125,7 @@ impl Store {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::term::hash::hash;
 
     #[test]
     fn the_changes_between_any_two_versions_are_the_cells_that_differ() {
@@ -132,6 +140,13 @@ mod tests {
             let expected: Vec<_> = differing.map(|(key, value)| (key, value.clone())).collect();
             assert_eq!(later.changes_since(earlier), expected);
         }
+    }
+
+    #[test]
+    fn stores_inside_stores_are_hashed_compared_and_dropped_at_any_depth() {
+        let save = |store: Store, _| store.with(&Term::Loc('ℓ', 1), store.clone().into_term()).unwrap();
+        let [left, right] = [(); 2].map(|()| (0..100_000).fold(Store::default(), save).into_term());
+        assert!(hash(&left) == hash(&right) && left == right);
     }
 
     #[test]
