@@ -4,7 +4,7 @@ use super::runs::Query;
 use super::supply::Supply;
 use crate::language::Language;
 use crate::term::equality::reads_as;
-use crate::term::{Store, Term};
+use crate::term::{Store, Term, deep};
 
 /// Pairs of what the run made and what was written for it.
 #[derive(Default)]
@@ -41,10 +41,8 @@ impl Renaming {
         // What had a written name until now takes one that has been given up.
         let displaced: Vec<Term> =
             pairs.iter().map(|pair| pair.1.clone()).filter(|new| pairs.iter().all(|pair| pair.0 != *new)).collect();
-        let freed: Vec<Term> =
-            pairs.iter().map(|pair| pair.0.clone()).filter(|old| pairs.iter().all(|pair| pair.1 != *old)).collect();
         let end_of = |mut term: Term| {
-            while let Some(pair) = pairs.iter().find(|pair| pair.1 == term).filter(|_| !freed.contains(&term)) {
+            while let Some(pair) = pairs.iter().find(|pair| pair.1 == term) {
                 term = pair.0.clone();
             }
             term
@@ -59,7 +57,7 @@ impl Renaming {
 
     pub fn term(&self, term: &Term) -> Term {
         match (term, term.as_store()) {
-            (_, Some(store)) => self.store(store).into_term(),
+            (_, Some(store)) => deep(|| self.store(store)).into_term(),
             (Term::Name(..) | Term::Loc(..), _) => {
                 self.0.iter().find(|pair| pair.0 == *term).map_or(term, |pair| &pair.1).clone()
             }
