@@ -4,7 +4,7 @@ use super::names::{self, Condition};
 use crate::language::Language;
 use crate::load::template;
 use crate::parse::search::Pattern;
-use crate::source::{Outcome, Place};
+use crate::source::{Outcome, Place, expected};
 use crate::term::Con;
 
 pub struct Advice {
@@ -185,6 +185,6 @@ impl<'a> Words<'a> {
     fn expected<T>(&self, wanted: &str) -> Outcome<T> {
         let found = self.peek();
         let shown = if found.is_empty() { "the end of the declaration".into() } else { format!("`{found}`") };
-        Err(self.place.of(found).problem(format!("expected {wanted}, found {shown}")).hint(FORM))
+        Err(self.place.of(found).problem(expected(&[wanted.into()], &shown)).hint(FORM))
     }
 }

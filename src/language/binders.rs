@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::grammar::SortForm;
+use super::written::last_item;
 use super::{JudgmentId, Language, Origin, Rule};
-use crate::term::shape::{ELLIPSIS, FRESH, MAPS, OPERATION, SEQUENCE, UPDATE};
+use crate::term::shape::{FRESH, MAPS, OPERATION, SEQUENCE, UPDATE};
 use crate::term::{Kind, Role, Term};
 
 impl Language {
@@ -56,9 +57,8 @@ impl Language {
                 self.escapes(name, right)
             }
             [target, entries @ ..] if term.is(UPDATE) && !self.may_be_a_map(target) => {
-                let entries = entries.iter().map(|entry| if entry.is(ELLIPSIS) { &entry.args()[1] } else { entry });
                 let escapes = |entry: &Term| anywhere(&entry.args()[usize::from(entry.is(MAPS))..]);
-                self.escapes(name, target) || entries.into_iter().any(escapes)
+                self.escapes(name, target) || entries.iter().map(last_item).any(escapes)
             }
             parts => anywhere(parts),
         }
@@ -66,7 +66,7 @@ impl Language {
 
     fn may_be_a_map(&self, target: &Term) -> bool {
         match (target.as_meta(), target.con()) {
-            (Some(meta), _) => matches!(self.grammar.form(meta.sort), SortForm::Environments | SortForm::Stores),
+            (Some(meta), _) => self.grammar.form(meta.sort).is_map(),
             (_, Some(con)) if con == UPDATE => self.may_be_a_map(&target.args()[0]),
             (_, con) => con.is_none_or(|con| !con.is_declared() && con != SEQUENCE),
         }

@@ -98,6 +98,12 @@ pub enum SortForm {
     Stores,
 }
 
+impl SortForm {
+    pub fn is_map(self) -> bool {
+        matches!(self, SortForm::Environments | SortForm::Stores)
+    }
+}
+
 pub struct MetavariableDecl {
     pub name: String,
     pub sort: SortId,

@@ -5,7 +5,7 @@
 //! *slices*: sequences of their own, whose counts have letters that nobody can type.
 
 use crate::term::shape::{ELLIPSIS, QUANTIFIER};
-use crate::term::{Metavariable, Term};
+use crate::term::{Blob, Metavariable, Term};
 
 /// Those that Unicode can lower.
 pub const LETTERS: &str = "hijklmnprst";
@@ -32,6 +32,10 @@ pub fn count_name(letter: char) -> String {
 }
 
 impl Metavariable {
+    pub fn to_term(&self) -> Term {
+        Term::blob(Blob::Meta(self.clone()))
+    }
+
     /// What a rule's table of variables calls it.
     pub fn variable(&self) -> &str {
         self.name.trim_end_matches(UNWRITTEN)

@@ -13,6 +13,7 @@ pub mod overlap;
 pub mod sides;
 pub mod sorts;
 mod suppose;
+pub mod written;
 
 use code::{Hole, Resume, RuleCode, RuleTree, Slot};
 use grammar::Grammar;
@@ -133,6 +134,10 @@ pub enum Position {
     StoreOut,
 }
 
+impl Position {
+    pub const INPUTS: [Position; 3] = [Position::Subject, Position::Context, Position::StoreIn];
+}
+
 /// The convention that an error in a premise becomes the conclusion's.
 #[derive(Clone, Copy)]
 pub struct Errors {
@@ -198,6 +203,11 @@ impl Rule {
     /// The conclusion, then the premises.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         [&self.conclusion].into_iter().chain(self.premises.iter().map(|premise| &premise.term))
+    }
+
+    /// The same as one sequence.
+    pub fn written(&self) -> Term {
+        Term::sequence(self.terms().cloned())
     }
 
     /// The premise that an action belongs to, unless it is the conclusion's.

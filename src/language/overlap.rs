@@ -21,7 +21,7 @@ pub fn precedences(language: &Language, id: JudgmentId) -> Vec<(RuleId, Vec<Rule
     }
     let own =
         language.rule_ids().filter(|rule| language.rule(*rule).judgment == id && !language.rule(*rule).code.is_empty());
-    let members = |rule| language.grammar.family_members(&Term::sequence(language.rule(rule).terms().cloned()));
+    let members = |rule| language.grammar.family_members(&language.rule(rule).written());
     let rules: Vec<(RuleId, Vec<Term>)> = own.map(|rule| (rule, members(rule))).collect();
     let has_effects = language.grammar.sorts.iter().any(|sort| sort.form == SortForm::Stores || sort.has_unknowns)
         || language.rules.iter().flat_map(|rule| rule.terms()).flat_map(Term::subterms).any(|term| term.is(FRESH));
@@ -34,8 +34,6 @@ pub fn precedences(language: &Language, id: JudgmentId) -> Vec<(RuleId, Vec<Rule
     };
     rules.iter().enumerate().map(rivals).filter(|pair| !pair.1.is_empty()).collect()
 }
-
-const INPUTS: [Position; 3] = [Position::Subject, Position::Context, Position::StoreIn];
 
 /// Each rule is its conclusion and then its premises.
 fn may_both_apply(language: &Language, judgment: &Judgment, rules: [&Term; 2], has_effects: bool) -> bool {
@@ -51,12 +49,12 @@ fn may_both_apply(language: &Language, judgment: &Judgment, rules: [&Term; 2], h
         return false;
     }
     let mut facts = Supposed::new(language);
-    let (inputs, state) = (INPUTS.map(|_| facts.variable()), facts.variable());
+    let (inputs, state) = (Position::INPUTS.map(|_| facts.variable()), facts.variable());
     judgment.until.into_iter().for_each(|values| facts.outside(inputs[0], values));
     for rule in rules {
         let mut reader =
             Reader { language, judgment, facts: &mut facts, named: FxHashMap::default(), state, has_effects };
-        for (position, input) in INPUTS.into_iter().zip(inputs) {
+        for (position, input) in Position::INPUTS.into_iter().zip(inputs) {
             let pattern = reader.pattern(&judgment.part(&rule.args()[0], position));
             reader.facts.equate(pattern, input);
         }
@@ -104,7 +102,7 @@ impl<'l> Reader<'_, 'l> {
     }
 
     fn derivation(&mut self, judgment: &'l Judgment, instance: &Term) {
-        let mut inputs = INPUTS.map(|position| self.value(&judgment.part(instance, position))).to_vec();
+        let mut inputs = Position::INPUTS.map(|position| self.value(&judgment.part(instance, position))).to_vec();
         inputs.push(self.state);
         self.facts.derivable(judgment, inputs[0]);
         let output = judgment.part(instance, Position::Output);
@@ -191,7 +189,7 @@ impl<'l> Reader<'_, 'l> {
         let grammar = &self.language.grammar;
         if let Some(meta) = term.as_meta() {
             let id = *self.named.entry(meta.name.clone()).or_insert_with(|| self.facts.variable());
-            if meta.index.is_none() && !matches!(grammar.form(meta.sort), SortForm::Environments | SortForm::Stores) {
+            if meta.index.is_none() && !grammar.form(meta.sort).is_map() {
                 self.facts.like(id, Shape::Sort(meta.sort));
             }
             return id;

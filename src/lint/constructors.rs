@@ -4,7 +4,8 @@ use super::as_typed;
 use crate::language::grammar::{ANY, Constructor, Item, Production, Purpose};
 use crate::language::{JudgmentId, Language, Position};
 use crate::source::{Problem, listed};
-use crate::term::{Con, Term};
+use crate::term::symbol::Word;
+use crate::term::{Con, SortId, Term};
 use crate::testing::{Forms, typing};
 
 pub fn faults(language: &Language) -> Vec<Problem> {
@@ -81,7 +82,7 @@ fn namesakes(language: &Language) -> Vec<Problem> {
         .filter(|known| known.purpose == Purpose::Notation && known.restriction.is_none())
         .map(AsRef::as_ref)
         .collect();
-    let spellings: Vec<String> = written.iter().map(|known| spelling(known, &known.items)).collect();
+    let spellings: Vec<Vec<Spelt>> = written.iter().map(|known| spelling(known, &known.items)).collect();
     let namesake = |(index, later): (usize, &&Production)| {
         let earlier = (0..index).find(|&at| written[at].sort == later.sort && spellings[at] == spellings[index])?;
         let (earlier, name) = (written[earlier], later.builds.con()?.name);
@@ -92,18 +93,26 @@ fn namesakes(language: &Language) -> Vec<Problem> {
     written.iter().enumerate().filter_map(namesake).collect()
 }
 
+#[derive(PartialEq)]
+enum Spelt {
+    Token(Word),
+    Field(SortId),
+    Repeat([Vec<Spelt>; 2], usize),
+    Optional(Vec<Spelt>),
+}
+
 /// The tokens, and the sorts of the fields.
-fn spelling(production: &Production, items: &[Item]) -> String {
+fn spelling(production: &Production, items: &[Item]) -> Vec<Spelt> {
     let item = |item: &Item| match item {
-        Item::Token { word, .. } => format!("{:?}", word.text()),
-        Item::Field(index) => format!("<{}>", production.fields[*index].sort.0),
-        Item::Space { .. } => String::new(),
+        Item::Token { word, .. } => Some(Spelt::Token(*word)),
+        Item::Field(index) => Some(Spelt::Field(production.fields[*index].sort)),
+        Item::Space { .. } => None,
         Item::Repeat { element, separator, at_least } => {
-            format!("({}|{}|{at_least})", spelling(production, element), spelling(production, separator))
+            Some(Spelt::Repeat([element, separator].map(|items| spelling(production, items)), *at_least))
         }
-        Item::Optional(items) => format!("[{}]", spelling(production, items)),
+        Item::Optional(items) => Some(Spelt::Optional(spelling(production, items))),
     };
-    items.iter().map(item).collect()
+    items.iter().filter_map(item).collect()
 }
 
 fn no_way_to_run(language: &Language) -> Option<Problem> {

@@ -4,8 +4,7 @@ use super::as_typed;
 use crate::language::code::RuleCode;
 use crate::language::grammar::{JUDGMENTS, SortForm};
 use crate::language::indices::metas;
-use crate::language::sorts::Membership;
-use crate::language::sorts::shape;
+use crate::language::sorts::{Membership, shape};
 use crate::language::{Judgment, Language, Origin, Position, Premise, Rule};
 use crate::source::Problem;
 use crate::term::number::Numbers;
@@ -118,13 +117,14 @@ fn shadows(language: &Language, earlier: &Rule, later: &Rule) -> bool {
         return false;
     }
     let judgment = language.judgment(earlier.judgment);
-    let members = |rule: &Rule| language.grammar.family_members(&Term::sequence(rule.terms().cloned()));
+    let members = |rule: &Rule| language.grammar.family_members(&rule.written());
     let covers = |wide: &Term, narrow: &Term| {
         let mut matcher = Matcher { language, bound: Vec::new() };
         let input = |rule: &Term, position| judgment.part(&rule.args()[0], position);
-        let inputs = [Position::Subject, Position::Context, Position::StoreIn];
         // Premises are paired in order, as each may change the store for the next.
-        inputs.into_iter().all(|position| matcher.covers(&input(wide, position), &input(narrow, position), None))
+        Position::INPUTS
+            .into_iter()
+            .all(|position| matcher.covers(&input(wide, position), &input(narrow, position), None))
             && wide.args().len() <= narrow.args().len()
             && wide.args().iter().zip(narrow.args()).skip(1).all(|(wide, narrow)| matcher.covers(wide, narrow, None))
     };
@@ -150,7 +150,7 @@ impl Matcher<'_> {
                 return known.1 == *narrow;
             }
             self.bound.push((meta.name.clone(), narrow.clone()));
-            return matches!(grammar.form(meta.sort), SortForm::Environments | SortForm::Stores)
+            return grammar.form(meta.sort).is_map()
                 || within.is_some_and(|sort| grammar.includes(meta.sort, sort) && !narrow.is(ELLIPSIS))
                 || self.language.sorts.covers(meta.sort, &shape(grammar, narrow, None));
         }

@@ -42,8 +42,8 @@ fn circular(language: &Language, rule: &Rule, index: usize) -> Option<Problem> {
     let store_may_differ = judgment.has_position(Position::StoreIn)
         && judgment.part(&premise.term, Position::StoreIn).is_absent()
         && rule.premises[..index].iter().any(Premise::is_judgment);
-    let is_circular = language.judgment_of(&premise.term) == Some(rule.judgment)
-        && [Position::Subject, Position::Context, Position::StoreIn].into_iter().all(is_same);
+    let is_circular =
+        language.judgment_of(&premise.term) == Some(rule.judgment) && Position::INPUTS.into_iter().all(is_same);
     // A relation may build on its own answers, as transitivity does.
     let adds_answers = judgment.is_relation && premise.term != rule.conclusion;
     (is_circular && !store_may_differ && !adds_answers).then(|| {

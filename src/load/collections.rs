@@ -3,6 +3,7 @@
 use super::scope::{Scope, metavariables};
 use crate::language::code::{Entries, Expr, Part, Pattern, Primitive};
 use crate::language::grammar::{Field, Grammar, Item};
+use crate::language::written::last_item;
 use crate::language::{Origin, Rule};
 use crate::source::{Outcome, Place, spelling};
 use crate::term::collection::{self, Collection};
@@ -88,8 +89,7 @@ pub fn must_rename(grammar: &Grammar, rule: &Rule, pattern: &Term) -> bool {
     }
     let is_distinct = |term: &&Term| grammar.collection_of(term).is_some_and(|own| own.is_distinct);
     let collections = rule.premises.iter().flat_map(|premise| premise.term.subterms()).filter(is_distinct);
-    let entries = collections.filter_map(collection::entries).flatten();
-    let entries = entries.map(|entry| if entry.is(ELLIPSIS) { &entry.args()[1] } else { entry });
+    let entries = collections.filter_map(collection::entries).flatten().map(last_item);
     let declared: Vec<_> = entries.filter_map(|entry| entry.args().first().unwrap_or(entry).as_meta()).collect();
     let binders = pattern.args().iter().enumerate().filter(|field| con.role(field.0) == Role::Binder);
     binders.flat_map(|field| metavariables(field.1)).any(|meta| declared.iter().any(|other| other.name == meta.name))

@@ -12,7 +12,7 @@ use crate::language::sorts;
 use crate::language::{JudgmentId, Language, Origin, Position, Rule, RuleId, pack};
 use crate::source::Outcome;
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, NOT, OPERATION, PLUG, UPDATE};
-use crate::term::{Blob, Metavariable, Role, SortId, Term};
+use crate::term::{Metavariable, Role, SortId, Term};
 
 /// Larger rules are mistakes, and the compiler recurses over them on the native stack.
 const LARGEST_RULE: u32 = 1000;
@@ -22,7 +22,7 @@ pub fn rule(language: &mut Language, id: RuleId) -> Outcome<()> {
     if rule.origin == Origin::Convention {
         return Ok(());
     }
-    let written = Term::sequence(rule.terms().cloned());
+    let written = rule.written();
     check_size(rule, &written)?;
     let (mut code, mut variables) = (Vec::new(), Vec::new());
     for terms in language.grammar.family_members(&written) {
@@ -94,7 +94,7 @@ impl Compiler<'_> {
         if rule.origin == Origin::Display {
             let is_store = |meta: &&Metavariable| self.scope.form(meta) == SortForm::Stores;
             let store = premises.iter().chain([conclusion]).flat_map(metavariables).find(is_store);
-            self.read_store(&store.map_or(Term::Absent, |meta| Term::blob(Blob::Meta(meta.clone()))))?;
+            self.read_store(&store.map_or(Term::Absent, Metavariable::to_term))?;
         }
         for (index, premise) in premises.iter().enumerate() {
             self.premise = Some(index);
@@ -155,8 +155,7 @@ impl Compiler<'_> {
     /// What the premise would bind stands for anything, and stays unbound.
     fn negation(&mut self, premise: &Term) -> Outcome<()> {
         let is_fixed = |meta: &&Metavariable| meta.index.is_some() || self.is_known_position(meta);
-        let fixed =
-            metavariables(premise).into_iter().filter(is_fixed).map(|meta| Term::blob(Blob::Meta(meta.clone())));
+        let fixed = metavariables(premise).into_iter().filter(is_fixed).map(Metavariable::to_term);
         self.find_items(&Term::sequence(fixed))?;
         let (outer, store, bound) = (std::mem::take(&mut self.actions), self.store, self.scope.mark());
         self.formula(premise)?;
@@ -293,7 +292,7 @@ impl Compiler<'_> {
 
     fn give_unknowns(&mut self, term: &Term) -> Outcome<()> {
         for meta in metavariables(term) {
-            let name = Term::blob(Blob::Meta(meta.clone()));
+            let name = meta.to_term();
             if self.scope.is_bound(meta) || !self.has_unknowns(&name) {
                 continue;
             }

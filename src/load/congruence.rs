@@ -4,6 +4,7 @@ use super::scope::metavariables;
 use crate::language::code::{Action, Hole, Resume, RuleCode};
 use crate::language::indices::{count_name, letter_of};
 use crate::language::sorts::{self, Membership, Shape};
+use crate::language::written::last_item;
 use crate::language::{Judgment, Language, Position, Rule, RuleId};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
 use crate::term::{Con, Kind, SortId, Term};
@@ -123,8 +124,7 @@ fn rivalry(language: &Language, judgment: &Judgment, rival: &Rule, pattern: &Ter
         let shape = sorts::shape(&language.grammar, pattern, Some(sort));
         finished.iter().flatten().any(|sort| language.sorts.covers(*sort, &shape))
     };
-    let item_cannot_step = |item: &Term| cannot_step(if item.is(ELLIPSIS) { &item.args()[1] } else { item });
-    if cannot_step(pattern) || (pattern.is(SEQUENCE) && pattern.args().iter().all(item_cannot_step)) {
+    if cannot_step(pattern) || (pattern.is(SEQUENCE) && pattern.args().iter().map(last_item).all(cannot_step)) {
         Resume::Always
     } else if reads_store(rival) || rival.premises.iter().any(|premise| shares_variable(&premise.term, pattern)) {
         Resume::Never
@@ -165,6 +165,7 @@ fn reads_store(rule: &Rule) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::conventions::{ENVIRONMENTS, SEMANTICS, STRATEGY};
     use crate::load::{self, OnlyBundled, bundled};
 
     /// One that is not makes every step of a deep recursion start again from further out.
@@ -173,8 +174,8 @@ mod tests {
         let mut slow = Vec::new();
         for name in bundled::languages() {
             for strategy in ["value", "name", "need"] {
-                for semantics in ["subst", "env"] {
-                    let settings = [("strategy".into(), strategy.into()), ("semantics".into(), semantics.into())];
+                for semantics in ["subst", ENVIRONMENTS] {
+                    let settings = [(STRATEGY.into(), strategy.into()), (SEMANTICS.into(), semantics.into())];
                     let language = load::language(&bundled::find(name).unwrap(), &OnlyBundled, &settings).unwrap();
                     let congruences: Vec<&Rule> = language.rules.iter().filter(|rule| rule.hole.is_some()).collect();
                     assert!(!congruences.is_empty());

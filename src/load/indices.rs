@@ -14,7 +14,7 @@ pub fn resolve(rule: &mut Rule) -> Outcome<()> {
     if !rule.terms().flat_map(metas).any(|meta| meta.index.is_some()) {
         return Ok(());
     }
-    let written = Term::sequence(rule.terms().cloned());
+    let written = rule.written();
     super::compile::check_size(rule, &written)?;
     let terms = with_slices(&written, &counts(&written));
     let counts = counts(&terms);

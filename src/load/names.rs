@@ -4,6 +4,7 @@
 
 use super::scope::metavariables;
 use crate::language::grammar::{ANY, Grammar, SortForm};
+use crate::language::written::{last_item, target};
 use crate::language::{Language, Rule};
 use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
@@ -161,8 +162,7 @@ impl<'a> Uses<'a> {
 
     /// A substitution for a sort that has no variables in its target is meant for those that it has.
     fn in_update(&mut self, target: &Term, entries: &[Term]) {
-        let entries = entries.iter().map(|entry| if entry.is(ELLIPSIS) { &entry.args()[1] } else { entry });
-        for key in entries.filter(|entry| entry.is(MAPS)).map(|entry| &entry.args()[0]) {
+        for key in entries.iter().map(last_item).filter(|entry| entry.is(MAPS)).map(|entry| &entry.args()[0]) {
             self.note_key(target, key, false);
             let variables = target.as_meta().map(|meta| self.grammar.variables_under(meta.sort)).unwrap_or_default();
             if let (Some(own), Some(first)) =
@@ -201,9 +201,7 @@ impl<'a> Uses<'a> {
     }
 
     fn note_key(&mut self, map: &Term, key: &Term, is_looked_up: bool) {
-        let root = std::iter::successors(Some(map), |map| map.is(UPDATE).then(|| &map.args()[0])).last();
-        let is_map = |sort: &SortId| matches!(self.grammar.form(*sort), SortForm::Environments | SortForm::Stores);
-        let map = root.and_then(Term::as_meta).map(|meta| meta.sort).filter(is_map);
+        let map = target(map).as_meta().map(|meta| meta.sort).filter(|sort| self.grammar.form(*sort).is_map());
         self.keys.extend(map.zip(self.names_of(key)).map(|(map, names)| Key { map, names, is_looked_up }));
     }
 

@@ -153,8 +153,9 @@ fn pieces(place: &Place) -> Vec<Place> {
     let (text, mut pieces, mut start, mut quoted) = (place.text(), Vec::new(), 0, false);
     for (at, character) in text.char_indices().chain([(text.len(), '\n')]) {
         quoted = character != '\n' && quoted != (character == '"');
-        let is_gap =
-            || matches!(character, '\n' | '\t') || text[at..].chars().take(3).filter(|c| is_space(*c)).count() == 3;
+        let is_gap = || {
+            matches!(character, '\n' | '\t') || text[at..].chars().take(3).filter(|c| c.is_whitespace()).count() == 3
+        };
         if !quoted && character.is_whitespace() && is_gap() {
             pieces.push(place.part(start..at).trim());
             start = at;
@@ -165,10 +166,6 @@ fn pieces(place: &Place) -> Vec<Place> {
 }
 
 const BAR: [char; 4] = ['-', '─', '—', '–'];
-
-fn is_space(character: char) -> bool {
-    character.is_whitespace()
-}
 
 fn is_bar(line: &str) -> bool {
     line.trim_start().chars().take(3).filter(|character| BAR.contains(character)).count() == 3

@@ -269,7 +269,7 @@ impl Builder<'_> {
         let declared = self.grammar.metavariables_of(|module| self.sees(module));
         let at_least =
             |attribute: &Attribute| if let Attribute::AtLeast(count) = attribute { Some(*count) } else { None };
-        let is_map = |sort: SortId| matches!(self.grammar.form(sort), SortForm::Environments | SortForm::Stores);
+        let is_map = |sort: SortId| self.grammar.form(sort).is_map();
         let at_least = attributes.iter().find_map(at_least).unwrap_or(0);
         template::read(template, &declared, at_least, (sort == JUDGMENTS).then_some(&is_map))
     }

@@ -8,6 +8,7 @@ use super::sorts;
 use crate::language::grammar::{Sort, SortForm};
 use crate::language::indices::Quantifier;
 use crate::language::sorts::MOST_SUBSETS;
+use crate::language::written::last_item;
 use crate::language::{JudgmentId, Language, Origin, Position, Rule};
 use crate::source::{Outcome, Place, Problem};
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
@@ -90,7 +91,7 @@ impl Subsets<'_> {
                 .for_each(|(meta, _)| meta.index = meta.position().filter(|own| *own == each.letter));
             return Ok(());
         }
-        let premise = if premise.is(ELLIPSIS) { &premise.args()[1] } else { premise };
+        let premise = last_item(premise);
         let (Some(id), Some(meta)) = (self.language.judgment_of(premise), premise.at(&[0]).and_then(Term::as_meta))
         else {
             return Err(refusal(place, "this premise is not a judgment about one metavariable"));

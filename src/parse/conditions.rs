@@ -2,6 +2,7 @@
 
 use super::Mode;
 use super::lexer::TokenKind;
+use super::mappings::nesting;
 use super::mixfix::{Parsed, Parser, longer};
 use crate::language::code::{ARITHMETIC, Relation};
 use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm, TIGHTEST, TOP};
@@ -82,29 +83,25 @@ impl Parser<'_> {
         let (mut depth, mut best) = (0, None);
         for split in at..self.tokens.len() {
             let Some(word) = self.word_at(split).map(|word| word.text()) else { continue };
-            let is_spelt = |known: &&str| word == *known || word == spelling::ascii(known);
-            match (word, Relation::SPELLINGS.iter().map(|pair| pair.0).find(is_spelt)) {
-                ("(" | "[" | "{" | "<|" | "⟦", _) => depth += 1,
-                (")" | "]" | "}" | "|>" | "⟧", _) if depth == 0 => break,
-                (")" | "]" | "}" | "|>" | "⟧", _) => depth -= 1,
-                (_, Some(relation)) if depth == 0 => {
-                    let is_about_sets = matches!(relation, "⊆" | "⊈");
-                    let left = self.stopping_at(split, |parser| parser.side(at, is_about_sets));
-                    let Some((left, _)) = left.filter(|left| left.1 == split) else { continue };
-                    let own = left.as_meta().map(|meta| meta.sort);
-                    let grammar = self.reader.grammar;
-                    let store = own.filter(|sort| {
-                        grammar.form(*sort) == SortForm::Stores || grammar.sort(*sort).collection.is_some()
-                    });
-                    let store = store.and_then(|sort| self.term(sort, LOOSEST, split + 1));
-                    let right = self.side(split + 1, is_about_sets || matches!(relation, "∈" | "∉"));
-                    let Some((right, end)) = longer(store, right) else { break };
-                    best = longer(best, Some((self.operation(relation, left, right, at), end)));
-                    if self.ends_premise(end) || self.symbol(")", end).is_some() {
-                        break;
-                    }
-                }
-                _ => {}
+            depth += nesting(word);
+            if depth < 0 {
+                break;
+            }
+            let is_spelt = |known: &&str| depth == 0 && (word == *known || word == spelling::ascii(known));
+            let Some(relation) = Relation::SPELLINGS.iter().map(|pair| pair.0).find(is_spelt) else { continue };
+            let is_about_sets = matches!(relation, "⊆" | "⊈");
+            let left = self.stopping_at(split, |parser| parser.side(at, is_about_sets));
+            let Some((left, _)) = left.filter(|left| left.1 == split) else { continue };
+            let own = left.as_meta().map(|meta| meta.sort);
+            let grammar = self.reader.grammar;
+            let store =
+                own.filter(|sort| grammar.form(*sort) == SortForm::Stores || grammar.sort(*sort).collection.is_some());
+            let store = store.and_then(|sort| self.term(sort, LOOSEST, split + 1));
+            let right = self.side(split + 1, is_about_sets || matches!(relation, "∈" | "∉"));
+            let Some((right, end)) = longer(store, right) else { break };
+            best = longer(best, Some((self.operation(relation, left, right, at), end)));
+            if self.ends_premise(end) || self.symbol(")", end).is_some() {
+                break;
             }
         }
         best

@@ -340,9 +340,7 @@ impl<'a> Lexer<'a> {
     fn index_letter(&self, name: &str) -> Option<Metavariable> {
         let grammar = self.reader.grammar;
         let sort = grammar.sort_ids().find(|sort| grammar.form(*sort) == SortForm::Numbers)?;
-        let is_index = name.len() == 1
-            && name.starts_with(|letter| LETTERS.contains(letter))
-            && (name.starts_with(INDEX_LETTERS) || name == "i");
+        let is_index = name.len() == 1 && (name.starts_with(INDEX_LETTERS) || name == "i");
         is_index.then(|| Metavariable { name: name.into(), base: name.into(), sort, index: None, pos: Pos::NONE })
     }
 

@@ -103,7 +103,7 @@ impl Parser<'_> {
     }
 }
 
-fn nesting(word: &str) -> i32 {
+pub fn nesting(word: &str) -> i32 {
     match word {
         "(" | "[" | "{" | "<|" | "⟦" => 1,
         ")" | "]" | "}" | "|>" | "⟧" => -1,

@@ -61,8 +61,7 @@ impl Parser<'_> {
                 {
                     return Some(plugged);
                 }
-                let is_map =
-                    matches!(grammar.form(own), SortForm::Environments | SortForm::Stores) || collection.is_some();
+                let is_map = grammar.form(own).is_map() || collection.is_some();
                 if is_map && self.touches_next(at) && self.symbol("(", at + 1).is_some() {
                     let (key, end) = self.term(ANY, LOOSEST, at + 2)?;
                     let lookup = Term::node_at(LOOKUP, [leaf, key].into_iter().collect(), self.pos(at));

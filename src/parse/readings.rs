@@ -4,7 +4,8 @@
 use super::Mode;
 use super::mixfix::{Parsed, Parser, longer};
 use crate::language::grammar::{Item, JUDGMENTS, Production, TOP};
-use crate::term::shape::{READINGS, UPDATE};
+use crate::language::written::{readings, target};
+use crate::term::shape::READINGS;
 use crate::term::{Kind, SortId, Term};
 
 /// Readings inside readings multiply. This is far more than a rule may have once they are chosen.
@@ -85,18 +86,9 @@ impl Parser<'_> {
     }
 }
 
-fn readings(term: &Term) -> &[Term] {
-    if term.is(READINGS) { &term.args()[1..] } else { std::slice::from_ref(term) }
-}
-
 /// A constructor with no tokens of its own adds no reading, and nor does another kind of map.
 fn is_same_reading(one: &Term, other: &Term) -> bool {
-    let is_map = |mut term: &Term| {
-        while term.is(UPDATE) {
-            term = &term.args()[0];
-        }
-        matches!(term.kind(), Kind::ENVIRONMENT | Kind::STORE)
-    };
+    let is_map = |term: &Term| matches!(target(term).kind(), Kind::ENVIRONMENT | Kind::STORE);
     let (small, large) = if one.size() < other.size() { (one, other) } else { (other, one) };
     is_map(one) && is_map(other) || large.subterms().any(|part| part == small)
 }

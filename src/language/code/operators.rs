@@ -73,7 +73,7 @@ pub enum Primitive {
     Distinct,
     Length,
     Concat,
-    /// The program's table.
+    /// The rest have no name in rules. This is the program's table.
     Given,
     /// A collection as a sequence.
     Items,
@@ -81,7 +81,7 @@ pub enum Primitive {
     Union,
     Intersection,
     Difference,
-    /// The rest have no name in rules. This spells out the collections among a collection's entries.
+    /// Spells out the collections among a collection's entries.
     Flatten,
     Plug,
     /// The context that a trail stands for.

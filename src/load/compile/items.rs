@@ -10,7 +10,7 @@ use crate::load::scope::metavariables;
 use crate::source::Outcome;
 use crate::term::number::Arithmetic;
 use crate::term::shape::{ELLIPSIS, NOT, OPERATION};
-use crate::term::{Blob, Metavariable, Term};
+use crate::term::{Metavariable, Term};
 
 /// A sequence of the rule, and a position that the rule has in it.
 struct Cut {
@@ -54,7 +54,7 @@ impl Compiler<'_> {
             Some(meta) if !self.scope.is_local(meta.position()) => self.find_items(body),
             _ if is_a_test => {
                 let is_fixed = |meta: &&Metavariable| !self.scope.is_local(meta.position());
-                let fixed = Term::sequence(metavariables(body).into_iter().filter(is_fixed).map(term));
+                let fixed = Term::sequence(metavariables(body).into_iter().filter(is_fixed).map(Metavariable::to_term));
                 self.find_items(&fixed)
             }
             _ => body.args()[usize::from(body.is(ELLIPSIS))..].iter().try_for_each(|part| self.prepare(part)),
@@ -267,18 +267,14 @@ impl Cut {
     }
 
     fn spelt_out(&self) -> Term {
-        let first = term(&self.whole.with_marks("1", None));
-        let [before, item, after] = self.parts.each_ref().map(term);
+        let first = self.whole.with_marks("1", None).to_term();
+        let [before, item, after] = self.parts.each_ref().map(Metavariable::to_term);
         Term::sequence([Term::of(ELLIPSIS, [first.clone(), before]), item, Term::of(ELLIPSIS, [first, after])])
     }
 }
 
 fn tied_name(letter: char) -> String {
     format!("value of {letter}")
-}
-
-fn term(meta: &Metavariable) -> Term {
-    Term::blob(Blob::Meta(meta.clone()))
 }
 
 fn plus(number: Expr, amount: i64) -> Expr {

@@ -3,10 +3,11 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::sites::{self, Channel, Site, readings};
+use super::sites::{self, Channel, Site};
 use crate::language::Language;
 use crate::language::code::{Primitive, Relation};
 use crate::language::grammar::SortForm;
+use crate::language::written::{readings, target};
 use crate::term::shape::{ELLIPSIS, MAPS, OPERATION, READINGS, SEQUENCE, UPDATE};
 use crate::term::{Kind, SortId, Term, deep};
 
@@ -131,7 +132,7 @@ impl<'a> Flow<'a> {
 
     /// What a term's value can be.
     pub fn kinds(&self, term: &Term) -> Kinds {
-        let (language, term) = (self.language, sites::target(term));
+        let (language, term) = (self.language, target(term));
         if let Some(channel) = sites::source(language, term) {
             return self.given(channel);
         }

@@ -6,9 +6,10 @@ mod results;
 mod sites;
 
 use flow::{Flow, Kinds, is_comparison};
-use sites::{Site, readings, target};
+use sites::Site;
 
 use crate::language::grammar::{Constructor, Grammar, SortForm};
+use crate::language::written::{last_item, readings, target};
 use crate::language::{Language, Origin, Position, Rule};
 use crate::source::{Outcome, Place, Problem, clipped};
 use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION, READINGS, UPDATE};
@@ -123,9 +124,11 @@ fn rule_out_calculated_patterns(language: &mut Language, at: usize) {
     };
     let conclusion = match (rule.origin, rule.conclusion.is(CALL)) {
         (Origin::Inference, _) => {
-            let inputs = [Position::Subject, Position::Context, Position::StoreIn];
             let judgment = language.judgment(rule.judgment);
-            patterns(&Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position))), false);
+            patterns(
+                &Term::sequence(Position::INPUTS.map(|position| judgment.part(&rule.conclusion, position))),
+                false,
+            );
             rule.conclusion.clone()
         }
         (_, true) => patterns(&rule.conclusion, true),
@@ -281,7 +284,7 @@ fn check_stores(language: &Language) -> Outcome<()> {
     let grammar = &language.grammar;
     let flow = std::cell::LazyCell::new(|| Flow::new(language, true));
     for (term, place) in language.rules.iter().flat_map(placed) {
-        let term = if term.is(ELLIPSIS) { &term.args()[1] } else { term };
+        let term = last_item(term);
         for (arg, field) in term.args().iter().zip(own(grammar, term).map_or(&[][..], |known| &known.fields)) {
             let is_computed = arg.is(CALL) || arg.is(LOOKUP) || arg.is(UPDATE) && target(arg).as_meta().is_none();
             if is_computed && grammar.form(field.sort) == SortForm::Stores {

@@ -1,9 +1,9 @@
 //! Where a term stands in a rule, which says what sorts it can have there.
 
 use crate::language::code::Primitive;
-use crate::language::grammar::SortForm;
+use crate::language::written::target;
 use crate::language::{Language, Origin, Position, Rule};
-use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, MAPS, OPERATION, READINGS, SEQUENCE, UPDATE};
+use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
 use crate::term::{Kind, SortId, Term};
 
 /// Somewhere that terms pass through, and whose sorts no declaration gives.
@@ -114,15 +114,7 @@ fn function(language: &Language, call: &Term) -> Option<usize> {
 }
 
 pub fn is_map_sort(language: &Language, sort: SortId) -> bool {
-    matches!(language.grammar.form(language.grammar.base(sort)), SortForm::Environments | SortForm::Stores)
-}
-
-/// What `target[...][...]` starts from.
-pub fn target(mut term: &Term) -> &Term {
-    while term.is(UPDATE) {
-        term = &term.args()[0];
-    }
-    term
+    language.grammar.form(language.grammar.base(sort)).is_map()
 }
 
 /// The sort of a term that is a map: its metavariable's, or else that of its site.
@@ -137,8 +129,4 @@ fn map_sort(language: &Language, term: &Term, site: Site<'_>) -> Option<SortId> 
     };
     let mut maps = sort.into_iter().chain(grammar.sort_ids().filter(|_| is_written_out));
     maps.find(|sort| is_map_sort(language, *sort)).map(|sort| grammar.base(sort))
-}
-
-pub fn readings(term: &Term) -> &[Term] {
-    if term.is(READINGS) { &term.args()[1..] } else { std::slice::from_ref(term) }
 }

@@ -3,12 +3,12 @@
 use super::changes::binding_stage;
 use super::{Module, find_word};
 use crate::language::grammar::JUDGMENTS;
+use crate::language::written::last_item;
 use crate::language::{Position, Premise, Rule};
 use crate::load::outline::{self, PremiseText, RuleText};
 use crate::load::scope::metavariables;
 use crate::source::{Outcome, Place};
 use crate::term::Term;
-use crate::term::shape::ELLIPSIS;
 
 impl Module<'_> {
     /// A rule's conclusion and the text of its conditions. In an axiom, `if` may also be the language's own.
@@ -71,11 +71,11 @@ impl Module<'_> {
 
     fn first_place(&self, rule: &Rule, condition: &Term) -> usize {
         let part = |term: &Term, positions: &[Position]| {
-            let term = if term.is(ELLIPSIS) { &term.args()[1] } else { term };
+            let term = last_item(term);
             let judgment = self.judgment_of(term).map(|id| &self.parts.judgments[id.0]);
             judgment.map_or(term.clone(), |own| Term::sequence(positions.iter().map(|at| own.part(term, *at))))
         };
-        let inputs = part(&rule.conclusion, &[Position::Subject, Position::Context, Position::StoreIn]);
+        let inputs = part(&rule.conclusion, &Position::INPUTS);
         let outputs = rule.premises.iter().map(|premise| part(&premise.term, &[Position::Output, Position::StoreOut]));
         let stages: Vec<Term> = [inputs].into_iter().chain(outputs).collect();
         metavariables(condition).iter().filter_map(|meta| binding_stage(stages.iter(), meta)).max().unwrap_or(0)

@@ -23,8 +23,7 @@ impl Module<'_> {
         for added in self.premises(&outline::premises(premises)?, &self.parts.rules[index])?.into_iter().rev() {
             let rule = &self.parts.rules[index];
             let judgment = &self.parts.judgments[rule.judgment.0];
-            let inputs = [Position::Subject, Position::Context, Position::StoreIn];
-            let inputs = Term::sequence(inputs.map(|position| judgment.part(&rule.conclusion, position)));
+            let inputs = Term::sequence(Position::INPUTS.map(|position| judgment.part(&rule.conclusion, position)));
             let bound_after = |meta: &&Metavariable| {
                 binding_stage([&inputs].into_iter().chain(rule.premises.iter().map(|premise| &premise.term)), meta)
             };
@@ -40,7 +39,7 @@ impl Module<'_> {
             return self.check_known(name);
         };
         let whole = self.parts.rules.remove(index);
-        let members = self.grammar.family_members(&Term::sequence(whole.terms().cloned()));
+        let members = self.grammar.family_members(&whole.written());
         if members.len() != names.len() {
             let problem =
                 name.problem(format!("the count of rules that {} stands for is {}", name.text(), members.len()));
@@ -107,7 +106,7 @@ pub fn name_sole_members(grammar: &Grammar, rules: &mut [Rule]) {
         return;
     }
     for rule in rules {
-        if let [terms] = &grammar.family_members(&Term::sequence(rule.terms().cloned()))[..] {
+        if let [terms] = &grammar.family_members(&rule.written())[..] {
             set_terms(rule, terms);
         }
     }
