@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::mappings::Mappings;
@@ -26,7 +28,7 @@ pub struct Grammar {
     pub mappings: Vec<(ModuleId, Mappings)>,
     pub lexis: Lexis,
     pub numbers: Numbers,
-    pub functions: Vec<String>,
+    pub functions: IndexSet<String, FxBuildHasher>,
     /// The `□` of each sort that has contexts.
     pub holes: Vec<Con>,
     /// Some rule calls the built-in `ftv`, so a binder may hold an unknown.

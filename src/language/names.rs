@@ -17,7 +17,7 @@ impl Grammar {
 
     /// Whether a name starts as those of a sort of names do.
     pub fn is_spelt_as(&self, sort: SortId, name: &str) -> bool {
-        let claims = |sort: &Sort| name.starts_with(&sort.initials[..]);
+        let claims = |sort: &Sort| !sort.initials.is_empty() && name.starts_with(&sort.initials[..]);
         let own = self.sort(sort);
         if own.initials.is_empty() { !self.sorts.iter().any(claims) } else { claims(own) }
     }

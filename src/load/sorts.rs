@@ -79,8 +79,8 @@ pub fn declare(modules: &Modules) -> Outcome<Grammar> {
 
 /// An equation in a function's own notation does not start with a name.
 fn add_function(grammar: &mut Grammar, name: &str) {
-    if name.chars().all(is_name_character) && grammar.functions.iter().all(|known| known != name) {
-        grammar.functions.push(name.into());
+    if name.chars().all(is_name_character) {
+        grammar.functions.insert(name.into());
     }
 }
 

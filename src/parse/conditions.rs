@@ -87,7 +87,8 @@ impl Parser<'_> {
             if depth < 0 {
                 break;
             }
-            let is_spelt = |known: &&str| depth == 0 && (word == *known || word == spelling::ascii(known));
+            let is_spelt =
+                |known: &&str| depth == 0 && (word == *known || !known.is_ascii() && word == spelling::ascii(known));
             let Some(relation) = Relation::SPELLINGS.iter().map(|pair| pair.0).find(is_spelt) else { continue };
             let is_about_sets = matches!(relation, "⊆" | "⊈");
             let left = self.stopping_at(split, |parser| parser.side(at, is_about_sets));

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use combine::parser::char::{char, digit, string};
+use combine::parser::char::{digit, string};
 use combine::parser::range::recognize;
-use combine::{Parser, attempt, choice, not_followed_by, one_of, optional, satisfy, skip_many, skip_many1};
+use combine::{Parser, attempt, choice, not_followed_by, one_of, optional, satisfy, skip_many1};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -82,7 +82,14 @@ impl<'a> Lexer<'a> {
         if place.text().is_ascii() {
             text.push_str(place.text());
         } else {
+            text.reserve(2 * place.range.len());
+            origins.reserve(2 * place.range.len());
             for (offset, character) in place.text().char_indices() {
+                if character.is_ascii() {
+                    text.push(character);
+                    origins.push(offset);
+                    continue;
+                }
                 text.push_str(spelling::plain(character).unwrap_or(character.encode_utf8(&mut [0; 4])));
                 origins.resize(text.len(), offset);
             }
@@ -216,10 +223,11 @@ impl<'a> Lexer<'a> {
                 && rest[c.len_utf8()..].starts_with(char::is_alphanumeric)
                 && self.reader.grammar.sorts.iter().any(|sort| sort.initials.contains(&c))
         };
-        let start = satisfy(|c: char| c.is_alphabetic() || c == '_' || declared(&lexis.name_start, c) || is_sigil(c));
-        let more = satisfy(|c: char| is_name_character(c) || declared(&lexis.name_rest, c));
-        let negative = attempt((char('-'), digit()).map(|_| "a negative number"));
-        recognize((not_followed_by(negative), start, skip_many(more))).parse(rest).map_or("", |(name, _)| name)
+        let starts = |c: char| c.is_alphabetic() || c == '_' || declared(&lexis.name_start, c) || is_sigil(c);
+        let is_negative = matches!(rest.as_bytes(), [b'-', b'0'..=b'9', ..]);
+        let Some(after) = rest.strip_prefix(starts).filter(|_| !is_negative) else { return "" };
+        let after = after.trim_start_matches(|c: char| is_name_character(c) || declared(&lexis.name_rest, c));
+        &rest[..rest.len() - after.len()]
     }
 
     fn numeral<'t>(&self, rest: &'t str) -> Option<&'t str> {
@@ -317,8 +325,7 @@ impl<'a> Lexer<'a> {
         }
         let is_call = self.text[at + name.len()..].starts_with('(');
         let grammar = self.reader.grammar;
-        if is_call && (grammar.functions.iter().any(|known| known == name) || grammar.constructor_named(name).is_some())
-        {
+        if is_call && (grammar.functions.contains(name) || grammar.constructor_named(name).is_some()) {
             return Ok(TokenKind::Function(name.into()));
         }
         let meta = metavariable(name, &self.reader.metavariables, true)
@@ -407,7 +414,9 @@ fn stray(place: Place) -> Problem {
 }
 
 pub fn is_name_character(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | '\'') || is_combining_mark(character)
+    character.is_alphanumeric()
+        || matches!(character, '_' | '\'')
+        || !character.is_ascii() && is_combining_mark(character)
 }
 
 /// A name's first character, with the digits, primes and accents after it.
@@ -419,15 +428,17 @@ pub fn first_letter(name: &str) -> &str {
 /// Reads a word as a declared name followed by primes and digits, or by an index letter where `indexed`.
 pub fn metavariable<'d>(word: &str, declared: &[&'d MetavariableDecl], indexed: bool) -> Option<Metavariable> {
     let reading = |known: &&'d MetavariableDecl| {
-        let suffix =
-            (word.as_bytes().first() == known.name.as_bytes().first()).then(|| word.strip_prefix(&known.name))??;
+        let suffix = word.strip_prefix(known.name.as_str())?;
         let suffix = if suffix.is_ascii() { Cow::Borrowed(suffix) } else { Cow::Owned(spelling::ascii(suffix)) };
         let mark = suffix.trim_matches('\'');
         let index = mark.chars().next().filter(|letter| indexed && mark.len() == 1 && INDEX_LETTERS.contains(letter));
         (index.is_some() || mark.bytes().all(|byte| byte.is_ascii_digit())).then_some((*known, suffix, index))
     };
-    let (known, suffix, index) = declared.iter().filter_map(reading).max_by_key(|found| found.0.name.len())?;
-    let mut name = String::with_capacity(word.len());
-    name.extend([known.name.as_str(), suffix.trim_matches('\'')].into_iter().chain(suffix.matches('\'')));
+    let first = word.as_bytes().first();
+    let alike = declared.iter().filter(|known| known.name.as_bytes().first() == first);
+    let (known, suffix, index) = alike.filter_map(reading).max_by_key(|found| found.0.name.len())?;
+    // Primes come last.
+    let marks = suffix.trim_start_matches('\'');
+    let name = [&known.name, marks, &suffix[..suffix.len() - marks.len()]].concat();
     Some(Metavariable { name, base: known.name.clone(), sort: known.sort, index, pos: Pos::NONE })
 }

@@ -3,7 +3,7 @@
 use super::Mode;
 use super::lexer::TokenKind;
 use super::mixfix::{Parsed, Parser};
-use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, SortForm};
+use crate::language::grammar::{ANY, JUDGMENTS, LOOSEST, Level, SortForm};
 use crate::term::env::{self, EMPTY_ENV};
 use crate::term::shape::{CALL, ELLIPSIS, ITSELF, LOOKUP, MAPS, PLUG, UPDATE};
 use crate::term::symbol::Word;
@@ -18,7 +18,7 @@ impl Parser<'_> {
         } else if let TokenKind::Word(_) = self.tokens[at].kind {
             return self.prefix_call(at);
         }
-        match self.tokens[at].kind.clone() {
+        match &self.tokens[at].kind {
             TokenKind::Alias(term) => {
                 let fits = match grammar.form(sort) {
                     _ if term.kind() == Kind::UNKNOWN => {
@@ -40,21 +40,15 @@ impl Parser<'_> {
                             && own.is_none_or(|own| grammar.includes(sort, own))
                     }
                 };
-                fits.then_some((term, at + 1))
+                fits.then(|| (term.clone(), at + 1))
             }
-            TokenKind::Function(name) => {
-                let (args, end) = self.list(at + 2, ")", Self::operand)?;
-                let args = args.into_iter().map(|arg| if arg.is(ELLIPSIS) { Term::sequence([arg]) } else { arg });
-                let term = match grammar.constructor_named(&name) {
-                    Some(known) if !grammar.includes(sort, known.sort) => return None,
-                    Some(known) if known.fields.len() != args.len() => return None,
-                    Some(known) => Term::node_at(known.con, args.collect(), self.pos(at)),
-                    None => Term::node_at(CALL, [Term::text(name)].into_iter().chain(args).collect(), self.pos(at)),
-                };
-                Some((term, end))
-            }
+            TokenKind::Function(_) => self.applied(at).filter(|(term, _)| {
+                term.con()
+                    .and_then(|con| grammar.constructor(con))
+                    .is_none_or(|known| grammar.includes(sort, known.sort))
+            }),
             TokenKind::Leaf(leaf) => {
-                let own = leaf.as_meta()?.sort;
+                let (own, leaf) = (leaf.as_meta()?.sort, leaf.clone());
                 let (collection, fits) = (grammar.sort(grammar.base(own)).collection, grammar.includes(sort, own));
                 if let Some(plugged) =
                     (fits && grammar.sort(own).is_context).then(|| self.plugged(&leaf, own, at)).flatten()
@@ -69,9 +63,29 @@ impl Parser<'_> {
                 }
                 (fits || collection.is_some_and(|own| own.entries == sort)).then_some((leaf, at + 1))
             }
-            TokenKind::Quotation(own, term) => grammar.includes(sort, own).then_some((term, at + 1)),
+            TokenKind::Quotation(own, term) => grammar.includes(sort, *own).then(|| (term.clone(), at + 1)),
             TokenKind::Word(_) | TokenKind::End => None,
         }
+    }
+
+    /// `f(...)` or `Con(...)`, which every sort asks for.
+    fn applied(&mut self, at: usize) -> Parsed {
+        let key = (ANY, Level::MAX, at);
+        if let Some(known) = self.memo.get(&key).filter(|_| self.is_quick) {
+            return known.clone();
+        }
+        let parsed = self.list(at + 2, ")", Self::operand).and_then(|(args, end)| {
+            let TokenKind::Function(name) = &self.tokens[at].kind else { return None };
+            let args = args.into_iter().map(|arg| if arg.is(ELLIPSIS) { Term::sequence([arg]) } else { arg });
+            let term = match self.reader.grammar.constructor_named(name) {
+                Some(known) if known.fields.len() != args.len() => return None,
+                Some(known) => Term::node_at(known.con, args.collect(), self.pos(at)),
+                None => Term::node_at(CALL, [Term::text(name)].into_iter().chain(args).collect(), self.pos(at)),
+            };
+            Some((term, end))
+        });
+        self.memo.insert(key, parsed.clone());
+        parsed
     }
 
     /// `E[e]`. Where the contexts have holes of several sorts, any term may stand inside.

@@ -8,14 +8,14 @@ use super::errors::BRACKETS;
 use super::lexer::{Token, TokenKind};
 use super::{DEEPEST, Mode, Reader, template};
 use crate::language::grammar::{ANY, Item, JUDGMENTS, LOOSEST, Level, Production, SortForm, TIGHTEST, TOP, fields_in};
-use crate::source::{Place, spelling};
+use crate::source::Place;
 use crate::term::number::{self, Arithmetic, Numbers};
-use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, SEQUENCE};
 use crate::term::symbol::Word;
 use crate::term::{Kind, Pos, SortId, Symbol, Term, collection, deep};
 
 /// In a notation, what ends the field before it with its line.
-const END_OF_LINE: &str = "↵";
+pub const END_OF_LINE: &str = "↵";
 
 /// A term and the index of the token after it.
 pub type Parsed = Option<(Term, usize)>;
@@ -25,14 +25,14 @@ pub struct Parser<'a> {
     pub place: &'a Place,
     pub tokens: Vec<Token>,
     pub memo: FxHashMap<(SortId, Level, usize), Parsed>,
-    brackets: Option<(Word, Word)>,
-    minus: Word,
     /// The furthest token at which something was missing, and what.
     pub furthest: usize,
     pub expected: Vec<Expected>,
     depth: usize,
     pub too_deep_at: Option<usize>,
     pub too_ambiguous_at: Option<usize>,
+    /// It skips what is sure to fail, and so cannot say what was expected.
+    pub is_quick: bool,
     /// A judgment's field may hold the operator that also follows it.
     pub is_loose: bool,
     /// A field may be arithmetic.
@@ -50,19 +50,17 @@ pub enum Expected {
 
 impl<'a> Parser<'a> {
     pub fn new(reader: &'a Reader<'a>, place: &'a Place, tokens: Vec<Token>) -> Self {
-        let word = |text: &str| Word::new(&spelling::normalised(text));
         Parser {
             reader,
             place,
             tokens,
             memo: FxHashMap::with_capacity_and_hasher(28, Default::default()),
-            brackets: reader.notation.brackets.as_ref().map(|(open, close)| (word(open), word(close))),
-            minus: word("-"),
             furthest: 0,
             expected: Vec::new(),
             depth: 0,
             too_deep_at: None,
             too_ambiguous_at: None,
+            is_quick: false,
             is_loose: false,
             is_computing: false,
             marks_places: false,
@@ -70,6 +68,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn term(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
+        if !self.starting(at).admits(sort) {
+            return None;
+        }
         let sort = self.reader.grammar.base(sort);
         if let Some(known) = self.memo.get(&(sort, level, at)).cloned() {
             // The first time may have been for an optional operand, which leaves no expectation.
@@ -106,14 +107,20 @@ impl<'a> Parser<'a> {
 
     fn any(&mut self, at: usize) -> Parsed {
         let reader = self.reader;
-        reader.sorts.iter().fold(None, |best, sort| {
-            if reader.grammar.sort(*sort).collection.is_some() {
-                // Its separator would be taken for that of the arguments, so here it needs brackets.
-                return longer(best, self.term(*sort, TIGHTEST, at));
+        let is_alone = self.is_quick && self.placeholder(ANY, at).is_some_and(|own| self.is_longest(&own, at));
+        // Every sort reads a call or a lookup alike, and no later reading takes a metavariable's place.
+        let is_final = |term: &Term| term.is(CALL) || term.is(LOOKUP) || term.as_meta().is_some();
+        let (mut best, starting) = (None, self.starting(at));
+        for &sort in reader.sorts.iter().filter(|sort| starting.admits(**sort)) {
+            let is_collection = reader.grammar.sort(sort).collection.is_some();
+            // A collection's separator would be taken for that of the arguments, so here it needs brackets.
+            let parsed = self.term(sort, if is_collection { TIGHTEST } else { TOP }, at);
+            best = if is_collection { longer(best, parsed) } else { self.either(best, parsed, at) };
+            if is_alone && best.as_ref().is_some_and(|best| is_final(&best.0)) {
+                break;
             }
-            let parsed = self.term(*sort, TOP, at);
-            self.either(best, parsed, at)
-        })
+        }
+        best
     }
 
     fn operators(&mut self, sort: SortId, level: Level, at: usize) -> Parsed {
@@ -122,15 +129,22 @@ impl<'a> Parser<'a> {
             let productions = reader.notation.of_sort(sort).iter();
             productions.filter(|known| known.fixity.level() >= level.min(TIGHTEST) && reader.reads(sort, known.purpose))
         };
-        let mut best = longer(self.placeholder(sort, at), self.bracketed(sort, at));
+        let placeholder = self.placeholder(sort, at);
+        if placeholder.as_ref().is_some_and(|own| self.is_longest(own, at)) {
+            return placeholder;
+        }
+        let mut best = longer(placeholder, self.bracketed(sort, at));
         if sort != JUDGMENTS {
             best = longer(best, self.update_before(sort, at));
         }
-        let mut left_level = TIGHTEST;
-        let first = self.word_at(at);
+        let (mut left_level, first, starting) = (TIGHTEST, self.word_at(at), self.starting(at));
         for production in allowed().filter(|production| !production.is_infix()) {
-            if matches!(production.items[0], Item::Token { word, .. } if first.is_none() || self.after(word, at).is_none())
-            {
+            let may_start = match production.items[0] {
+                Item::Token { word, .. } => first.is_some() && self.after(word, at).is_some(),
+                Item::Field(index) => starting.admits(production.fields[index].sort),
+                _ => true,
+            };
+            if !may_start {
                 continue;
             }
             let parsed = self.production(production, None, at, at);
@@ -156,6 +170,9 @@ impl<'a> Parser<'a> {
             for production in allowed().filter(|production| production.is_infix()) {
                 let can_start = match production.operator() {
                     Some(Item::Token { word: operator, .. }) => word == Some(*operator),
+                    Some(Item::Field(next)) => {
+                        !is_operator && self.starting(left.1).admits(production.fields[*next].sort)
+                    }
                     _ => !is_operator,
                 };
                 if can_start && left_level >= reader.notation.operand_level(production, &production.fields[0]) {
@@ -177,13 +194,14 @@ impl<'a> Parser<'a> {
     }
 
     fn bracketed(&mut self, sort: SortId, at: usize) -> Parsed {
-        let (_, close) = self.brackets.filter(|(open, _)| self.word_at(at) == Some(*open))?;
+        let (_, close) = self.reader.brackets.filter(|(open, _)| self.word_at(at) == Some(*open))?;
         let (inner, end) = self.term(sort, LOOSEST, at + 1)?;
         Some((inner, self.word(close, end)?))
     }
 
     pub fn production(&mut self, production: &Production, left: Option<&Term>, start: usize, at: usize) -> Parsed {
-        let mut fields: SmallVec<[Term; 6]> = production.fields.iter().map(|_| Term::Absent).collect();
+        let mut fields: SmallVec<[Term; 6]> = SmallVec::new();
+        production.fields.iter().for_each(|_| fields.push(Term::Absent));
         if let Some(left) = left {
             fields[0] = left.clone();
         }
@@ -327,7 +345,7 @@ impl<'a> Parser<'a> {
             (TokenKind::Word(_), SortForm::Environments | SortForm::Stores) => {
                 longer(self.map(form, at), self.update_before(sort, at))
             }
-            (TokenKind::Word(word), SortForm::Numbers) if *word == self.minus && self.touches_next(at) => {
+            (TokenKind::Word(word), SortForm::Numbers) if *word == self.reader.minus && self.touches_next(at) => {
                 let numbers = self.reader.grammar.numbers;
                 let TokenKind::Leaf(magnitude) = &self.tokens[at + 1].kind else { return None };
                 let negative = number::calculate(Arithmetic::Minus, &Term::Int(0), magnitude, numbers);
@@ -379,6 +397,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, expected: Expected, at: usize) {
+        if self.is_quick {
+            return;
+        }
         if at > self.furthest {
             self.furthest = at;
             self.expected.clear();

@@ -11,7 +11,10 @@ mod mixfix;
 mod readings;
 pub mod search;
 mod sets;
+mod starts;
 mod template;
+
+use std::cell::{OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +27,8 @@ use crate::term::subst::is_free;
 use crate::term::symbol::Word;
 use crate::term::{Pos, SortId, Symbol, Term, deep};
 use lexer::TokenKind;
-use mixfix::Parser;
+use mixfix::{Parsed, Parser};
+use starts::{Start, Starting};
 
 /// The most levels of nesting in one input.
 pub const DEEPEST: usize = 50_000;
@@ -69,11 +73,21 @@ pub struct Reader<'a> {
     has_signed_numerals: bool,
     /// The language has both `∅` and braces, so that `{}` may be either: it is two tokens, and `∅` accepts the pair.
     splits_braces: bool,
+    brackets: Option<(Word, Word)>,
+    minus: Word,
+    /// For each first token that has come up, the sorts that can start with it.
+    starts: RefCell<FxHashMap<Start, Starting>>,
+    first_words: OnceCell<Vec<Word>>,
+    /// The lexicon of what a rule has in backquotes.
+    of_programs: OnceCell<Lexicon>,
     /// Short names, such as `ρ₁`, and what they stand for.
     pub aliases: FxHashMap<String, Term>,
     /// What a map's entry is read as, where its text is also a term of another sort.
     pub entry_sorts: Vec<SortId>,
 }
+
+/// A reader's `words` and `splits_braces`, which take long to find.
+type Lexicon = (Vec<(&'static str, Word)>, bool);
 
 const MAP_WORDS: [&str; 5] = ["{", "}", "|->", ",", "{^}"];
 const RULE_WORDS: [&str; 21] = [
@@ -91,17 +105,15 @@ impl<'a> Reader<'a> {
     }
 
     pub fn new(grammar: &'a Grammar, notation: &'a Notation, mode: Mode) -> Reader<'a> {
+        Reader::without_words(grammar, notation, mode).with_words()
+    }
+
+    fn without_words(grammar: &'a Grammar, notation: &'a Notation, mode: Mode) -> Reader<'a> {
         let forms = || grammar.sorts.iter().map(|sort| sort.form);
-        let has = |form: SortForm| forms().any(|other| other == form);
-        let has_numbers = grammar
-            .productions
-            .iter()
-            .flat_map(|production| &production.fields)
-            .any(|field| grammar.form(field.sort) == SortForm::Numbers);
         let mut sorts: Vec<SortId> = grammar.sort_ids().skip(2).filter(|sort| grammar.base(*sort) == *sort).collect();
         // With nothing else to go by, `∅` is an environment.
         sorts.sort_by_key(|sort| (grammar.sort(*sort).collection.is_some(), grammar.form(*sort) == SortForm::Stores));
-        let mut reader = Reader {
+        Reader {
             sorts,
             grammar,
             notation,
@@ -112,24 +124,35 @@ impl<'a> Reader<'a> {
                 .filter_map(|form| if let SortForm::Locations(letter) = form { Some(letter) } else { None })
                 .filter(|_| mode != Mode::Rule)
                 .collect(),
-            has_strings: has(SortForm::Strings),
-            has_numbers: has_numbers || mode == Mode::Rule,
+            has_strings: forms().any(|form| form == SortForm::Strings),
+            has_numbers: mode == Mode::Rule || has_numbers(grammar),
             has_signed_numerals: mode != Mode::Rule && grammar.numbers != Numbers::Natural && !notation.has_minus(),
             splits_braces: false,
+            brackets: notation.brackets.as_ref().map(|(open, close)| (plain_word(open), plain_word(close))),
+            minus: Word::new("-"),
+            starts: RefCell::default(),
+            first_words: OnceCell::new(),
+            of_programs: OnceCell::new(),
             aliases: FxHashMap::default(),
             entry_sorts: Vec::new(),
-        };
-        let readable = notation.all().filter(|production| reader.reads(production.sort, production.purpose));
-        let mut words: Vec<Word> = readable.flat_map(|production| production.tokens()).map(|token| token.1).collect();
+        }
+    }
+
+    fn with_words(mut self) -> Reader<'a> {
+        let Reader { grammar, notation, mode, .. } = self;
+        let mut words: Vec<Word> = Vec::new();
+        for production in notation.all().filter(|production| self.reads(production.sort, production.purpose)) {
+            words.extend(production.tokens().iter().map(|token| token.1));
+        }
         let has_own_empty_braces = || notation.all().flat_map(|known| known.tokens()).any(|token| token.0 == "{}");
-        let mut add = |texts: &[&str]| words.extend(texts.iter().map(|text| Word::new(&spelling::normalised(text))));
+        let mut add = |texts: &[&str]| words.extend(texts.iter().map(|text| plain_word(text)));
         if let Some((open, close)) = &notation.brackets {
             add(&[open, close]);
         }
-        if has_numbers && grammar.numbers != Numbers::Natural {
+        if has_numbers(grammar) && grammar.numbers != Numbers::Natural {
             add(&["-"]);
         }
-        if has(SortForm::Environments) || mode != Mode::Program {
+        if grammar.sorts.iter().any(|sort| sort.form == SortForm::Environments) || mode != Mode::Program {
             add(&MAP_WORDS);
             notation.mappings.words_of_maps().for_each(|word| add(&[word.text()]));
         }
@@ -141,9 +164,9 @@ impl<'a> Reader<'a> {
             Mode::Judgment => add(&["[", "]"]),
             Mode::Rule => {
                 let is_own = |word: &str| {
-                    grammar.functions.iter().any(|name| name == word)
+                    grammar.functions.contains(word)
                         || grammar.constructor_named(word).is_some()
-                        || lexer::metavariable(word, &reader.metavariables, true).is_some()
+                        || lexer::metavariable(word, &self.metavariables, true).is_some()
                 };
                 add(&RULE_WORDS);
                 YIELDING_WORDS.iter().filter(|word| !is_own(word)).for_each(|word| add(&[word]));
@@ -151,10 +174,10 @@ impl<'a> Reader<'a> {
         }
         words.sort_unstable();
         words.dedup();
-        reader.words = words.into_iter().map(|word| (word.text(), word)).collect();
-        reader.add_ascii_spellings();
-        reader.splits_braces = ["{}", "{", "}"].iter().all(|word| reader.is_keyword(word)) && !has_own_empty_braces();
-        reader
+        self.words = words.into_iter().map(|word| (word.text(), word)).collect();
+        self.add_ascii_spellings();
+        self.splits_braces = ["{}", "{", "}"].iter().all(|word| self.is_keyword(word)) && !has_own_empty_braces();
+        self
     }
 
     /// `--ascii` prints `⊕` as `<+>` and `τ` as `$tau`, which must read back. A bare `tau` would take a name away.
@@ -181,10 +204,9 @@ impl<'a> Reader<'a> {
 
     /// Reads the whole place as one term of the sort.
     pub fn term(&self, sort: SortId, place: &Place) -> Outcome<Term> {
-        let read = |mut parser: Parser<'_>| {
-            let parsed =
-                parser.plain_or_computed(|parser| parser.tight_or_loose(sort, |parser| parser.term(sort, TOP, 0)));
-            parser.finish(parsed).map(|term| self.grammar.with_namespaces(&term, sort))
+        let read = |parser: Parser<'_>| {
+            let term = whole(parser, sort, |parser| parser.term(sort, TOP, 0));
+            term.map(|term| self.grammar.with_namespaces(&term, sort))
         };
         for word in
             self.grammar.lexis.shadowable.iter().filter(|word| self.mode != Mode::Rule && place.text().contains(*word))
@@ -206,7 +228,13 @@ impl<'a> Reader<'a> {
 
     /// Reads what a rule has in backquotes as a program would be, in the first sort that fits.
     fn quotation(&self, place: &Place) -> Outcome<TokenKind> {
-        let reader = Reader::new(self.grammar, self.notation, Mode::Program);
+        let new = || Reader::without_words(self.grammar, self.notation, Mode::Program);
+        let lexicon = || {
+            let Reader { words, splits_braces, .. } = new().with_words();
+            (words, splits_braces)
+        };
+        let (words, splits_braces) = self.of_programs.get_or_init(lexicon).clone();
+        let reader = Reader { words, splits_braces, ..new() };
         let sorts = self.sorts.iter().filter(|sort| self.grammar.form(**sort) == SortForm::Syntax);
         let mut complaint = None;
         for &sort in sorts {
@@ -220,9 +248,7 @@ impl<'a> Reader<'a> {
 
     /// Reads a judgment, a side condition, or `first ... last` of either.
     pub fn premise(&self, place: &Place) -> Outcome<Term> {
-        let mut parser = self.parser(place)?;
-        let parsed = parser.plain_or_computed(|parser| parser.tight_or_loose(JUDGMENTS, Parser::premise));
-        parser.finish(parsed)
+        whole(self.parser(place)?, JUDGMENTS, |parser| parser.premise())
     }
 
     /// Whether the text has nothing but blanks and comments.
@@ -246,6 +272,27 @@ impl<'a> Reader<'a> {
         }
         Ok(Parser::new(self, place, tokens))
     }
+}
+
+/// Reads all the tokens. A rule is read quickly first, and again only to say what is wrong with it.
+fn whole(mut parser: Parser<'_>, sort: SortId, read: impl Fn(&mut Parser<'_>) -> Parsed) -> Outcome<Term> {
+    let read = |parser: &mut Parser<'_>| parser.plain_or_computed(|parser| parser.tight_or_loose(sort, &read));
+    parser.is_quick = parser.reader.mode == Mode::Rule;
+    let mut parsed = read(&mut parser);
+    if parser.is_quick && !parsed.as_ref().is_some_and(|parsed| parser.is_end(parsed.1)) {
+        parser = Parser::new(parser.reader, parser.place, parser.tokens);
+        parsed = read(&mut parser);
+    }
+    parser.finish(parsed)
+}
+
+fn has_numbers(grammar: &Grammar) -> bool {
+    let mut fields = grammar.productions.iter().flat_map(|production| &production.fields);
+    fields.any(|field| grammar.form(field.sort) == SortForm::Numbers)
+}
+
+fn plain_word(text: &str) -> Word {
+    if text.is_ascii() { Word::new(text) } else { Word::new(&spelling::normalised(text)) }
 }
 
 /// Positions in a rule file would be taken for those in a program.

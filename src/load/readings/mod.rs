@@ -5,6 +5,8 @@ mod flow;
 mod results;
 mod sites;
 
+use std::cell::LazyCell;
+
 use flow::{Flow, Kinds, is_comparison};
 use sites::Site;
 
@@ -29,40 +31,35 @@ pub fn choose(language: &mut Language) -> Outcome<Vec<usize>> {
         super::rules::set_terms(&mut language.rules[at], &terms);
     }
     had_several.iter().for_each(|at| rule_out_calculated_patterns(language, *at));
-    let (mut open, mut stage) = (had_several.clone(), 0);
-    // Each stage goes by weaker evidence, so after any choice the stronger ones have another turn.
+    let (mut open, mut tries_evident) = (had_several.clone(), true);
+    // After any choice, the stronger kinds of evidence have another turn.
     while let Some(&first) = open.first() {
-        let changed = match stage {
-            0 => pass(language, &open, &|node, site| evident(language, node, site)),
-            1 => {
-                let flow = Flow::new(language, true);
-                pass(language, &open, &|node, site| sole(&candidates(&flow, node, site)))
-            }
-            2 => {
-                let flows = [true, false].map(|counts_open| Flow::new(language, counts_open));
-                pass(language, &open, &|node, site| {
-                    likely(language, &flows[1], &candidates(&flows[0], node, site), site)
-                })
-            }
-            _ => {
-                let flow = Flow::new(language, true);
-                let changed = pass(language, &open, &|node, site| {
-                    let left = candidates(&flow, node, site);
-                    (!left.iter().any(|reading| is_built_in(reading))).then(|| left[0])
-                });
-                if changed.is_empty() {
-                    return Err(ambiguity(language, &language.rules[first]));
-                }
-                changed
-            }
+        let changed = if tries_evident {
+            pass(language, &open, &|node, site| evident(language, node, site))
+        } else {
+            by_flow(language, &open).ok_or_else(|| ambiguity(language, &language.rules[first]))?
         };
-        stage = if changed.is_empty() || stage == 0 { stage + 1 } else { 0 };
+        tries_evident = !tries_evident;
         changed.into_iter().for_each(|(at, terms)| super::rules::set_terms(&mut language.rules[at], &terms));
         open.retain(|at| language.rules[*at].terms().any(is_open));
     }
     check_stores(language)?;
     results::calculate(language);
     Ok(had_several)
+}
+
+/// The choices that the strongest evidence makes, among the kinds that need a look at all the rules.
+fn by_flow(language: &Language, open: &[usize]) -> Option<Vec<(usize, Term)>> {
+    let (flow, settled) = (Flow::new(language, true), LazyCell::new(|| Flow::new(language, false)));
+    let choosers: [&Chooser<'_>; 3] = [
+        &|node, site| sole(&candidates(&flow, node, site)),
+        &|node, site| likely(language, &settled, &candidates(&flow, node, site), site),
+        &|node, site| {
+            let left = candidates(&flow, node, site);
+            (!left.iter().any(|reading| is_built_in(reading))).then(|| left[0])
+        },
+    ];
+    choosers.into_iter().map(|chooser| pass(language, open, chooser)).find(|changed| !changed.is_empty())
 }
 
 /// A pattern of a subset, in which the fields of constructors say all that there is to know.
@@ -87,8 +84,8 @@ fn is_open(term: &Term) -> bool {
 fn pass(language: &Language, rules: &[usize], chooser: &Chooser<'_>) -> Vec<(usize, Term)> {
     let changed = |&at: &usize| {
         let rule = &language.rules[at];
-        let sites = [sites::of_conclusion(language, rule)].into_iter().chain(std::iter::repeat(Site::Free));
-        let terms = Term::sequence(rule.terms().zip(sites).map(|(term, site)| chosen(language, term, site, chooser)));
+        let terms =
+            Term::sequence(sites::of_rule(language, rule).map(|(term, site)| chosen(language, term, site, chooser)));
         rule.terms().zip(terms.args()).any(|(old, new)| old.size() != new.size()).then_some((at, terms))
     };
     rules.iter().filter_map(changed).collect()
@@ -282,7 +279,7 @@ fn ambiguity(language: &Language, rule: &Rule) -> Problem {
 /// In `e ⟶ e1 | f(e2)`, the call is read as the judgment's store even if the language has a `|` of its own.
 fn check_stores(language: &Language) -> Outcome<()> {
     let grammar = &language.grammar;
-    let flow = std::cell::LazyCell::new(|| Flow::new(language, true));
+    let flow = LazyCell::new(|| Flow::new(language, true));
     for (term, place) in language.rules.iter().flat_map(placed) {
         let term = last_item(term);
         for (arg, field) in term.args().iter().zip(own(grammar, term).map_or(&[][..], |known| &known.fields)) {

@@ -43,7 +43,12 @@ pub enum Site<'t> {
     Entry(Option<SortId>),
 }
 
-pub fn of_conclusion(language: &Language, rule: &Rule) -> Site<'static> {
+/// Each of a rule's terms with its site.
+pub fn of_rule<'r>(language: &Language, rule: &'r Rule) -> impl Iterator<Item = (&'r Term, Site<'r>)> {
+    rule.terms().zip([of_conclusion(language, rule)].into_iter().chain(std::iter::repeat(Site::Free)))
+}
+
+fn of_conclusion(language: &Language, rule: &Rule) -> Site<'static> {
     match function(language, rule.call()) {
         _ if rule.origin == Origin::Display => {
             let started = language.judgment_ids().find(|id| language.judgment(*id).start == Some(rule.judgment));
@@ -110,7 +115,7 @@ pub fn primitive(call: &Term) -> Option<Primitive> {
 
 fn function(language: &Language, call: &Term) -> Option<usize> {
     let name = call.args().first().filter(|_| call.is(CALL))?.as_text()?;
-    language.grammar.functions.iter().position(|known| known == name)
+    language.grammar.functions.get_index_of(name)
 }
 
 pub fn is_map_sort(language: &Language, sort: SortId) -> bool {
