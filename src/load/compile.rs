@@ -292,10 +292,10 @@ impl Compiler<'_> {
 
     fn give_unknowns(&mut self, term: &Term) -> Outcome<()> {
         for meta in metavariables(term) {
-            let name = meta.to_term();
-            if self.scope.is_bound(meta) || !self.has_unknowns(&name) {
+            if !self.scope.language.grammar.sort(meta.sort).has_unknowns || self.scope.is_bound(meta) {
                 continue;
             }
+            let name = meta.to_term();
             match self.scope.missing_index(meta) {
                 Some(letter) => self.repeated([letter; 2], &name, None, |compiler| compiler.give_unknowns(&name))?,
                 None => self.fresh(&name)?,
@@ -360,9 +360,9 @@ impl Compiler<'_> {
         let substitutes =
             part.is(UPDATE) && part.args()[0].as_meta().is_some_and(|meta| self.scope.form(meta) == SortForm::Syntax);
         // An assertion's variables are the program's, which nothing binds.
-        let has_assertions = self.scope.language.judgments.iter().any(|judgment| judgment.is_checked);
+        let has_assertions = || self.scope.language.judgments.iter().any(|judgment| judgment.is_checked);
         if substitutes
-            && !has_assertions
+            && !has_assertions()
             && !grammar.constructors.iter().any(|known| known.con.roles.contains(&Role::Binder))
         {
             let problem = self.scope.problem_at(part, "this substitutes, but the language declares no binder");

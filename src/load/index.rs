@@ -19,8 +19,11 @@ pub fn candidates(sorts: &SortTests, judgment: &Judgment, branches: &[Branch]) -
     for (index, branch) in branches.iter().enumerate() {
         let mut narrow = |path: &Path, verdict: &dyn Fn(Kind) -> Option<bool>| {
             let argument = path.subject_argument().filter(|argument| *argument < INDEXED_ARGUMENTS);
-            for (kind, entry) in table[argument.unwrap_or(0) * kinds..][..kinds].iter_mut().enumerate() {
-                let verdict = argument.and_then(|_| verdict(Kind(kind as u16)));
+            let Some(argument) = argument else {
+                return table[..kinds].iter_mut().for_each(|entry| entry.certain &= !(1 << index));
+            };
+            for (kind, entry) in table[argument * kinds..][..kinds].iter_mut().enumerate() {
+                let verdict = verdict(Kind(kind as u16));
                 entry.possible &= !(u32::from(verdict == Some(false)) << index);
                 entry.certain &= !(u32::from(verdict != Some(true)) << index);
             }

@@ -59,6 +59,9 @@ fn offset(meta: &Metavariable, by: &str) -> Option<char> {
 }
 
 fn with_slices(term: &Term, counts: &[char]) -> Term {
+    if !has_ellipsis(term) {
+        return term.clone();
+    }
     // The columns of a repetition are cut at the same places, which only one of them may name.
     let mut rows = term.args().iter().filter(|arg| arg.is(SEQUENCE)).flat_map(Term::args);
     let named = rows.find_map(|item| middle_position(item, counts));
@@ -77,6 +80,10 @@ fn with_slices(term: &Term, counts: &[char]) -> Term {
         _ => meta.clone(),
     });
     ellipsis(first.clone(), last)
+}
+
+fn has_ellipsis(term: &Term) -> bool {
+    term.is(ELLIPSIS) || term.args().iter().any(has_ellipsis)
 }
 
 fn is_three_parts(item: &Term) -> bool {
@@ -112,12 +119,18 @@ fn three_parts(item: &Term, position: Option<char>) -> Vec<Term> {
 
 /// In `{l1 : T, ..., ln : T}`, the column of `T` runs over the index of the column beside it.
 fn with_row_letters(term: &Term) -> Term {
+    if !has_ellipsis(term) {
+        return term.clone();
+    }
     let columns = || term.args().iter().filter(|arg| arg.is(SEQUENCE));
     let term = term.map_args(|column| {
+        if !column.is(SEQUENCE) {
+            return column.clone();
+        }
         let mut rows = 0..;
         column.map_args(|item| {
             let row = rows.next().unwrap_or_default();
-            if !column.is(SEQUENCE) || !item.is(ELLIPSIS) || letter_of(item).is_some() {
+            if !item.is(ELLIPSIS) || letter_of(item).is_some() {
                 return item.clone();
             }
             let index =

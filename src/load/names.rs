@@ -132,7 +132,9 @@ impl<'a> Uses<'a> {
     /// `within` is the sort of the term's place.
     fn in_term(&mut self, term: &'a Term, within: SortId) {
         let grammar = self.grammar;
-        if let (Some(own), Some(place)) = (self.names_of(term), grammar.names_in(within).first()) {
+        if let Some(own) = self.names_of(term)
+            && let Some(place) = grammar.names_in(within).first()
+        {
             return self.join(own, *place);
         }
         match term.args() {
@@ -164,9 +166,8 @@ impl<'a> Uses<'a> {
     fn in_update(&mut self, target: &Term, entries: &[Term]) {
         for key in entries.iter().map(last_item).filter(|entry| entry.is(MAPS)).map(|entry| &entry.args()[0]) {
             self.note_key(target, key, false);
-            let variables = target.as_meta().map(|meta| self.grammar.variables_under(meta.sort)).unwrap_or_default();
-            if let (Some(own), Some(first)) =
-                (self.names_of(key).filter(|own| !self.is_variable(*own)), variables.first())
+            if let Some((own, meta)) = self.names_of(key).filter(|own| !self.is_variable(*own)).zip(target.as_meta())
+                && let Some(first) = self.grammar.variables_under(meta.sort).first()
             {
                 self.join(own, *first);
             }

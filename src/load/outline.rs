@@ -110,7 +110,7 @@ fn rule(whole: &Place, lines: &[&str], bar: usize) -> Outcome<RuleText> {
     let (Some(first), Some(last)) = (lines.get(bar + 1), lines.last()) else {
         return Err(bar_line.problem("this rule has no conclusion").hint("write it on the line under the bar"));
     };
-    let label = whole.of(bar_line.text().trim_start_matches(BAR).trim_start());
+    let label = whole.of(bar_line.text().trim_start_matches(is_dash).trim_start());
     if label.text().is_empty() {
         return Err(bar_line.problem("this rule has no name").hint("write one after the bar, as in `------ Beta`"));
     }
@@ -151,24 +151,26 @@ fn premise(place: &Place) -> PremiseText {
 
 fn pieces(place: &Place) -> Vec<Place> {
     let (text, mut pieces, mut start, mut quoted) = (place.text(), Vec::new(), 0, false);
-    for (at, character) in text.char_indices().chain([(text.len(), '\n')]) {
-        quoted = character != '\n' && quoted != (character == '"');
-        let is_gap = || {
-            matches!(character, '\n' | '\t') || text[at..].chars().take(3).filter(|c| c.is_whitespace()).count() == 3
-        };
-        if !quoted && character.is_whitespace() && is_gap() {
-            pieces.push(place.part(start..at).trim());
+    // `without_comments` has left no other blanks.
+    let is_space = |byte: &u8| matches!(byte, b'\t'..=b'\r' | b' ');
+    for (at, byte) in text.bytes().enumerate() {
+        quoted = byte != b'\n' && quoted != (byte == b'"');
+        let is_wide = || text.as_bytes().get(at..at + 3).is_some_and(|run| run.iter().all(is_space));
+        if !quoted && is_space(&byte) && (matches!(byte, b'\n' | b'\t') || is_wide()) {
+            pieces.push(&text[start..at]);
             start = at;
         }
     }
-    pieces.retain(|piece| !piece.range.is_empty());
-    pieces
+    pieces.push(&text[start..]);
+    pieces.into_iter().map(str::trim).filter(|piece| !piece.is_empty()).map(|piece| place.of(piece)).collect()
 }
 
-const BAR: [char; 4] = ['-', '─', '—', '–'];
+fn is_dash(character: char) -> bool {
+    matches!(character, '-' | '─' | '—' | '–')
+}
 
 fn is_bar(line: &str) -> bool {
-    line.trim_start().chars().take(3).filter(|character| BAR.contains(character)).count() == 3
+    line.trim_start().chars().take(3).take_while(|character| is_dash(*character)).count() == 3
 }
 
 fn is_blank(line: &str) -> bool {
@@ -184,7 +186,8 @@ fn indent(line: &str) -> usize {
 fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     for line in text.split('\n') {
-        if line.is_ascii() && !line.contains('#') {
+        let is_kept = |c: char| c.is_ascii() || !matches!(spelling::plain(c), Some("" | "\"" | " "));
+        if !line.contains('#') && (line.is_ascii() || line.chars().all(is_kept)) {
             kept.extend([line, "\n"]);
             continue;
         }

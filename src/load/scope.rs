@@ -2,6 +2,8 @@
 
 mod repeat;
 
+use smallvec::SmallVec;
+
 use super::collections::must_rename;
 use super::sets::{is_listing, is_set, items_of};
 use crate::language::code::{ARITHMETIC, Condition, Expr, Pattern, Primitive, Relation, Segment, Slot};
@@ -236,10 +238,10 @@ impl<'a> Scope<'a> {
 
 /// The metavariables that count: the first item of an ellipsis only echoes the last.
 pub fn metavariables(term: &Term) -> Vec<&Metavariable> {
-    let (mut pending, mut found) = (vec![term], Vec::new());
+    let (mut pending, mut found) = (SmallVec::<[&Term; 16]>::from_slice(&[term]), Vec::new());
     while let Some(term) = pending.pop() {
         found.extend(term.as_meta());
-        pending.extend(term.args()[usize::from(term.is(ELLIPSIS))..].iter().rev());
+        term.args()[usize::from(term.is(ELLIPSIS))..].iter().rev().for_each(|arg| pending.push(arg));
     }
     found
 }

@@ -9,7 +9,8 @@ use crate::term::{Kind, SortId, Term};
 
 pub fn build_trees(language: &mut Language) {
     let kinds = language.grammar.kinds();
-    let mut trees = vec![vec![RuleTree::default(); kinds]; language.judgments.len()];
+    let mut trees: Vec<Vec<RuleTree>> =
+        language.judgments.iter().map(|_| (0..kinds).map(|_| RuleTree::default()).collect()).collect();
     for id in language.rule_ids() {
         let rule = language.rule(id);
         for (index, code) in rule.code.iter().enumerate() {
@@ -35,7 +36,7 @@ pub fn build_trees(language: &mut Language) {
         trees[Kind::UNKNOWN.index()].is_searched = true;
         for tree in &mut trees {
             tree.is_searched |= judgment.is_relation;
-            if tree.is_searched {
+            if tree.is_searched || tree.branches.is_empty() {
                 continue;
             }
             finish(&language.sorts, &mut tree.branches, tails, may_continue);
@@ -69,6 +70,8 @@ fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Act
             let descends = matches!(action, Action::Derive { .. }) && rule.resume != Resume::Never;
             let raises = matches!(&action, Action::Conclude { output, .. } if raises(language, id, output));
             let (next, owners) = (Vec::new(), Vec::new());
+            // Most have no sibling, and a branch is large.
+            branches.reserve_exact(usize::from(branches.is_empty()));
             branches.push(Branch {
                 splits: action.splits(&cannot_step),
                 action,

@@ -79,7 +79,7 @@ impl Builder<'_> {
                 let known = constructor_named(self.grammar, name)?;
                 let (con, sort) = (known.con, known.sort);
                 self.retire(|builds| builds.con() == Some(con));
-                self.spellings(con, sort, template, attributes)
+                self.spellings(con, sort, (template, self.shape(template, attributes, sort)?), attributes)
             }
             (ProductionText::Sugar { template, meaning, attributes }, _) => {
                 self.sugar(sort, template, meaning, attributes)
@@ -123,13 +123,14 @@ impl Builder<'_> {
                 .at(earlier.place.clone(), "and first here")
                 .hint("choose another name; to respell a constructor, list it under `notation`"));
         }
-        let fields = self.shape(template, attributes, sort)?.fields;
+        let shape = self.shape(template, attributes, sort)?;
+        let fields = shape.fields.clone();
         let kind = u16::try_from(self.grammar.kinds()).map_err(|_| name.problem("there are too many constructors"))?;
         let is_closed = attributes.iter().any(|attribute| matches!(attribute, Attribute::Closed));
         let con = Con::new(Kind(kind), name.text(), self.roles(&fields, attributes, sort, is_closed)?, is_closed);
         let place = name.clone();
         self.grammar.constructors.push(Constructor { con, sort, fields, members: Vec::new(), dropped: false, place });
-        self.spellings(con, sort, template, attributes)
+        self.spellings(con, sort, (template, shape), attributes)
     }
 
     fn roles(&self, fields: &[Field], attributes: &[Attribute], sort: SortId, is_closed: bool) -> Outcome<Vec<Role>> {
@@ -154,12 +155,18 @@ impl Builder<'_> {
     }
 
     /// A constructor's notation, and those after `also`.
-    fn spellings(&mut self, con: Con, sort: SortId, template: &Place, attributes: &[Attribute]) -> Outcome<()> {
+    fn spellings(
+        &mut self,
+        con: Con,
+        sort: SortId,
+        (template, shape): (&Place, Shape),
+        attributes: &[Attribute],
+    ) -> Outcome<()> {
         let is_hidden = attributes.iter().any(|attribute| matches!(attribute, Attribute::Hidden));
-        let own = (template, if is_hidden { Purpose::Hidden } else { Purpose::Notation });
+        let (own, mut known) = ((template, if is_hidden { Purpose::Hidden } else { Purpose::Notation }), Some(shape));
         for (template, purpose) in [own].into_iter().chain(alternatives(attributes)) {
-            let mut shape = self.shape(template, attributes, sort)?;
-            let wanted = &self.grammar.constructor(con).map(|known| known.fields.clone()).unwrap_or_default();
+            let mut shape = known.take().map_or_else(|| self.shape(template, attributes, sort), Ok)?;
+            let wanted = self.grammar.constructor(con).map_or(&[][..], |known| &known.fields);
             let is_wanted = |field: &Field| wanted.iter().any(|known| known.name == field.name);
             // One notation can then serve a judgment with and without its environment.
             let is_unused = |item: &Item, fields: &[Field]| matches!(item, Item::Optional(inside) if !fields_in(inside).iter().any(|&at| is_wanted(&fields[at])));

@@ -5,6 +5,9 @@ mod changes;
 mod quantifiers;
 mod subsets;
 
+use std::cell::LazyCell;
+use std::ops::Deref;
+
 pub use changes::set_terms;
 
 use super::declaration::Declaration;
@@ -47,14 +50,10 @@ pub fn read(modules: &Modules, grammar: Grammar) -> Outcome<Language> {
         }
     }
     for entries in modules.entries.chunk_by(|a, b| a.0 == b.0) {
-        // A file of advice alone needs no reader, which is slow to make.
-        if entries.iter().all(|(_, entry)| matches!(entry.declaration, Declaration::Advice)) {
-            parts.advice.extend(entries.iter().map(|(_, entry)| entry.place.clone()));
-            continue;
-        }
-        let notation = notation_of(entries[0].0);
-        let reader = Reader::new(&grammar, &notation, Mode::Rule);
-        let mut module = Module { grammar: &grammar, reader, modules, parts: &mut parts };
+        // A reader is slow to make, and some files have no terms.
+        let notation = LazyCell::new(|| notation_of(entries[0].0));
+        let reader = LazyCell::new(|| Reader::new(&grammar, &notation, Mode::Rule));
+        let mut module = Module { grammar: &grammar, reader: &reader, modules, parts: &mut parts };
         entries.iter().try_for_each(|(_, entry)| module.declaration(&entry.declaration, &entry.place))?;
     }
     let Parts { judgments, rules, subsets, display, small, big, remarks, advice, truth, given } = parts;
@@ -124,7 +123,7 @@ struct Parts {
 
 struct Module<'a> {
     grammar: &'a Grammar,
-    reader: Reader<'a>,
+    reader: &'a dyn Deref<Target = Reader<'a>>,
     modules: &'a Modules,
     parts: &'a mut Parts,
 }
@@ -171,8 +170,8 @@ impl Module<'_> {
     }
 
     fn rule(&mut self, text: &RuleText) -> Outcome<()> {
-        let name = &text.name.name;
-        let is_namesake = |rule: &&Rule| rule.name == name.text() && rule.origin == Origin::Inference;
+        let (name, spelt) = (&text.name.name, text.name.name.text());
+        let is_namesake = |rule: &&Rule| rule.name == spelt && rule.origin == Origin::Inference;
         if let Some(earlier) = self.parts.rules.iter().find(is_namesake) {
             return Err(Problem::new(format!("the rule {} is defined twice", name.text()))
                 .at(name.clone(), "here")
