@@ -4,6 +4,7 @@
 
 use super::scope::metavariables;
 use crate::language::grammar::{ANY, Grammar, SortForm};
+use crate::language::written::{last_item, target};
 use crate::language::{Language, Rule};
 use crate::source::{Outcome, Place, Problem, spelling};
 use crate::term::shape::{CALL, ELLIPSIS, FRESH, LOOKUP, MAPS, OPERATION, SEQUENCE, UPDATE};
@@ -131,7 +132,9 @@ impl<'a> Uses<'a> {
     /// `within` is the sort of the term's place.
     fn in_term(&mut self, term: &'a Term, within: SortId) {
         let grammar = self.grammar;
-        if let (Some(own), Some(place)) = (self.names_of(term), grammar.names_in(within).first()) {
+        if let Some(own) = self.names_of(term)
+            && let Some(place) = grammar.names_in(within).first()
+        {
             return self.join(own, *place);
         }
         match term.args() {
@@ -161,12 +164,10 @@ impl<'a> Uses<'a> {
 
     /// A substitution for a sort that has no variables in its target is meant for those that it has.
     fn in_update(&mut self, target: &Term, entries: &[Term]) {
-        let entries = entries.iter().map(|entry| if entry.is(ELLIPSIS) { &entry.args()[1] } else { entry });
-        for key in entries.filter(|entry| entry.is(MAPS)).map(|entry| &entry.args()[0]) {
+        for key in entries.iter().map(last_item).filter(|entry| entry.is(MAPS)).map(|entry| &entry.args()[0]) {
             self.note_key(target, key, false);
-            let variables = target.as_meta().map(|meta| self.grammar.variables_under(meta.sort)).unwrap_or_default();
-            if let (Some(own), Some(first)) =
-                (self.names_of(key).filter(|own| !self.is_variable(*own)), variables.first())
+            if let Some((own, meta)) = self.names_of(key).filter(|own| !self.is_variable(*own)).zip(target.as_meta())
+                && let Some(first) = self.grammar.variables_under(meta.sort).first()
             {
                 self.join(own, *first);
             }
@@ -201,9 +202,7 @@ impl<'a> Uses<'a> {
     }
 
     fn note_key(&mut self, map: &Term, key: &Term, is_looked_up: bool) {
-        let root = std::iter::successors(Some(map), |map| map.is(UPDATE).then(|| &map.args()[0])).last();
-        let is_map = |sort: &SortId| matches!(self.grammar.form(*sort), SortForm::Environments | SortForm::Stores);
-        let map = root.and_then(Term::as_meta).map(|meta| meta.sort).filter(is_map);
+        let map = target(map).as_meta().map(|meta| meta.sort).filter(|sort| self.grammar.form(*sort).is_map());
         self.keys.extend(map.zip(self.names_of(key)).map(|(map, names)| Key { map, names, is_looked_up }));
     }
 
