@@ -148,6 +148,13 @@ fn a_rule_may_ask_that_a_term_is_outside_an_empty_subset() {
 }
 
 #[test]
+fn a_circular_context_is_found_under_any_option() {
+    let ran = lint(&with("option mode = fine | broken\n\nwhen mode = broken\n  context E of e = [] | E"), "lint");
+    assert_ne!(ran.code, 0);
+    assert!(ran.transcript().contains("the context `E` is among its own alternatives"), "{}", ran.transcript());
+}
+
+#[test]
 fn a_forgotten_binds_is_found() {
     let syntax =
         "names x, y\n\nsyntax e\n  x\n  Both = \"both x y e\"  binds x in e\n\n--- Put\nboth x y e --> e[y |-> 0]";

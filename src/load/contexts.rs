@@ -1,13 +1,15 @@
 //! `context`: the frames of evaluation contexts, `E[e]` in rules, and the congruence rules that they amount to.
 
-use super::judgments;
+use super::declaration::Declaration;
+use super::modules::Modules;
 use super::scope::{Scope, metavariables};
+use super::{judgments, sorts};
 use crate::language::code::{Action, Expr, Pattern, Plug, Primitive};
 use crate::language::contexts::{Frame, Frames};
 use crate::language::grammar::{ANY, Grammar};
 use crate::language::sorts::{Shape, shape};
 use crate::language::{JudgmentId, Language, Position, Premise, Rule};
-use crate::source::{Outcome, Place};
+use crate::source::{Outcome, Place, Problem};
 use crate::term::shape::{ELLIPSIS, PLUG, SEQUENCE};
 use crate::term::{Blob, Metavariable, SortId, Term};
 
@@ -21,7 +23,7 @@ pub fn check_frame(grammar: &Grammar, alternative: &Term, place: &Place) -> Outc
     })
 }
 
-pub fn frames(language: &Language) -> Outcome<Frames> {
+pub fn frames(modules: &Modules, language: &Language) -> Outcome<Frames> {
     let grammar = &language.grammar;
     let of_sort = |sort: SortId| {
         let own = language.subsets.iter().filter(|subset| subset.0 == sort && grammar.sort(sort).is_context);
@@ -33,11 +35,7 @@ pub fn frames(language: &Language) -> Outcome<Frames> {
         while let Some(own) = reached.get(next) {
             for frame in &frames.0[usize::from(own.0)] {
                 match frame {
-                    Frame::Context(inner) if *inner == sort => {
-                        let message =
-                            format!("the context `{}` is among its own alternatives", grammar.sort(sort).name);
-                        return Err(crate::source::Problem::new(message).hint("put a constructor around it"));
-                    }
+                    Frame::Context(inner) if *inner == sort => return Err(circular(modules, grammar, sort)),
                     Frame::Context(inner) if !reached.contains(inner) => reached.push(*inner),
                     _ => {}
                 }
@@ -46,6 +44,15 @@ pub fn frames(language: &Language) -> Outcome<Frames> {
         }
     }
     Ok(frames)
+}
+
+fn circular(modules: &Modules, grammar: &Grammar, sort: SortId) -> Problem {
+    let declared = modules.entries.iter().filter_map(|(_, entry)| match &entry.declaration {
+        Declaration::Subset { names, .. } if sorts::find(grammar, &names[0]) == Some(sort) => Some(&names[0]),
+        _ => None,
+    });
+    let problem = Problem::new(format!("the context `{}` is among its own alternatives", grammar.sort(sort).name));
+    declared.fold(problem, |problem, name| problem.at(name.clone(), "")).hint("put a constructor around it")
 }
 
 fn contexts_in<'t>(grammar: &Grammar, term: &'t Term) -> Vec<&'t Term> {

@@ -76,7 +76,7 @@ fn read(modules: &modules::Modules) -> Outcome<Language> {
     let terms = language.rules.iter().flat_map(|rule| rule.terms());
     let has_schemes = terms.flat_map(Term::subterms).any(|part| sets::lists_variables(&language, part));
     language.grammar.has_schemes = has_schemes;
-    language.frames = contexts::frames(&language)?;
+    language.frames = contexts::frames(modules, &language)?;
     Ok(language)
 }
 
