@@ -8,22 +8,33 @@ use crate::language::{Language, Origin};
 use crate::load::{self, bundled};
 use crate::source::{Problem, Source, listed};
 use crate::term::subst::free_names;
+use crate::term::symbol::Interned;
 use crate::term::{Role, Term};
 use crate::{advice, parse};
 
 const LARGEST_TRIED: usize = 50_000;
 const STEPS_TRIED: u64 = 20_000;
 
+thread_local! {
+    /// An editor meets a syntax error at most keys, so they are loaded once, each with its own numbering of names.
+    static BUNDLED: Vec<(&'static str, Language, Interned)> = bundled::languages().filter_map(loaded).collect();
+}
+
+fn loaded(name: &'static str) -> Option<(&'static str, Language, Interned)> {
+    let (file, mut interned) = (bundled::find(name)?, Interned::default());
+    let language = interned.during(|| load::language(&file, &load::OnlyBundled, &[])).ok()?;
+    Some((name, language, interned))
+}
+
 /// Adds a hint if the program makes sense in another bundled language.
 pub fn suggest(problem: Problem, own: &Language, source: &Rc<Source>, bounds: &Bounds) -> Problem {
     if source.text.len() > LARGEST_TRIED || problem.places.is_empty() {
         return problem;
     }
-    let fits = |name: &&str| {
-        let language = bundled::find(name).and_then(|file| load::language(&file, &load::OnlyBundled, &[]).ok());
-        language.is_some_and(|language| makes_sense(&language, source, bounds))
+    let fits = |(name, language, interned): &(&'static str, Language, Interned)| {
+        (*name != own.about.name && interned.clone().during(|| makes_sense(language, source, bounds))).then_some(*name)
     };
-    match bundled::languages().filter(|name| *name != own.about.name).filter(fits).collect::<Vec<_>>()[..] {
+    match BUNDLED.with(|languages| languages.iter().filter_map(fits).collect::<Vec<_>>())[..] {
         [] => problem,
         ref others => problem.hint(format!(
             "this was read as {}, but it is a program of {}: try --lang {}",
