@@ -46,7 +46,6 @@ function followAddress() {
   clearTimeout(addressTimer);
   const [found, faults] = read(location.hash, catalogue.languages[0] ?? "", example);
   state = found;
-  runner.refresh();
   showFaults(faults);
   update();
 }

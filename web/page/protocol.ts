@@ -48,7 +48,7 @@ export interface Contents {
   files: [string, string | null][];
 }
 
-export type ToWorker = { module: WebAssembly.Module } | { job: Job; isLive: boolean; isFresh: boolean };
+export type ToWorker = { module: WebAssembly.Module } | { job: Job; isLive: boolean };
 export type FromWorker = { contents: Contents } | { reply: Reply };
 
 export function failure(kind: "error" | "stopped", summary: string, hint?: string): Reply {

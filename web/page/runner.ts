@@ -25,7 +25,6 @@ function unloadable(why: string): Reply {
 export class Runner {
   #worker: Worker | undefined;
   #isBusy = false;
-  #isFresh = false;
   #grace: number | undefined;
   /** The job whose reply is awaited. */
   #wanted: { job: Job; isSent: boolean; settle(reply?: Reply): void } | undefined;
@@ -33,11 +32,6 @@ export class Runner {
 
   constructor(onContents?: (contents: Contents) => void) {
     this.#onContents = onContents;
-  }
-
-  /** The next job starts as the binary does. Otherwise a store lists names in the order that earlier jobs met them. */
-  refresh() {
-    this.#isFresh = true;
   }
 
   /** Gives nothing if a later job takes its place. */
@@ -78,8 +72,7 @@ export class Runner {
       if (!this.#wanted || this.#isBusy) return;
       this.#worker ??= this.#start(module);
       const isLive = this.#onContents !== undefined;
-      this.#worker.postMessage({ job: this.#wanted.job, isLive, isFresh: this.#isFresh } satisfies ToWorker);
-      this.#isFresh = false;
+      this.#worker.postMessage({ job: this.#wanted.job, isLive } satisfies ToWorker);
       this.#isBusy = this.#wanted.isSent = true;
     } catch (error) {
       this.#settle(unloadable(error instanceof Error ? error.message : String(error)));

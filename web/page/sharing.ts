@@ -39,7 +39,6 @@ export function share(current: () => State, onBusy: (isBusy: boolean) => void): 
   const runner = new Runner();
   const render = async (): Promise<Made> => {
     onBusy(true);
-    runner.refresh();
     const reply = await runner.run(jobOf(current(), menu.value));
     if (!reply) throw new Error("a later copy took this one's place");
     onBusy(false);

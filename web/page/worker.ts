@@ -31,8 +31,7 @@ addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
     initSync({ module });
     return;
   }
-  const { job, isLive, isFresh } = data;
-  if (isFresh) reset();
+  const { job, isLive } = data;
   if (isLive) describe(job);
   const reply = answerOrBeginning(job);
   if (isLive && job.view === "check" && reply.text && reply.status !== 0) reply.faults = faults(job);
