@@ -7,7 +7,7 @@ use super::recording::Recording;
 use super::unknowns::{Numbering, Resolver};
 use super::{Derivation, Ending, Goal, Limit, Limits};
 use crate::language::{JudgmentId, Language, Position};
-use crate::term::subst::substitute;
+use crate::term::subst::{free_names, is_free, substitute};
 use crate::term::{Kind, Pos, Symbol, Term, deep};
 
 impl Machine<'_> {
@@ -53,7 +53,9 @@ impl Machine<'_> {
         showing.open.extend(is_location.then(|| term.clone()));
         let shown = deep(|| self.show_apart(&rewritten, showing));
         showing.open.truncate(outer);
-        if shown.free_bits() & !term.free_bits() == 0 {
+        // Names may share a bit, so equal bits do not settle it.
+        let was_free = |name: &Term| name.as_name().is_none_or(|name| is_free(name, term));
+        if shown.free_bits() & !term.free_bits() == 0 && free_names(&shown).iter().all(was_free) {
             return shown;
         }
         // Names that were hidden in a closure or a cell must not be captured by the binders around it.
