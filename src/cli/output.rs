@@ -15,8 +15,8 @@ use crate::commands::answer::Written;
 use crate::commands::appearance::{Appearance, COLUMNS, Format};
 use crate::commands::message::{Failure, Message, MessageKind};
 use crate::commands::out::Output;
-use crate::render::span::{Span, Style, Tint};
-use crate::render::text::Row;
+use crate::render::span::Tint;
+use crate::render::text::{Look, Row};
 use crate::source::{Outcome, Problem};
 
 #[derive(Args, Clone, Default)]
@@ -157,9 +157,7 @@ impl Output for Sink {
         }
         self.writing(|sink| {
             for row in rows {
-                for run in row.spans.chunk_by(|left, right| colour(left) == colour(right)) {
-                    sink.put(&run.iter().map(|span| span.text.as_str()).collect::<String>(), &colour(&run[0]))?;
-                }
+                row.runs().try_for_each(|(text, look)| sink.put(text, &colour(look)))?;
                 sink.put("\n", &ColorSpec::new())?;
             }
             Ok(())
@@ -201,18 +199,18 @@ pub fn write_failure(error: io::Error) -> Failure {
     }
 }
 
-fn colour(span: &Span) -> ColorSpec {
+fn colour(look: Look) -> ColorSpec {
     let mut spec = ColorSpec::new();
-    match (span.tint, span.style) {
-        (Tint::Dropped, _) => spec.set_fg(Some(Color::Red)).set_strikethrough(true),
-        (Tint::Label(label), _) => {
+    match look.tint {
+        Tint::Dropped => spec.set_fg(Some(Color::Red)).set_strikethrough(true),
+        Tint::Label(label) => {
             spec.set_fg(Some([Color::Yellow, Color::Blue, Color::Red][usize::from(label % 3)])).set_bold(true)
         }
-        _ if span.is_produced => spec.set_fg(Some(Color::Green)).set_bold(true),
-        (_, Style::Rule(_)) => spec.set_fg(Some(Color::Cyan)),
-        (_, Style::Alias) => spec.set_fg(Some(Color::Magenta)),
+        _ if look.is_produced => spec.set_fg(Some(Color::Green)).set_bold(true),
+        _ if look.is_rule => spec.set_fg(Some(Color::Cyan)),
+        _ if look.is_alias => spec.set_fg(Some(Color::Magenta)),
         _ => &mut spec,
     }
-    .set_underline(span.is_redex);
+    .set_underline(look.is_redex);
     spec
 }

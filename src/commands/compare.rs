@@ -106,7 +106,7 @@ impl<'l> Runs<'l> {
         let enough = if selection.columns.is_some() { 100 } else { usize::MAX };
         let (trace, ending) = walk.collect(enough, &mut |number, made| {
             tally.add(language, number, made);
-            rules.extend(made.rule(language));
+            rules.extend(made.rule());
         });
         tally.end(language, &ending);
         let goes_on = matches!(ending, Ending::Limit(_)) || walk.course.is_cut();

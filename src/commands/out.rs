@@ -51,8 +51,7 @@ impl<'a> Out<'a> {
     }
 
     pub fn rows(&mut self, rows: &[Row]) -> Result<(), Failure> {
-        let bytes = |row: &Row| row.spans.iter().map(|span| span.text.len()).sum::<usize>() + 1;
-        let fitting = rows.iter().take_while(|row| self.spend(bytes(row)).is_ok()).count();
+        let fitting = rows.iter().take_while(|row| self.spend(row.text.len() + 1).is_ok()).count();
         self.output.rows(&rows[..fitting])?;
         if fitting < rows.len() { Err(too_much_output()) } else { Ok(()) }
     }

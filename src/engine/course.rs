@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, Next};
 use super::recording::Recording;
-use super::{Derivation, Ending, Limit, Limits, Repeat, Step, Stepper, origins};
+use super::{Ending, Limit, Limits, Repeat, Step, Stepper, origins};
 use crate::language::{Language, RuleId};
 use crate::term::{Store, Term};
 
@@ -16,25 +16,32 @@ pub struct Move {
     pub path: Vec<usize>,
     /// The way to what is new in the term after it. That is the same, unless a context has gone.
     pub result: Vec<usize>,
+    /// The inference that did the work.
+    pub inference: Step,
+    /// The rule of the inference around that one.
+    pub outer: Option<RuleId>,
 }
 
 impl Move {
-    pub fn of(language: &Language, step: &Step) -> Move {
-        let (path, result) = (step.redex_path(language), step.result_path(language));
-        Move { step: step.clone(), term: step.output().cloned().unwrap_or_default(), path, result }
+    pub fn of<'s>(language: &Language, step: &'s Step) -> Move {
+        let path = step.redex_path(language);
+        let result = if language.grammar.holes.is_empty() { path.clone() } else { step.result_path(language) };
+        let inward = |(node, _): (&'s Step, _), _| (node.premises.last().unwrap_or(node), node.rule());
+        let (inference, outer) = step.spine(language).skip(1).fold((step, None), inward);
+        let term = step.output().cloned().unwrap_or_default();
+        Move { step: step.clone(), term, path, result, inference: inference.clone(), outer }
     }
 
-    /// The inference that did the work.
-    pub fn inference<'a>(&'a self, language: &'a Language) -> &'a Derivation {
-        self.step.spine(language).last().unwrap_or(&self.step)
+    pub fn rule(&self) -> Option<RuleId> {
+        self.inference.rule()
     }
 
-    pub fn rule(&self, language: &Language) -> Option<RuleId> {
-        self.inference(language).rule()
+    pub fn redex<'a>(&'a self, language: &'a Language) -> &'a Term {
+        self.inference.redex(language)
     }
 
     pub fn is_bookkeeping(&self, language: &Language) -> bool {
-        self.rule(language).is_some_and(|rule| language.rule(rule).is_bookkeeping)
+        self.rule().is_some_and(|rule| language.rule(rule).is_bookkeeping)
     }
 }
 
@@ -97,8 +104,9 @@ impl<'l> Course<'l> {
             self.stepper.point.goal.subject = origins::carried(language, &step);
         }
         let mut made = Move { term: self.term(), ..Move::of(language, &step) };
-        for path in [&mut made.path, &mut made.result] {
-            path.splice(..0, self.fields.iter().flat_map(Fields::path));
+        if let Some(fields) = &self.fields {
+            made.path.splice(..0, fields.path());
+            made.result.splice(..0, fields.path());
         }
         Ok(made)
     }

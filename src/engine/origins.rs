@@ -144,8 +144,8 @@ impl Tally {
 
     pub fn add(&mut self, language: &Language, number: u64, made: &Move) {
         const MOST_READINGS: usize = 1_000;
-        let redex = made.inference(language);
-        let (Some((rule, output)), subject) = (&redex.by, made.step.redex(language)) else { return };
+        let redex = &made.inference;
+        let (Some((rule, output)), subject) = (&redex.by, made.redex(language)) else { return };
         let is_in_context = !std::ptr::eq(subject, &redex.goal.subject);
         let output = made.term.at(&made.result).filter(|_| is_in_context).unwrap_or(output);
         let is_value = |term: &Term| is_value(language, redex.goal.judgment, term);

@@ -180,15 +180,17 @@ impl<'l> Legend<'l> {
     }
 
     /// Highlights the part at `path` of a shortened term, or the short name that it lies in.
-    pub fn mark(term: &Term, path: &[usize], is_redex: bool) -> Term {
-        let mark = |part: &Term| Term::of(if is_redex { REDEX } else { PRODUCED }, [part.clone()]);
-        match path {
-            _ if term.is(REDEX) || term.is(PRODUCED) => term.map_args(|inner| Legend::mark(inner, path, is_redex)),
-            [index, rest @ ..] if !term.is(ALIAS) => {
-                term.replace_at(&[*index], |arg| Legend::mark(arg, rest, is_redex))
-            }
-            _ => mark(term),
+    pub fn mark(mut term: Term, path: &[usize], is_redex: bool) -> Term {
+        let (index, rest) = match path {
+            _ if term.is(REDEX) || term.is(PRODUCED) => (0, path),
+            [index, rest @ ..] if !term.is(ALIAS) => (*index, rest),
+            _ => return Term::of(if is_redex { REDEX } else { PRODUCED }, [term]),
+        };
+        if index < term.args().len() {
+            let arg = term.take_arg(index);
+            term.set_arg(index, deep(|| Legend::mark(arg, rest, is_redex)));
         }
+        term
     }
 
     fn inside(&mut self, term: &Term) -> Term {

@@ -122,9 +122,15 @@ pub trait Measure {
 /// Terminal columns.
 pub struct Columns;
 
+impl Columns {
+    pub fn of(text: &str) -> usize {
+        if text.is_ascii() { text.len() } else { text.width() }
+    }
+}
+
 impl Measure for Columns {
     fn width(&self, span: &Span) -> usize {
-        if span.text.is_ascii() { span.text.len() } else { span.text.width() }
+        Columns::of(&span.text)
     }
 
     fn indent(&self) -> usize {

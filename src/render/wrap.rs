@@ -46,13 +46,17 @@ impl Printed {
         line
     }
 
-    /// Like `lines`, but what fits on one is not copied.
-    pub fn into_lines(self, width: usize) -> Vec<Line> {
-        if self.width > width {
-            return self.lines(width);
-        }
-        let span = |event| if let Event::Span(span, _) | Event::Break(span, _) = event { Some(span) } else { None };
-        vec![Line { indent: 0, width: self.width, spans: self.events.into_iter().filter_map(span).collect() }]
+    /// Moves the events out, into no more memory than they need.
+    pub fn taken(&mut self) -> Printed {
+        let mut events = Vec::with_capacity(self.events.len());
+        events.append(&mut self.events);
+        Printed { events, ..*self }
+    }
+
+    /// Emptied, to be printed into again.
+    pub fn into_buffer(mut self) -> Vec<Event> {
+        self.events.clear();
+        self.events
     }
 
     pub fn lines(&self, width: usize) -> Vec<Line> {

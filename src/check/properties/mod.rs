@@ -35,12 +35,12 @@ fn traces_are_accepted_until_a_term_is_changed() {
             let mut lines = trace_lines(language, judgment, &program, &Selection::default());
             let printer = Printer::new(language, &Columns, rng.bool());
             let width = rng.usize(30..100);
-            let text = joined(TraceWriter::new(&printer, width).lines(&lines));
+            let text = Row::plain(&TraceWriter::new(&printer, width).lines(&lines));
             assert_faults(language, &text, &[]);
             let step = rng.usize(1..lines.len().max(2));
             let Some(other) = lines.get(step).and_then(|line| with_another_leaf(&line.term, rng)) else { continue };
             lines[step].term = other;
-            let text = joined(TraceWriter::new(&printer, width).lines(&lines));
+            let text = Row::plain(&TraceWriter::new(&printer, width).lines(&lines));
             let mut arrows = text.lines().zip(1..).filter(|(row, _)| row.starts_with(['→', '-']));
             assert_faults(language, &text, &[arrows.nth(step - 1).unwrap().1]);
             changed += 1;
@@ -61,7 +61,11 @@ fn brief_traces_and_parts_of_traces_are_accepted() {
                 let lines = trace_lines(language, judgment, &program, &selection);
                 if lines.len() > 1 {
                     let printer = Printer::new(language, &Columns, rng.bool());
-                    assert_faults(language, &joined(TraceWriter::new(&printer, rng.usize(30..100)).lines(&lines)), &[]);
+                    assert_faults(
+                        language,
+                        &Row::plain(&TraceWriter::new(&printer, rng.usize(30..100)).lines(&lines)),
+                        &[],
+                    );
                     accepted += 1;
                 }
             }
@@ -93,20 +97,20 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
             is_unfolded: false,
         };
         let printer = Printer::new(language, &Columns, rng.bool());
-        assert_faults(language, &joined(outline(&printer, &tree, rng.usize(40..100))), &[]);
-        assert_faults(language, &joined(bars(&printer, &tree, rng.usize(40..140))), &[]);
+        assert_faults(language, &Row::plain(&outline(&printer, &tree, rng.usize(40..100))), &[]);
+        assert_faults(language, &Row::plain(&bars(&printer, &tree, rng.usize(40..140))), &[]);
         let mut whole = Legend::new(language, true, Namer::new(language, &limits)).for_judgment(judgment);
         let spelt_out = Some(inference(language, &mut whole, &root, None));
         let spelt_out =
             Tree { root: spelt_out, definitions: Vec::new(), verdict: Verdict::default(), is_unfolded: true };
-        assert_faults(language, &joined(braces(&printer, &spelt_out, 100)), &[]);
+        assert_faults(language, &Row::plain(&braces(&printer, &spelt_out, 100)), &[]);
         let index = rng.usize(..root.nodes().count());
         let node = tree.root.as_mut().and_then(|root| nth(root, &mut { index })).unwrap();
         let positions = &language.judgment(language.judgment_of(&node.conclusion).unwrap()).positions;
         let Some(field) = positions.iter().position(|position| *position == Position::Output) else { continue };
         let Some(other) = with_another_leaf(&node.conclusion.args()[field], rng) else { continue };
         node.conclusion.set_arg(field, other);
-        let text = joined(outline(&printer, &tree, 100_000));
+        let text = Row::plain(&outline(&printer, &tree, 100_000));
         let bullets: Vec<(&str, usize)> =
             text.lines().zip(1..).filter(|(row, _)| row.trim_start().starts_with("- ")).collect();
         let indent = |bullet: &(&str, usize)| bullet.0.find('-');
@@ -190,8 +194,4 @@ fn nth<'a>(node: &'a mut Inference, index: &mut usize) -> Option<&'a mut Inferen
     node.premises
         .iter_mut()
         .find_map(|premise| if let Premise::Derived(inner) = premise { nth(inner, index) } else { None })
-}
-
-fn joined(rows: Vec<Row>) -> String {
-    rows.iter().map(|row| row.spans.iter().map(|span| span.text.as_str()).collect::<String>() + "\n").collect()
 }

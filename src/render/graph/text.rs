@@ -15,7 +15,8 @@ pub fn text(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> Vec<R
     let margin = digits + 2;
     let mut rows = Vec::new();
     for (index, (node, (term, store))) in picture.graph.nodes.iter().zip(&picture.terms).enumerate() {
-        let marked = if let [only] = &node.edges[..] { Legend::mark(term, &only.redex, true) } else { term.clone() };
+        let marked =
+            if let [only] = &node.edges[..] { Legend::mark(term.clone(), &only.redex, true) } else { term.clone() };
         let body = phrase(printer, &Phrase::default().term(marked), 0, width - margin);
         rows.extend(headed(Row::prose(format!("{index:>digits$}")), margin, body));
         if let Some(store) = store {

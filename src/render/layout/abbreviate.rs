@@ -9,7 +9,7 @@ use crate::language::grammar::JUDGMENTS;
 use crate::render::identity::{Identities, Identity, Parts};
 use crate::render::legend::{Definition, alias};
 use crate::render::marks::ALIAS;
-use crate::render::print::Printer;
+use crate::render::print::{Printed, Printer};
 use crate::render::reserved::{Reserved, numbered};
 use crate::render::view::tree::Tree;
 use crate::term::{Kind, Term, deep};
@@ -186,11 +186,11 @@ impl<'a> Names<'a> {
                 .and_then(|con| printer.language.grammar.constructor(con))
                 .is_some_and(|known| known.sort != JUDGMENTS);
             let is_literal = matches!(term.kind(), Kind::NUMBER | Kind::TEXT);
-            let printed = (is_phrase || is_literal).then(|| printer.printed(&term));
-            let width = printed.as_ref().map_or(0, |printed| printed.width);
-            let lines = printed
-                .filter(|_| width > room)
-                .map_or(1, |long| within(long.lines(room), printer.measure, room).len());
+            let size = |printed: &mut Printed| {
+                let is_broken = printed.width > room;
+                (printed.width, if is_broken { within(printed.lines(room), printer.measure, room).len() } else { 1 })
+            };
+            let (width, lines) = if is_phrase || is_literal { printer.with_printed(&term, size) } else { (0, 1) };
             let is_long = is_phrase && term.size() > 3 && width * 100 > frame.width * LONG_IN_PERCENT;
             let entry = &mut self.entries[index];
             is_huge.push(lines > most_lines);

@@ -50,7 +50,7 @@ fn fitted(runs: &[(&Passage<'_>, &Printer<'_>)], spacing: Spacing, width: usize,
     for (passage, printer) in runs {
         let (lines, letter) = (&passage.trace.lines, letter(printer.measure));
         let length = |phrase: &Phrase| printer.printed_phrase(phrase).width;
-        let terms = lines.iter().map(|line| printer.printed(&line.term).width);
+        let terms = lines.iter().map(|line| printer.with_printed(&line.term, |printed| printed.width));
         let terms = terms
             .map(|width| Some(width).filter(|width| *width <= room))
             .try_fold(0, |most, own| Some(own?.max(most)))?;

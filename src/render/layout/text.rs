@@ -9,7 +9,7 @@ use super::distinct::{Above, Distinct};
 use super::geometry::Size;
 use super::{Frame, label, within};
 use crate::render::marks::BESIDE;
-use crate::render::print::Printer;
+use crate::render::print::{Printed, Printer};
 use crate::render::span::{Line, Phrase, Span, Style};
 use crate::term::Term;
 
@@ -93,7 +93,10 @@ fn with_conditions<'t>(printer: &Printer<'_>, name: &Line, conditions: impl Iter
 
 impl Text {
     fn new(printer: &Printer<'_>, term: &Term, room: usize) -> Text {
-        let printed = printer.printed(term);
+        printer.with_printed(term, |printed| Text::of_printed(printer, term, printed, room))
+    }
+
+    fn of_printed(printer: &Printer<'_>, term: &Term, printed: &Printed, room: usize) -> Text {
         let widest = within(printed.lines(room), printer.measure, room);
         let first = Size::of(&widest);
         let narrower = [first.width * 7 / 8, first.width * 5 / 8]

@@ -1,5 +1,6 @@
 //! A production made ready to print: what does not depend on the term is worked out once.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -21,6 +22,8 @@ pub struct Form {
     pub open_level: Option<Level>,
     pub starts_like_operator: bool,
     pub last_separator: Option<Word>,
+    /// Its fields are its constructor's arguments, in order.
+    is_direct: bool,
     elements: Vec<Element>,
     ellipsis: Token,
 }
@@ -61,7 +64,6 @@ pub enum Piece<'a> {
 }
 
 pub type Pieces<'a> = SmallVec<[Piece<'a>; 16]>;
-pub type Fields = SmallVec<[Term; 6]>;
 
 impl Form {
     /// The ways to print a constructor: its sugars, and then its own notation.
@@ -86,6 +88,7 @@ impl Form {
             open_level: notation.open_level(production, production.sort).filter(|_| !production.is_infix()),
             starts_like_operator: matches!(production.items.first(), Some(Item::Token { word, .. }) if is_operator(*word)),
             last_separator: production.last_separator(),
+            is_direct: !is_printed_sugar(production) && is_direct(production),
             elements: elements(printer, production, &production.items),
             ellipsis: Token::new(printer, production, "…"),
         }
@@ -96,15 +99,18 @@ impl Form {
     }
 
     /// The fields with which the production stands for the term, if it can.
-    pub fn fields_of(&self, term: &Term) -> Option<Fields> {
+    pub fn fields_of<'t>(&self, term: &'t Term) -> Option<Cow<'t, [Term]>> {
         let production = &*self.production;
-        let mut values: Fields = production.fields.iter().map(|_| Term::Absent).collect();
+        if self.is_direct && term.args().len() == production.fields.len() && term.con() == production.builds.con() {
+            return Some(Cow::Borrowed(term.args()));
+        }
+        let mut values = vec![Term::Absent; production.fields.len()];
         unbuild(&production.builds, production, term, &mut values)?;
         let is_long_enough = |element: &Element| match element {
             Element::Repeat { fields, at_least, .. } => fields.iter().all(|&at| values[at].args().len() >= *at_least),
             _ => true,
         };
-        (!self.is_sugar() || self.elements.iter().all(is_long_enough)).then_some(values)
+        (!self.is_sugar() || self.elements.iter().all(is_long_enough)).then_some(Cow::Owned(values))
     }
 
     /// No space at either end, and none beside another.
@@ -115,13 +121,6 @@ impl Form {
     /// The same for so many of the production's items.
     pub fn spell_first<'a>(&'a self, count: usize, values: &'a [Term], pieces: &mut Pieces<'a>) {
         self.spell(&self.elements[..count], &|index| &values[index], pieces);
-        pieces.dedup_by(|next, kept| match (kept, next) {
-            (Piece::Space { preferred }, Piece::Space { preferred: also }) => {
-                *preferred |= *also;
-                true
-            }
-            _ => false,
-        });
         if let Some(Piece::Space { .. }) = pieces.last() {
             pieces.pop();
         }
@@ -132,8 +131,11 @@ impl Form {
             match element {
                 Element::Token(token) => pieces.push(Piece::Token(token)),
                 Element::Field(index) => pieces.push(Piece::Operand(*index, value(*index))),
-                Element::Space { .. } if pieces.is_empty() => {}
-                Element::Space { preferred } => pieces.push(Piece::Space { preferred: *preferred }),
+                Element::Space { preferred } => match pieces.last_mut() {
+                    None => {}
+                    Some(Piece::Space { preferred: kept }) => *kept |= *preferred,
+                    Some(_) => pieces.push(Piece::Space { preferred: *preferred }),
+                },
                 Element::Optional { fields, .. } if fields.iter().all(|&index| self.is_blank(index, value(index))) => {}
                 Element::Optional { inside, .. } => self.spell(inside, value, pieces),
                 Element::Repeat { fields, element, separator, .. } => {
@@ -238,6 +240,12 @@ fn elements(printer: &Printer<'_>, production: &Production, items: &[Item]) -> V
 
 fn is_printed_sugar(production: &Production) -> bool {
     matches!(production.purpose, Purpose::PrintedSugar | Purpose::HiddenSugar)
+}
+
+fn is_direct(production: &Production) -> bool {
+    let Template::Build(_, args) = &production.builds else { return false };
+    args.len() == production.fields.len()
+        && args.iter().enumerate().all(|(index, arg)| matches!(arg, Template::Field(field) if *field == index))
 }
 
 fn unbuild(template: &Template, production: &Production, term: &Term, fields: &mut [Term]) -> Option<()> {

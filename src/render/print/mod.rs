@@ -34,6 +34,8 @@ pub struct Printer<'a> {
     functions: OnceCell<Vec<Form>>,
     space_width: usize,
     brackets: OnceCell<[(Span, usize); 2]>,
+    /// Every term is printed into this, so that it seldom has to grow.
+    scratch: Cell<Vec<Event>>,
 }
 
 impl<'a> Printer<'a> {
@@ -49,6 +51,7 @@ impl<'a> Printer<'a> {
             functions: OnceCell::new(),
             space_width,
             brackets: OnceCell::new(),
+            scratch: Cell::default(),
         }
     }
 
@@ -59,32 +62,33 @@ impl<'a> Printer<'a> {
 
     /// On one line, without styles.
     pub fn text(&self, term: &Term) -> String {
-        self.printed(term).text()
+        self.with_printed(term, |printed| printed.text())
     }
 
     pub fn line(&self, term: &Term) -> Line {
-        self.printed(term).line()
+        self.with_printed(term, |printed| printed.line())
     }
 
     /// Broken to fit `width`, in the units of the measure.
     pub fn lines(&self, term: &Term, width: usize) -> Vec<Line> {
-        self.printed(term).into_lines(width)
+        self.with_printed(term, |printed| printed.lines(width))
     }
 
-    pub fn printed(&self, term: &Term) -> Printed {
-        self.output(|out| out.term(term, Context::FREE))
+    /// For a term that is wanted at several widths.
+    pub fn with_printed<T>(&self, term: &Term, take: impl FnOnce(&mut Printed) -> T) -> T {
+        self.output(|out| out.term(term, Context::FREE), take)
     }
 
     pub fn phrase_text(&self, phrase: &Phrase) -> String {
-        self.printed_phrase(phrase).text()
+        self.output(|out| out.phrase(phrase), |printed| printed.text())
     }
 
     pub fn phrase_lines(&self, phrase: &Phrase, width: usize) -> Vec<Line> {
-        self.printed_phrase(phrase).into_lines(width)
+        self.output(|out| out.phrase(phrase), |printed| printed.lines(width))
     }
 
     pub fn printed_phrase(&self, phrase: &Phrase) -> Printed {
-        self.output(|out| out.phrase(phrase))
+        self.output(|out| out.phrase(phrase), Printed::taken)
     }
 
     pub fn rule_name(&self, id: RuleId) -> Span {
@@ -118,15 +122,16 @@ impl<'a> Printer<'a> {
         self.forms[con.kind.index() - Kind::FIRST_DECLARED.index()].get_or_init(|| Form::all_of(self, con))
     }
 
-    fn output(&self, print: impl FnOnce(&mut Output<'_>)) -> Printed {
-        /// Most terms need no more.
-        const EVENTS: usize = 128;
-        let events = Vec::with_capacity(EVENTS);
+    fn output<T>(&self, print: impl FnOnce(&mut Output<'_>), take: impl FnOnce(&mut Printed) -> T) -> T {
+        let events = self.scratch.take();
         let mut output =
             Output { printer: self, events, last: None, is_redex: false, is_produced: false, tint: Tint::None };
         print(&mut output);
         self.overflowed.set(self.overflowed.get() || output.events.len() > MOST_SPANS);
-        Printed::new(output.events, self.measure.indent())
+        let mut printed = Printed::new(output.events, self.measure.indent());
+        let taken = take(&mut printed);
+        self.scratch.set(printed.into_buffer());
+        taken
     }
 }
 

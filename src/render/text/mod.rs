@@ -5,9 +5,6 @@ pub mod sheet;
 pub mod trace;
 pub mod tree;
 
-use ecow::EcoString;
-use smallvec::SmallVec;
-
 use super::legend::Definition;
 use super::print::{Printed, Printer};
 use super::span::{Columns, Line, Measure, Phrase, Span, Style, Tint};
@@ -15,79 +12,37 @@ use super::span::{Columns, Line, Measure, Phrase, Span, Style, Tint};
 /// Sets off whatever is not a term, so that a trace can be read back. `--ascii` spells it `%%`.
 pub const NOTE_MARK: &str = "│";
 
-/// One row of the terminal. Only rule names and short names keep their style; the text between them is joined.
+/// One row of the terminal.
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    pub spans: Vec<Span>,
+    pub text: String,
+    /// Where in the text each new look starts.
+    changes: Vec<(usize, Look)>,
     pub width: usize,
 }
 
+/// What decides the colour of some text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Look {
+    pub is_rule: bool,
+    pub is_alias: bool,
+    pub is_redex: bool,
+    pub is_produced: bool,
+    pub tint: Tint,
+}
+
+impl Look {
+    const PLAIN: Look = Look { is_rule: false, is_alias: false, is_redex: false, is_produced: false, tint: Tint::None };
+
+    fn of(&Span { style, is_redex, is_produced, tint, .. }: &Span) -> Look {
+        Look { is_rule: matches!(style, Style::Rule(_)), is_alias: style == Style::Alias, is_redex, is_produced, tint }
+    }
+}
+
 impl Row {
-    pub fn prose(text: impl Into<EcoString>) -> Row {
-        Row::default().with(Span::prose(text))
-    }
-
-    pub fn plain(rows: &[Row]) -> String {
-        let mut text = String::with_capacity(rows.iter().map(|row| row.width + 8).sum());
-        for row in rows {
-            row.spans.iter().for_each(|span| text.push_str(&span.text));
-            text.push('\n');
-        }
-        text
-    }
-
-    pub fn with(mut self, span: Span) -> Row {
-        self.push(span);
-        self
-    }
-
-    pub fn push(&mut self, span: Span) {
-        self.width += Columns.width(&span);
-        self.join(&span, &span.text);
-    }
-
-    pub fn pad_to(&mut self, column: usize) {
-        const SPACES: &str = "                                                                ";
-        while self.width < column {
-            let count = SPACES.len().min(column - self.width);
-            self.join(&Span::SPACE, &SPACES[..count]);
-            self.width += count;
-        }
-    }
-
-    /// Fills so many columns with a character that takes one.
-    fn repeat(&mut self, character: &str, columns: usize) {
-        if columns > 0 {
-            self.join(&Span::SPACE, &character.repeat(columns));
-            self.width += columns;
-        }
-    }
-
-    /// Puts a line at a column, or straight after what is there if that reaches further.
-    pub fn place(&mut self, column: usize, line: &Line) {
-        self.pad_to(column + line.indent);
-        self.width += line.width - line.indent;
-        let mut text = SmallVec::<[u8; 256]>::new();
-        for run in line.spans.chunk_by(|a, b| !is_apart(a) && !is_apart(b) && looks(a) == looks(b)) {
-            text.clear();
-            run.iter().for_each(|span| span.text.bytes().for_each(|byte| text.push(byte)));
-            self.join(&run[0], str::from_utf8(&text).unwrap_or_default());
-        }
-    }
-
-    pub fn append(&mut self, column: usize, other: Row) {
-        if !other.spans.is_empty() {
-            self.place(column, &Line { indent: 0, spans: other.spans, width: other.width });
-        }
-    }
-
-    /// Adds text that looks like the span.
-    fn join(&mut self, like: &Span, text: &str) {
-        match self.spans.last_mut() {
-            _ if is_apart(like) => self.spans.push(like.clone()),
-            Some(last) if last.style == Style::Prose && looks(last) == looks(like) => last.text.push_str(text),
-            _ => self.spans.push(Span { text: text.into(), style: Style::Prose, ..*like }),
-        }
+    pub fn prose(text: impl Into<String>) -> Row {
+        let text = text.into();
+        Row { width: Columns::of(&text), text, changes: Vec::new() }
     }
 
     pub fn at(column: usize, line: &Line) -> Row {
@@ -95,14 +50,72 @@ impl Row {
         row.place(column, line);
         row
     }
-}
 
-fn is_apart(span: &Span) -> bool {
-    matches!(span.style, Style::Rule(_) | Style::Alias)
-}
+    pub fn plain(rows: &[Row]) -> String {
+        let mut text = String::with_capacity(rows.iter().map(|row| row.text.len() + 1).sum());
+        rows.iter().for_each(|row| text.extend([&row.text, "\n"]));
+        text
+    }
 
-fn looks(span: &Span) -> (bool, bool, Tint) {
-    (span.is_redex, span.is_produced, span.tint)
+    /// The text in stretches of one look.
+    pub fn runs(&self) -> impl Iterator<Item = (&str, Look)> {
+        let starts = [(0, Look::PLAIN)].into_iter().chain(self.changes.iter().copied());
+        let ends = self.changes.iter().map(|change| change.0).chain([self.text.len()]);
+        starts.zip(ends).map(|((start, look), end)| (&self.text[start..end], look)).filter(|run| !run.0.is_empty())
+    }
+
+    pub fn with(mut self, span: Span) -> Row {
+        self.push(&span);
+        self
+    }
+
+    pub fn push(&mut self, span: &Span) {
+        self.width += Columns.width(span);
+        self.join(&span.text, Look::of(span));
+    }
+
+    pub fn pad_to(&mut self, column: usize) {
+        const SPACES: &str = "                                                                ";
+        while self.width < column {
+            let count = SPACES.len().min(column - self.width);
+            self.join(&SPACES[..count], Look::PLAIN);
+            self.width += count;
+        }
+    }
+
+    /// Fills so many columns with a character that takes one.
+    fn repeat(&mut self, character: &str, columns: usize) {
+        self.join(&character.repeat(columns), Look::PLAIN);
+        self.width += columns;
+    }
+
+    /// Puts a line at a column, or straight after what is there if that reaches further.
+    pub fn place(&mut self, column: usize, line: &Line) {
+        self.text.reserve((column + line.width).saturating_sub(self.width) + line.width / 4);
+        self.pad_to(column + line.indent);
+        self.width += line.width - line.indent;
+        line.spans.iter().for_each(|span| self.join(&span.text, Look::of(span)));
+    }
+
+    pub fn append(&mut self, column: usize, other: Row) {
+        if !other.text.is_empty() {
+            self.pad_to(column);
+            self.width += other.width;
+            other.runs().for_each(|(text, look)| self.join(text, look));
+        }
+    }
+
+    #[inline]
+    fn join(&mut self, text: &str, look: Look) {
+        if self.changes.last().map_or(Look::PLAIN, |last| last.1) != look {
+            self.changes.push((self.text.len(), look));
+        }
+        match text.as_bytes() {
+            // Most spans have one character, which is not worth a call to copy.
+            [only @ 0..128] => self.text.push(char::from(*only)),
+            _ => self.text.push_str(text),
+        }
+    }
 }
 
 pub fn phrase(printer: &Printer<'_>, phrase: &Phrase, column: usize, width: usize) -> Vec<Row> {
@@ -123,7 +136,7 @@ fn add_note(printer: &Printer<'_>, note: &Printed, column: usize, width: usize, 
     for (index, line) in note.lines(width.saturating_sub(text_at)).iter().enumerate() {
         let mut row = rows.pop_if(|_| is_beside && index == 0).unwrap_or_default();
         row.pad_to(column);
-        row.push(mark.clone());
+        row.push(&mark);
         row.place(text_at, line);
         rows.push(row);
     }

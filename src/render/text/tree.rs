@@ -53,7 +53,7 @@ fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows:
         Content::Reference { name, .. } => {
             let centred = left + node.width.saturating_sub(name.text.width()) / 2;
             row(rows, level).pad_to(centred);
-            row(rows, level).push(name.clone());
+            row(rows, level).push(name);
             level + 1
         }
         Content::Inference(bar) => {
@@ -61,7 +61,7 @@ fn draw(printer: &Printer<'_>, node: &Node, left: usize, mut level: usize, rows:
             row.pad_to(left + bar.start);
             row.repeat(&printer.span("─", Style::Prose).text, bar.end - bar.start);
             row.pad_to(row.width + 1);
-            bar.label.spans.iter().for_each(|span| row.push(span.clone()));
+            bar.label.spans.iter().for_each(|span| row.push(span));
             bar.rows.iter().rev().enumerate().fold(level + 1, |level, (index, premises)| {
                 // Without an empty row, a conclusion would look like a premise of the bar under it.
                 let has_bar = |(_, node): &(usize, Node)| matches!(node.content, Content::Inference(_));

@@ -1,10 +1,10 @@
 //! A line as a TeX formula, for LaTeX or for Markdown.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::metrics::BLANK;
 use super::page::ems;
-use super::pieces::{Face, Marked, Piece, marked, pieces};
+use super::pieces::{Face, Marked, Piece, marked, pieces, sentences};
 use super::symbols::Class;
 use crate::render::span::{Formula, Line, Span, Style};
 
@@ -18,15 +18,15 @@ pub trait Dialect {
 
 /// Without the dollar signs.
 pub fn formula(dialect: &impl Dialect, line: &Line) -> String {
-    let formula = sequence(dialect, &marked(line));
+    let formula = sequence(dialect, &marked(&sentences(&line.spans)));
     if line.indent == 0 { formula } else { format!(r"\hspace{{{}}}{formula}", ems(line.indent)) }
 }
 
 /// An operator between two spaces gets TeX's own spacing, and every other symbol none.
-fn sequence(dialect: &impl Dialect, parts: &[Marked]) -> String {
+fn sequence(dialect: &impl Dialect, parts: &[Marked<'_>]) -> String {
     let is_space = |at: usize| matches!(parts.get(at), Some(Marked::Span(span)) if span.style == Style::Space && span.formula.is_none());
     // The class of each part that is set as an infix operator.
-    let mut infixes: Vec<Option<Class>> = vec![None; parts.len() + 1];
+    let mut infixes: SmallVec<[Option<Class>; 64]> = smallvec![None; parts.len() + 1];
     for at in 2..parts.len().saturating_sub(2) {
         let is_operand = |at: usize| !matches!(&parts[at], Marked::Span(span) if [",", ";"].contains(&&*span.text));
         if let Marked::Span(span) = &parts[at]

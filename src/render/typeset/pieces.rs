@@ -1,5 +1,7 @@
 //! A span as a typesetter sees it: words in a face, symbols, subscripts and primes.
 
+use std::borrow::Cow;
+
 use ecow::EcoString;
 use smallvec::{SmallVec, smallvec};
 use unicode_normalization::char::decompose_compatible;
@@ -7,7 +9,7 @@ use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::symbols::{self, Class, Symbol, ligature};
 use crate::render::layout::is_blank;
-use crate::render::span::{Line, Span, Style};
+use crate::render::span::{Span, Style};
 use crate::source::spelling::is_subscript;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,7 +73,7 @@ fn annotated_relation(text: &str) -> Option<Pieces> {
 /// A stem, then its subscript and primes.
 fn decorated(text: &str, stem: impl Fn(&str) -> Pieces) -> Pieces {
     let plain = text.trim_end_matches(|character| character == '\'' || is_subscript(character));
-    if plain.is_empty() {
+    if plain.is_empty() || plain.len() == text.len() {
         return stem(text);
     }
     let (mut pieces, marks) = (stem(plain), &text[plain.len()..]);
@@ -83,6 +85,9 @@ fn decorated(text: &str, stem: impl Fn(&str) -> Pieces) -> Pieces {
 
 /// The digit or letter that a subscript is a form of.
 fn raised(subscript: char) -> char {
+    if let Some(digit) = u32::from(subscript).checked_sub('₀'.into()).and_then(|digit| char::from_digit(digit, 10)) {
+        return digit;
+    }
     let mut plain = subscript;
     decompose_compatible(subscript, |part| plain = part);
     if plain == '−' { '-' } else { plain }
@@ -120,7 +125,11 @@ pub fn runs<Kind: PartialEq>(text: &str, kind: impl Fn(char) -> Kind) -> Vec<(Ki
 
 /// With each accent joined to its letter.
 fn composed(text: &str) -> EcoString {
-    if is_nfc_quick(text.chars()) == IsNormalized::Yes { text.into() } else { text.nfc().collect() }
+    if is_composed(text) { text.into() } else { text.nfc().collect() }
+}
+
+fn is_composed(text: &str) -> bool {
+    text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes
 }
 
 fn formula(text: &str) -> Pieces {
@@ -130,7 +139,12 @@ fn formula(text: &str) -> Pieces {
         None if character.is_alphabetic() => Piece::Word(Face::Variable, character.into()),
         None => Piece::Word(Face::Typewriter, character.into()),
     };
-    composed(text).chars().map(piece).collect()
+    let mut characters = text.chars();
+    match (characters.next().and_then(symbols::symbol), characters.next()) {
+        (Some(only), None) => smallvec![Piece::Symbol(only)],
+        _ if is_composed(text) => text.chars().map(piece).collect(),
+        _ => text.nfc().map(piece).collect(),
+    }
 }
 
 /// What simple LaTeX from a rule file shows, such as `\beta_{\mathit{need}}`. `None` if it has other commands.
@@ -183,22 +197,21 @@ fn group_end(latex: &str) -> Option<usize> {
 }
 
 /// A line as nested marks around spans.
-pub enum Marked {
-    Span(Span),
+pub enum Marked<'a> {
+    Span(&'a Span),
     /// The next redex.
-    Redex(Vec<Marked>),
+    Redex(Vec<Marked<'a>>),
     /// What the last step made.
-    Produced(Vec<Marked>),
-}
-
-pub fn marked(line: &Line) -> Vec<Marked> {
-    nested(&sentences(&line.spans))
+    Produced(Vec<Marked<'a>>),
 }
 
 /// Joins words of prose with the spaces around them, and blanks with each other.
-pub fn sentences(spans: &[Span]) -> Vec<Span> {
+pub fn sentences(spans: &[Span]) -> Cow<'_, [Span]> {
     let is_prose = |span: &Span| span.style == Style::Prose && !is_blank(&span.text);
     let is_gap = |span: &Span| span.style == Style::Alias && is_blank(&span.text);
+    if !spans.iter().any(|span| is_prose(span) || is_gap(span)) {
+        return Cow::Borrowed(spans);
+    }
     let mut joined: Vec<Span> = Vec::with_capacity(spans.len());
     for (index, span) in spans.iter().enumerate() {
         let is_space = span.style == Style::Space && span.formula.is_none();
@@ -209,20 +222,23 @@ pub fn sentences(spans: &[Span]) -> Vec<Span> {
             _ => joined.push(span.clone()),
         }
     }
-    joined
+    Cow::Owned(joined)
 }
 
-fn nested(mut spans: &[Span]) -> Vec<Marked> {
+pub fn marked(spans: &[Span]) -> Vec<Marked<'_>> {
+    nested(spans, false, false)
+}
+
+fn nested(mut spans: &[Span], is_in_redex: bool, is_in_produced: bool) -> Vec<Marked<'_>> {
     let mut parts = Vec::with_capacity(spans.len());
     while let Some(first) = spans.first() {
-        let redex = spans.iter().take_while(|span| span.is_redex).count();
-        let produced = spans.iter().take_while(|span| span.is_produced).count();
+        let redex = spans.iter().take_while(|span| span.is_redex && !is_in_redex).count();
+        let produced = spans.iter().take_while(|span| span.is_produced && !is_in_produced).count();
         let (run, rest) = spans.split_at(redex.max(produced).max(1));
-        let inside = |unmark: fn(Span) -> Span| nested(&run.iter().cloned().map(unmark).collect::<Vec<_>>());
         parts.push(match (redex, produced) {
-            (0, 0) => Marked::Span(first.clone()),
-            _ if redex >= produced => Marked::Redex(inside(|span| Span { is_redex: false, ..span })),
-            _ => Marked::Produced(inside(|span| Span { is_produced: false, ..span })),
+            (0, 0) => Marked::Span(first),
+            _ if redex >= produced => Marked::Redex(nested(run, true, is_in_produced)),
+            _ => Marked::Produced(nested(run, is_in_redex, true)),
         });
         spans = rest;
     }

@@ -4,7 +4,7 @@ use super::compose;
 use super::latex::proofs::{alone, is_block};
 use super::metrics::{BLANK, Fonts};
 use super::page::{Block, Paper, Row, Setup, Table, Type, ems};
-use super::pieces::{Face, Marked, Piece, is_right_to_left, is_symbol, marked, of_latex, pieces, runs};
+use super::pieces::{Face, Marked, Piece, is_right_to_left, is_symbol, marked, of_latex, pieces, runs, sentences};
 use crate::render::layout::{Content, Figure, Node};
 use crate::render::span::{Formula, Line, Span, Style};
 use crate::render::view::View;
@@ -131,12 +131,12 @@ fn node(node: &Node, depth: usize) -> String {
 
 fn content(line: &Line) -> String {
     let indent = if line.indent == 0 { String::new() } else { format!("#h({});", ems(line.indent)) };
-    format!("[{indent}{}]", sequence(&marked(line)))
+    format!("[{indent}{}]", sequence(&marked(&sentences(&line.spans))))
 }
 
 /// Markup in which each call ends with a semicolon, so that what follows is not read as more of it.
-fn sequence(parts: &[Marked]) -> String {
-    let part = |part: &Marked| match part {
+fn sequence(parts: &[Marked<'_>]) -> String {
+    let part = |part: &Marked<'_>| match part {
         Marked::Redex(inside) => format!("#st-redex[{}];", sequence(inside)),
         Marked::Produced(inside) => format!("#st-produced[{}];", sequence(inside)),
         Marked::Span(span) => self::span(span),

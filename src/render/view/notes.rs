@@ -40,19 +40,16 @@ impl<'l> Notes<'l> {
     /// `is_unseen` says that steps which are left out have made the redex.
     pub fn of_step(&mut self, legend: &mut Legend<'_>, made: &Move, is_unseen: bool) -> Phrase {
         const LARGEST_REDEX: u32 = 5;
-        let spine: Vec<&Derivation> = made.step.spine(self.language).collect();
-        let Some((node, rule)) = spine.last().and_then(|node| Some((node, node.rule()?))) else {
-            return Phrase::default();
-        };
+        let node = &*made.inference;
+        let Some(rule) = node.rule() else { return Phrase::default() };
         let mut note = Phrase::default().rule(rule);
         let substitution = (self.detail >= Detail::Bindings).then(|| self.substitution(legend, node, rule)).flatten();
-        let redex = made.step.redex(self.language);
+        let redex = made.redex(self.language);
         let tells_redex = is_unseen && substitution.is_none() && redex.size() <= LARGEST_REDEX;
         if let Some(substitution) = substitution {
             note = note.words(" ").term(substitution);
         }
-        if let (Some(outer), Detail::Context) = (spine.iter().rev().nth(1).and_then(|outer| outer.rule()), self.detail)
-        {
+        if let (Some(outer), Detail::Context) = (made.outer, self.detail) {
             note = note.words(", in ").rule(outer);
         }
         if self.detail >= Detail::Bindings && self.is_news(&node.goal.context, rule) {

@@ -27,7 +27,7 @@ impl Outlook {
         stretch.nodes = stretch.nodes.max(made.term.size().into());
         stretch.cells = stretch.cells.max(made.step.stores[1].len() as u64);
         let is_new = |rule: &RuleId| !language.rule(*rule).is_bookkeeping && !stretch.rules.contains(rule);
-        let rule = made.rule(language).filter(is_new);
+        let rule = made.rule().filter(is_new);
         stretch.rules.extend(rule);
     }
 

@@ -265,7 +265,7 @@ impl<'l> Tracer<'l> {
 
     fn note_unfolding(&mut self, made: &Move) {
         const MOST: usize = 32;
-        let folded = made.step.redex(self.language);
+        let folded = made.redex(self.language);
         // A trace is read back, which takes the name's entry; a comparison is not.
         let may_stay = self.unfoldings.len() < MOST && (self.selection.is_terse || self.legend.needs_entry(folded));
         if let Some(unfolded) =
@@ -283,7 +283,7 @@ impl<'l> Tracer<'l> {
 
     /// A function that is put into a cell keeps its name.
     fn name_cells(&mut self, made: &Move) {
-        let redex = made.inference(self.language);
+        let redex = &*made.inference;
         for (name, cell) in new_cells(self.language, redex) {
             let binds = |held: &Term| held.con().is_some_and(|con| con.roles.contains(&Role::Binder));
             let is_function = redex.stores[1].get(&cell).is_some_and(|held| binds(held) && self.is_value(held));
@@ -328,7 +328,7 @@ impl<'l> Tracer<'l> {
     fn shown(&mut self, held: Held, redex: Option<&[usize]>) -> Option<TraceLine> {
         let Held { number, mut term, store, made_by, produced, .. } = held;
         let (step, made) = made_by.unzip();
-        let rule = made.as_ref().and_then(|made| made.rule(self.language));
+        let rule = made.as_ref().and_then(Move::rule);
         if !self.selection.shows(self.language, number, rule.filter(|_| redex.is_some())) {
             return None;
         }
@@ -347,13 +347,13 @@ impl<'l> Tracer<'l> {
         }
         for (path, is_redex) in [(made.as_ref().map(|_| &produced[..]), false), (redex, true)] {
             if let Some(path) = path {
-                shown = Legend::mark(&shown, path, is_redex);
+                shown = Legend::mark(shown, path, is_redex);
             }
         }
         let shown = self.with_inputs(shown, &store);
         let last = self.last_shown.replace((number, term));
         let is_unseen = |made: &Move| {
-            let is_other = |last: &(u64, Term)| last.1.at(&made.path) != Some(made.step.redex(self.language));
+            let is_other = |last: &(u64, Term)| last.1.at(&made.path) != Some(made.redex(self.language));
             self.selection.is_brief && last.as_ref().is_some_and(|last| Some(last.0 + 1) < step && is_other(last))
         };
         let is_unseen = made.as_ref().is_some_and(is_unseen);

@@ -66,7 +66,7 @@ impl Writer<'_> {
                 format!(r"\stPremises{{{}\\{conclusion}}}", judgment(&[alone(name)]))
             }
             Content::Inference(bar) => {
-                let indent = format!("\n{}", "  ".repeat(depth.min(12)));
+                let indent = format!("\n{}", indent(depth));
                 let mut premise = |(_, node): &(usize, Node)| format!("{indent}{{{}}}", self.nested(node, depth + 1));
                 let row = |row: &Vec<(usize, Node)>| row.iter().map(&mut premise).collect::<Vec<_>>().join(r" \\");
                 let premises = bar.rows.iter().map(row).collect::<Vec<_>>().join(r" \\\\");
@@ -83,11 +83,11 @@ impl Writer<'_> {
         self.overlays.mention(&node.lines, step);
         let conclusion = step.uncover(judgment(&node.lines));
         let leaf = |content: &str| match package {
-            Package::Bussproofs => format!(r"\AxiomC{{{content}}}"),
+            Package::Bussproofs => [r"\AxiomC{", content, "}"].concat(),
             _ => format!(r"\hypo{{{}}}", boxed(content)),
         };
         let write = |commands: &mut String, depth: usize, command: &str| {
-            commands.extend(["  ".repeat(depth.min(12)).as_str(), command, "\n"]);
+            commands.extend([indent(depth), command, "\n"]);
         };
         let bar = match &node.content {
             Content::Stated => return write(commands, depth, &leaf(&conclusion)),
@@ -113,7 +113,8 @@ impl Writer<'_> {
             Package::Bussproofs => {
                 let nothing = if count == 0 { r"\AxiomC{}" } else { "" };
                 let hidden = step.number().map(|number| format!(r"\stBarFrom{{{number}}}")).unwrap_or_default();
-                format!(r"{nothing}\RightLabel{{{label}}}{hidden}\{}{{{conclusion}}}", INFERENCES[count.max(1) - 1])
+                let inference = INFERENCES[count.max(1) - 1];
+                [nothing, r"\RightLabel{", &label, "}", &hidden, r"\", inference, "{", &conclusion, "}"].concat()
             }
             _ => {
                 let hidden = |number| format!(r"[rule code={{\alt<{number}->{{\hrule}}{{\kern.4pt}}}}]");
@@ -148,12 +149,17 @@ impl Writer<'_> {
     }
 }
 
+fn indent(depth: usize) -> &'static str {
+    const DEEPEST: &str = "                        ";
+    DEEPEST.get(..2 * depth).unwrap_or(DEEPEST)
+}
+
 fn judgment(lines: &[Line]) -> String {
-    let formulas: Vec<String> = lines.iter().map(|line| formula(&Latex, line)).collect();
-    match &formulas[..] {
-        [only] => format!(r"\stJudgment{{{only}}}"),
-        _ => format!(r"\stJudgment{{\stLines{{{}}}}}", formulas.join("\\\\\\relax\n    ")),
+    if let [only] = lines {
+        return [r"\stJudgment{", &formula(&Latex, only), "}"].concat();
     }
+    let formulas: Vec<String> = lines.iter().map(|line| formula(&Latex, line)).collect();
+    format!(r"\stJudgment{{\stLines{{{}}}}}", formulas.join("\\\\\\relax\n    "))
 }
 
 /// ebproof and mathpartir set their arguments as formulas.

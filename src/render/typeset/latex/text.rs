@@ -17,7 +17,9 @@ impl Dialect for Latex {
             Face::RuleName => "stRule",
             Face::Prose => "stNote",
         };
-        tex.extend(["\\", command, "{", &escaped(text, face), "}"]);
+        let is_plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        let text = if is_plain { text } else { &escaped(text, face) };
+        tex.extend(["\\", command, "{", text, "}"]);
     }
 
     fn blank(&self, width: &str) -> String {

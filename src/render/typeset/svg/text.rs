@@ -38,7 +38,7 @@ impl Canvas {
     pub fn line(&mut self, left: usize, baseline: usize, line: &Line) {
         let mut pen = Pen { text: String::new(), at: (left + line.indent) * FINE, baseline, size: EM, level: None };
         let (mut redex, mut arrow) = (None, 0);
-        for span in sentences(&line.spans) {
+        for span in sentences(&line.spans).into_owned() {
             let start = pen.at / FINE;
             match span.formula {
                 // The label is smaller than its room, and stands in the middle of it.
