@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::layout::is_blank;
 use super::reserved::Reserved;
 use crate::term::shape::Shape;
 use crate::term::{Blob, Con, Kind, Symbol, Term, deep, number};
@@ -23,6 +24,8 @@ pub struct Identities {
     by_content: IndexMap<(Head, Parts), Term, FxBuildHasher>,
     /// For nodes that are shared. Each is held, so that its address is not used again.
     by_address: FxHashMap<usize, (Term, Identity)>,
+    /// Some term has a text that looks like a gap in an exercise.
+    pub may_have_blanks: bool,
 }
 
 /// A term without its parts.
@@ -58,6 +61,7 @@ impl Identities {
             (None, []) => Parts::new(),
             (None, args) => deep(|| args.iter().map(|arg| self.of(arg)).collect()),
         };
+        self.may_have_blanks |= term.as_text().is_some_and(is_blank);
         let identity = self.intern(Head::of(term), parts, || term.clone());
         if let Some(address) = address {
             self.by_address.insert(address, (term.clone(), identity));

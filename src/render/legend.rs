@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::identity::{Identities, Identity};
+use super::recall::Recall;
 use super::reserved::{self, Reserved};
 use crate::language::grammar::SortForm;
 use crate::language::{JudgmentId, Language, Position};
@@ -57,6 +58,8 @@ pub struct Legend<'l> {
     has_unknowns: bool,
     identities: Identities,
     aliases: FxHashMap<Identity, Term>,
+    /// Of terms under no binder.
+    shortened: Recall,
     reserved: Reserved,
     /// The names of the unknowns so far, each with its number among all such names, counted from 1.
     unknowns: Vec<(usize, String)>,
@@ -86,6 +89,7 @@ impl<'l> Legend<'l> {
             has_unknowns: false,
             identities: Identities::default(),
             aliases: FxHashMap::default(),
+            shortened: Recall::default(),
             reserved: Reserved::default(),
             unknowns: Vec::new(),
             counts: FxHashMap::default(),
@@ -123,6 +127,17 @@ impl<'l> Legend<'l> {
     }
 
     fn short(&mut self, term: &Term) -> Term {
+        if !self.bound.is_empty() {
+            return self.short_afresh(term);
+        } else if let Some(known) = self.shortened.get(term) {
+            return known.clone();
+        }
+        let short = self.short_afresh(term);
+        self.shortened.insert(term, &short);
+        short
+    }
+
+    fn short_afresh(&mut self, term: &Term) -> Term {
         if self.spells_states && is_small_state(term) {
             return term.clone();
         }
@@ -157,6 +172,7 @@ impl<'l> Legend<'l> {
     pub fn name_cell(&mut self, location: &Term, name: Symbol) {
         if let (Term::Loc(letter, number), false) = (location, self.unfolded) {
             self.cells.insert((*letter, *number), name.text());
+            self.shortened.clear();
         }
     }
 

@@ -13,6 +13,7 @@ pub mod legend;
 pub mod marks;
 mod markup;
 pub mod print;
+mod recall;
 mod reserved;
 pub mod span;
 pub mod text;

@@ -29,7 +29,7 @@ pub fn fitted<'a>(printer: &'a Printer<'a>, tree: &Tree, frame: &Frame) -> (Figu
     let mut distinct = Distinct::of(root);
     let mut identities = |known: &Definition| [&known.alias, &known.meaning].map(|term| distinct.terms.of(term));
     let meanings: Vec<Identity> = tree.definitions.iter().map(|known| identities(known)[1]).collect();
-    if tree.is_unfolded || distinct.conclusions().any(has_blank) {
+    if tree.is_unfolded || distinct.terms.may_have_blanks && distinct.conclusions().any(has_blank) {
         return (drawn(printer, &distinct, frame), tree.definitions.clone());
     }
     let largest_of_two_lines = 4 * frame.width / printer.measure.indent();

@@ -65,7 +65,8 @@ pub struct Merger(IndexSet<(Part, usize), FxBuildHasher>);
 impl Merger {
     pub fn add(&mut self, terms: &Identities, part: Part) -> u32 {
         // Two gaps in an exercise look the same, and may have different answers.
-        let is_open = matches!(part.label, Label::Blank(_)) || has_blank(terms.term(part.conclusion));
+        let is_open =
+            matches!(part.label, Label::Blank(_)) || terms.may_have_blanks && has_blank(terms.term(part.conclusion));
         let distinction = if is_open { self.0.len() + 1 } else { 0 };
         self.0.insert_full((part, distinction)).0 as u32
     }

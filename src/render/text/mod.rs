@@ -94,7 +94,18 @@ impl Row {
         self.text.reserve((column + line.width).saturating_sub(self.width) + line.width / 4);
         self.pad_to(column + line.indent);
         self.width += line.width - line.indent;
-        line.spans.iter().for_each(|span| self.join(&span.text, Look::of(span)));
+        let mut last = None;
+        for span in &line.spans {
+            let look = Look::of(span);
+            if last.replace(look) != Some(look) {
+                self.change_to(look);
+            }
+            match span.text.as_bytes() {
+                // Most spans have one character, which is not worth a call to copy.
+                [only @ 0..128] => self.text.push(char::from(*only)),
+                _ => self.text.push_str(&span.text),
+            }
+        }
     }
 
     pub fn append(&mut self, column: usize, other: Row) {
@@ -105,15 +116,14 @@ impl Row {
         }
     }
 
-    #[inline]
     fn join(&mut self, text: &str, look: Look) {
+        self.change_to(look);
+        self.text.push_str(text);
+    }
+
+    fn change_to(&mut self, look: Look) {
         if self.changes.last().map_or(Look::PLAIN, |last| last.1) != look {
             self.changes.push((self.text.len(), look));
-        }
-        match text.as_bytes() {
-            // Most spans have one character, which is not worth a call to copy.
-            [only @ 0..128] => self.text.push(char::from(*only)),
-            _ => self.text.push_str(text),
         }
     }
 }

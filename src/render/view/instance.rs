@@ -1,20 +1,26 @@
 //! A rule's side conditions and messages with the values of one inference put in.
 
+use ecow::EcoString;
+
+use crate::language::code::Slot;
 use crate::language::indices::{Quantifier, count_name, letter_of, metas};
 use crate::language::{Language, Position, Rule};
 use crate::render::span::Phrase;
 use crate::term::shape::{ELLIPSIS, SEQUENCE};
-use crate::term::{Metavariable, Term, collection};
+use crate::term::{Args, Metavariable, Term, collection};
 
 /// The values of those metavariables of a rule that have one.
-pub struct Bindings(Vec<(String, Term)>);
+pub struct Bindings(Vec<(EcoString, Term)>);
 
 impl Bindings {
     pub fn all(rule: &Rule, slots: &[Term]) -> Bindings {
-        let value = |(name, slot): &(String, crate::language::code::Slot)| {
-            Some((name.clone(), slots.get(usize::from(slot.0))?.clone()))
+        let value = |(name, slot): &(String, Slot)| {
+            let value = slots.get(usize::from(slot.0)).filter(|value| !value.is_absent())?;
+            Some((name.as_str().into(), value.clone()))
         };
-        Bindings(rule.variables.iter().filter_map(value).filter(|pair| !pair.1.is_absent()).collect())
+        let mut bindings = Vec::with_capacity(rule.variables.len());
+        bindings.extend(rule.variables.iter().filter_map(value));
+        Bindings(bindings)
     }
 
     /// Those bound before a premise that failed; the other slots may hold what an earlier rule left there.
@@ -74,7 +80,7 @@ impl Bindings {
         let tag = quantifier.tag();
         let kept = || self.0.iter().filter_map(|(name, items)| Some((name.strip_suffix(&tag)?, items.args())));
         let of_item = |item: usize| -> Vec<Term> {
-            let own = kept().filter_map(|(name, items)| Some((name.to_string(), items.get(item)?.clone())));
+            let own = kept().filter_map(|(name, items)| Some((name.into(), items.get(item)?.clone())));
             under(&Bindings(own.chain(self.0.iter().cloned()).collect()))
         };
         if quantifier.is_universal {
@@ -90,8 +96,11 @@ impl Bindings {
             return self.part(meta, at, None).unwrap_or(term).clone();
         }
         let Term::Node(node) = term else { return term.clone() };
-        let filled = |arg: &Term| if arg.is(ELLIPSIS) { self.items(arg, at) } else { vec![self.fill_at(arg, at)] };
-        collection::flattened(Term::of(node.con, node.args.iter().flat_map(filled)))
+        let mut args = Args::new();
+        for arg in &node.args {
+            if arg.is(ELLIPSIS) { args.extend(self.items(arg, at)) } else { args.push(self.fill_at(arg, at)) }
+        }
+        collection::flattened(Term::node(node.con, args))
     }
 
     /// A metavariable's current item, or the sequence that one of its letters runs over.

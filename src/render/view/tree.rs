@@ -1,5 +1,7 @@
 //! A derivation as it is drawn.
 
+use std::cell::LazyCell;
+
 use super::instance::Bindings;
 use crate::engine::Derivation;
 use crate::language::{Language, Origin, Position, RuleId, has_judgment};
@@ -104,7 +106,7 @@ pub fn conditions(language: &Language, node: &Derivation) -> Vec<(Term, bool)> {
     else {
         return Vec::new();
     };
-    let bindings = Bindings::all(rule, &node.bindings);
+    let bindings = LazyCell::new(|| Bindings::all(rule, &node.bindings));
     let leading = rule.premises.iter().take_while(|premise| !premise.is_judgment()).count();
     let mut conditions = Vec::new();
     // Fewer than two items are always distinct.
