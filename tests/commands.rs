@@ -143,3 +143,11 @@ fn every_command_has_an_example_a_completion_and_a_manual_section() {
         assert!(completions.contains(command), "{command}");
     }
 }
+
+#[test]
+fn help_lists_only_what_a_command_has() {
+    let help = |command: &str| steptree(&[command, "--help"], b"").out.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(help("eval").contains("[possible values: text, json]") && !help("eval").contains("--beamer"));
+    assert!(help("graph").contains("[possible values: text, svg, dot, json]"));
+    assert!(help("tree").contains("--beamer") && !help("tree").contains("gradescope"));
+}

@@ -84,6 +84,49 @@ fn a_failure_damages_no_file_whether_linked_or_not() {
 }
 
 #[test]
+fn a_write_that_fails_inside_a_linked_file_is_undone() {
+    let folder = tempfile::tempdir().unwrap();
+    let ran = shell(folder.path(), "seq 5000 > a; cp a b; ln a twin; trap '' XFSZ; ulimit -f 1; steptree rules -o a");
+    assert_eq!((ran.status.code(), read(folder.path(), "a")), (Some(2), read(folder.path(), "b")));
+}
+
+#[test]
+fn extended_attributes_survive() {
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let path = folder.path().join("out");
+    fs::write(&path, "old").unwrap();
+    // Not every file system has them.
+    let is_set = xattr::set(&path, "user.course", b"pl").is_ok();
+    shell(folder.path(), "steptree eval -e 1+1 -o out");
+    assert_eq!(read(folder.path(), "out"), "2\n");
+    assert_eq!(xattr::get(&path, "user.course").ok().flatten(), is_set.then(|| b"pl".to_vec()));
+}
+
+#[test]
+fn a_stream_that_cannot_be_written_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let ran = shell(folder.path(), "echo keep > log; steptree eval -e 1+1 -o /dev/fd/5 5< log");
+    assert_eq!((ran.status.code(), &*read(folder.path(), "log")), (Some(2), "keep\n"));
+    if cfg!(target_os = "linux") {
+        assert_eq!(shell(folder.path(), "steptree --help > /dev/full").status.code(), Some(2));
+    }
+}
+
+#[test]
+fn a_report_does_not_replace_work_in_the_folder_that_is_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    shell(folder.path(), "mkdir work; echo '1 + 1 -> 2' | tee work/a.txt > work/b.txt");
+    let ran = shell(folder.path(), "steptree check work -o work/a.txt");
+    assert!(complaint(&ran).contains("work/a.txt is an input of this run"), "{ran:?}");
+    assert_eq!(read(folder.path(), "work/a.txt"), "1 + 1 -> 2\n");
+    assert!(
+        shell(folder.path(), "steptree check work -o work/all.json && steptree check work -o work/all.json")
+            .status
+            .success()
+    );
+}
+
+#[test]
 fn an_input_is_not_written_under_another_name() {
     let folder = tempfile::tempdir().unwrap();
     shell(folder.path(), "echo 1+1 > a.fun; ln a.fun twin");

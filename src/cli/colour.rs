@@ -50,11 +50,10 @@ impl When {
 }
 
 /// Prints clap's help, or its complaint.
-pub fn print_usage(error: &clap::Error) {
+pub fn print_usage(error: &clap::Error) -> io::Result<()> {
     fn print(mut stream: impl IsTerminal + Write, text: &clap::builder::StyledStr) -> io::Result<()> {
         let is_plain = for_messages().choice(&stream) == ColorChoice::Never;
         stream.write_all(if is_plain { text.to_string() } else { text.ansi().to_string() }.as_bytes())
     }
-    // There is nowhere left to report a failure to.
-    if error.use_stderr() { print(io::stderr(), &error.render()) } else { print(io::stdout(), &error.render()) }.ok();
+    if error.use_stderr() { print(io::stderr(), &error.render()) } else { print(io::stdout(), &error.render()) }
 }

@@ -1,7 +1,7 @@
 //! Writing a named file as a shell's `>` would, except that a failure leaves its old content whole.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, Seek, SeekFrom, Write};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -40,6 +40,12 @@ pub fn check<'a>(output: &Path, mut inputs: impl Iterator<Item = &'a Path>) -> O
         return Err(Problem::new(format!("cannot write {}: it is read-only", output.display()))
             .hint("make it writable, or choose another file for --output"));
     }
+    // Opening it again would succeed, whatever it was opened for.
+    let stream = descriptor(output).and_then(|number| fs::symlink_metadata(format!("/dev/fd/{number}")).ok());
+    if stream.is_some_and(|stream| stream.permissions().readonly()) {
+        return Err(Problem::new(format!("cannot write {}: it is open only for reading", output.display()))
+            .hint("choose another file for --output"));
+    }
     Ok(())
 }
 
@@ -71,8 +77,8 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     let mut file = File::options().write(true).open(path)?;
     let (existing, path) = (file.metadata()?, path.canonicalize()?);
     let mut temporary = match tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new("."))) {
-        Ok(temporary) if can_stand_for(&temporary.as_file().metadata()?, &existing) => temporary,
-        _ => return overwrite(&mut file, existing.len(), content),
+        Ok(temporary) if can_stand_for(temporary.as_file(), &file)? => temporary,
+        _ => return overwrite(&mut file, &path, content),
     };
     drop(file);
     temporary.write_all(content)?;
@@ -80,25 +86,35 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     temporary.persist(path).map(drop).map_err(|error| error.error)
 }
 
+/// An access control list is among the extended attributes.
 #[cfg(unix)]
-fn can_stand_for(new: &Metadata, old: &Metadata) -> bool {
+fn can_stand_for(new: &File, old: &File) -> io::Result<bool> {
     use std::os::unix::fs::MetadataExt;
-    old.nlink() == 1 && (new.dev(), new.uid(), new.gid()) == (old.dev(), old.uid(), old.gid())
+    let has_attributes = |file: &File| xattr::FileExt::list_xattr(file).is_ok_and(|mut names| names.next().is_some());
+    let are_plain = !has_attributes(new) && !has_attributes(old);
+    let (new, old) = (new.metadata()?, old.metadata()?);
+    Ok(are_plain && old.nlink() == 1 && (new.dev(), new.uid(), new.gid()) == (old.dev(), old.uid(), old.gid()))
 }
 
 #[cfg(not(unix))]
-fn can_stand_for(_: &Metadata, _: &Metadata) -> bool {
-    true
+fn can_stand_for(_: &File, _: &File) -> io::Result<bool> {
+    Ok(true)
 }
 
-/// The part past the old end goes first, so that a full disk shows before anything is lost.
-fn overwrite(file: &mut File, old_length: u64, content: &[u8]) -> io::Result<()> {
+/// The part past the old end goes first, so that a full disk shows before anything is lost. After any other failure,
+/// what was overwritten is put back.
+fn overwrite(file: &mut File, path: &Path, content: &[u8]) -> io::Result<()> {
+    let old_length = file.seek(SeekFrom::End(0))?;
     let (inside, beyond) = content.split_at(content.len().min(usize::try_from(old_length).unwrap_or(usize::MAX)));
-    file.seek(SeekFrom::End(0))?;
-    if let Err(error) = file.write_all(beyond) {
-        return file.set_len(old_length).and(Err(error));
+    let mut old = Vec::new();
+    File::open(path).and_then(|whole| whole.take(inside.len() as u64).read_to_end(&mut old)).ok();
+    let start_with = |file: &mut File, bytes: &[u8]| file.rewind().and_then(|()| file.write_all(bytes));
+    if let Err(error) = file.write_all(beyond).and_then(|()| start_with(file, inside)) {
+        start_with(file, &old).ok();
+        if !beyond.is_empty() {
+            file.set_len(old_length)?;
+        }
+        return Err(error);
     }
-    file.rewind()?;
-    file.write_all(inside)?;
     file.set_len(content.len() as u64)
 }

@@ -20,7 +20,7 @@ use crate::{Bounds, Monitor, Stop};
 #[command(next_help_heading = "Limits (0 lifts one)")]
 pub struct LimitArgs {
     /// Small steps, or rule applications in a big-step run; 0 also lifts the limits on time and output
-    /// [default: 1000 in a trace, 10000 in a tree, 20000000 for eval]
+    /// [default: 1000 in a trace, 10000 in a tree or a diagram, 100000 in a graph or a check, 20000000 for eval]
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
     /// Levels of recursion [default: 500000]

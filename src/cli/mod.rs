@@ -5,6 +5,7 @@ mod colour;
 mod commands;
 mod destination;
 mod exercise;
+mod help;
 mod input;
 mod limits;
 mod notes;
@@ -58,11 +59,15 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().collect();
     colour::choose(&arguments);
-    let status = match Cli::try_parse_from(arguments) {
+    let status = match Cli::try_parse_from(&arguments) {
         Ok(cli) => dispatch(cli.command).unwrap_or_else(report),
         Err(error) => {
-            colour::print_usage(&error);
-            if error.use_stderr() { Status::BadInput } else { Status::Success }
+            let help = (!error.use_stderr()).then(|| help::command().try_get_matches_from(arguments).err()).flatten();
+            match colour::print_usage(help.as_ref().filter(|help| !help.use_stderr()).unwrap_or(&error)) {
+                _ if error.use_stderr() => Status::BadInput,
+                Ok(()) => Status::Success,
+                Err(error) => report(output::write_failure(error)),
+            }
         }
     };
     ExitCode::from(status as u8)

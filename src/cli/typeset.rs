@@ -4,13 +4,15 @@ use clap::Args;
 
 use crate::commands::appearance::{Appearance, CENTIMETRE, Format, LENGTHS, Package, Paper};
 
+pub const HEADING: &str = "Typesetting";
+
 #[derive(Args, Clone, Default)]
-#[command(next_help_heading = "Typesetting")]
+#[command(next_help_heading = HEADING)]
 pub struct TypesetArgs {
     /// A whole document, not a fragment
     #[arg(long)]
     standalone: bool,
-    /// LaTeX slides that reveal it step by step
+    /// For LaTeX slides, on which a trace or a tree appears step by step
     #[arg(long)]
     beamer: bool,
     /// One LaTeX box with no display around it, for \resizebox, \fbox or \[ \]

@@ -65,9 +65,11 @@ pub fn run(args: &Args) -> Exit {
     })
 }
 
-/// A folder stands for the files in and under it, but for hidden ones and the output.
+/// A folder stands for the files in and under it, but for hidden ones and an earlier report that is to be replaced.
 pub fn files(given: &[&Path], output: Option<&Path>) -> Outcome<Vec<PathBuf>> {
-    let is_output = |path: &Path| output.is_some_and(|output| destination::is_same_file(path, output));
+    // A report in text cannot be told from someone's work.
+    let report = output.filter(|output| output.extension().is_some_and(|own| own == "csv" || own == "json"));
+    let is_output = |path: &Path| report.is_some_and(|report| destination::is_same_file(path, report));
     let (mut files, mut pending): (_, Vec<PathBuf>) = (Vec::new(), given.iter().rev().map(PathBuf::from).collect());
     while let Some(path) = pending.pop() {
         let Ok(entries) = path.read_dir() else {
@@ -83,5 +85,6 @@ pub fn files(given: &[&Path], output: Option<&Path>) -> Outcome<Vec<PathBuf>> {
     if files.is_empty() {
         return Err(Problem::new(format!("there are no files in {}", given[0].display())));
     }
+    files.iter().try_for_each(|file| destination::keep_apart(file))?;
     Ok(files)
 }

@@ -1,12 +1,11 @@
 //! Shell completions and the manual page, made from the same definitions as `--help`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
 use crate::cli::colour::When;
 use crate::cli::output::Sink;
-use crate::cli::{Cli, Exit};
+use crate::cli::{Exit, help};
 use crate::commands::answer::Status;
 use crate::commands::out::Output;
 use crate::source::Problem;
@@ -20,13 +19,13 @@ pub struct CompletionsArgs {
 
 pub fn completions(args: &CompletionsArgs) -> Exit {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "steptree", &mut script);
+    clap_complete::generate(args.shell, &mut help::command(), "steptree", &mut script);
     print(&script)
 }
 
 /// One page, with a section for each command.
 pub fn page() -> Exit {
-    let mut command = Cli::command().disable_help_subcommand(true);
+    let mut command = help::command().disable_help_subcommand(true);
     command.build();
     let mut page = Vec::new();
     let mut render = || -> std::io::Result<()> {
