@@ -235,3 +235,12 @@ fn a_written_context_holds_types() {
     let declared = common::run("type --lang ml --layout outline", "exception E;; fun x -> raise E");
     assert_eq!(common::run("check --lang ml", &declared.out).code, 0);
 }
+
+#[test]
+fn a_fault_in_the_program_is_at_no_line_of_the_work() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("set.fun"), "(1 + 2) *").unwrap();
+    let ran = common::steptree_in(folder.path(), &["check", "--program", "set.fun", "-f", "json", "-"], b"1 + 2 -> 3");
+    assert!(ran.code == 2 && ran.err.contains("set.fun:1:"), "{}", ran.transcript());
+    assert!(ran.json()["line"].is_null() && ran.json()["status"] == "unreadable");
+}

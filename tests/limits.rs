@@ -84,3 +84,22 @@ fn a_rule_file_that_never_ends_hits_a_limit() {
     let ran = Rules::new(rules).run("eval --max-depth 5000", "1");
     assert!(ran.code == 3 && ran.err.contains("--max-depth"), "{}", ran.transcript());
 }
+
+#[test]
+fn a_limit_in_showing_the_result_does_not_make_a_trace_wrong() {
+    let rules = common::Rules::new("use fun\ndefine sq(n) = sq(n * n + 2)\nresult e as sq(1)\n");
+    let marked = rules.run("check --require-value --format json", "1 + 2\n--> 3\n");
+    assert_eq!((marked.code, &marked.json()["status"]), (3, &"limit".into()));
+    let loose = rules.run("check --format json", "1 + 2\n--> 3\n").json();
+    assert!(loose["valid"] == true && loose["reaches_value"].is_null(), "{loose}");
+}
+
+#[test]
+fn a_run_that_reaches_a_limit_is_no_case_of_a_property() {
+    let rules = common::Rules::new("use fun\ndefine sq(n) = sq(n * n + 2)\nstart step with e as sq(1)\n");
+    let report = rules.about("test --programs 20 --semantics subst --format json").json();
+    let cases = |name: &str| {
+        report["properties"].as_array().unwrap().iter().find(|own| own["name"] == name).unwrap()["cases"].clone()
+    };
+    assert_eq!([cases("determinism"), cases("styles"), cases("printing")], [0, 0, 20]);
+}

@@ -198,6 +198,14 @@ fn what_is_shortened_or_left_out_can_still_be_checked() {
 }
 
 #[test]
+fn a_part_that_can_be_read_in_two_ways_is_not_called_wrong() {
+    let part = run("trace --lang ml --steps 3..", "type t = {mutable a : int};; let r = ref {a = 1} in (!r).a").out;
+    let checked = run("check --lang ml", &part);
+    assert_eq!(checked.code, 2);
+    assert_says(&checked, &["`{a = μ₁}` is how two different terms are shown"]);
+}
+
+#[test]
 fn fields_are_evaluated_to_a_bound() {
     let map = r"let rec map f l = if null l then [] else f (head l) :: map f (tail l) in map (\x. x + 1) [1, 2]";
     for options in ["name --semantics subst", "need --semantics subst", "name --semantics env", "need --semantics env"]

@@ -120,6 +120,7 @@ impl Report {
     }
 }
 
+#[derive(Clone)]
 pub struct Fault {
     pub slip: Slip,
     pub problem: Problem,
@@ -173,6 +174,14 @@ impl Slip {
 }
 
 impl Fault {
+    /// For one that holds only under some `condition`, which the work does not settle.
+    fn in_doubt(self, message: String, condition: &str, hint: &str) -> Fault {
+        let mut problem = self.problem;
+        let said = std::mem::replace(&mut problem.message, message);
+        problem.notes.insert(0, format!("{condition}, {said}"));
+        Fault { slip: Slip::Unreadable, problem: problem.hint(hint), expected: None }
+    }
+
     pub fn line(&self) -> Option<usize> {
         self.problem.places.first().map(|(place, _)| place.line())
     }

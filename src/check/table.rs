@@ -2,7 +2,7 @@
 //! fault at a rule that reads the table may be none.
 
 use super::search::State;
-use super::{Fault, Marking, Slip};
+use super::{Fault, Marking};
 use crate::engine::{self, Claim, Derivation, Ending, Limits, Query, Stepper};
 use crate::language::{JudgmentId, Language, Rule};
 use crate::term::Term;
@@ -53,12 +53,12 @@ impl Marking<'_> {
     /// What to report in place of a fault that the table may undo.
     pub(super) fn needs_program(&self, fault: Fault) -> Fault {
         let table = self.language.given.as_ref().map_or("", |given| &given.metavariable);
-        let mut problem = fault.problem;
         let message = format!("this cannot be checked without the program, as the rules read its `{table}`");
-        let said = std::mem::replace(&mut problem.message, message);
-        problem.notes.insert(0, format!("if the program declares nothing, {said}"));
-        let problem = problem.hint("give the program to `steptree check` with --program");
-        Fault { slip: Slip::Unreadable, problem, expected: None }
+        fault.in_doubt(
+            message,
+            "if the program declares nothing",
+            "give the program to `steptree check` with --program",
+        )
     }
 }
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::answer::{Finish, Show, Status};
 use super::appearance::Format;
-use super::message::Failure;
+use super::message::{Failure, MessageKind};
 use super::out::Out;
 use super::rules::Rules;
 use super::{Input, Request, blocks};
@@ -16,7 +16,7 @@ use crate::conventions::STRATEGY;
 use crate::engine::{Derivation, Limits};
 use crate::language::Language;
 use crate::load;
-use crate::source::{Outcome, Source, clipped, printable, spelling};
+use crate::source::{Outcome, Problem, Source, clipped, printable, spelling};
 use crate::term::symbol::Interned;
 
 /// The options of [`Command::Check`](crate::Command::Check).
@@ -50,12 +50,13 @@ pub(super) fn derivation(request: &Request, language: &Language) -> Result<Rc<De
 }
 
 /// The default bound on the steps behind one arrow of a trace.
-const CLAIM_STEPS: u64 = 100_000;
+pub const CLAIM_STEPS: u64 = 100_000;
 
 pub fn run<'r>(request: &'r Request, args: &'r Check) -> Result<Show<'r>, Failure> {
     let source = &request.input.0;
     Ok(Box::new(move |out| {
-        let report = args.mark(request, source, out.look.ascii)?;
+        let mut report = args.mark(request, source, out.look.ascii)?;
+        args.take_fault_of_program(&mut report).iter().for_each(|problem| out.say(MessageKind::Error, problem));
         match out.look.format {
             Format::Json => out.json(&as_json(&source.name, &report))?,
             _ => write(out, &(details(&report) + &summary(&source.name, &report, false)))?,
@@ -65,6 +66,14 @@ pub fn run<'r>(request: &'r Request, args: &'r Check) -> Result<Show<'r>, Failur
 }
 
 impl Check {
+    /// A fault in the program is at no line of the work.
+    fn take_fault_of_program(&self, report: &mut Report) -> Option<Problem> {
+        let (Input(program), fault) = self.program.as_ref().zip(report.faults.first_mut())?;
+        fault.problem.places.first().filter(|(place, _)| Rc::ptr_eq(&place.source, program))?;
+        let general = Problem::new(format!("the program that was set cannot be read: {}", fault.problem.message));
+        Some(std::mem::replace(&mut fault.problem, general))
+    }
+
     /// Marks many pieces of work in place of the request's input, each under its name, and counts the correct ones.
     pub(crate) fn batch(
         &self,
@@ -75,10 +84,13 @@ impl Check {
     ) -> Finish {
         let (mut objects, mut exits) = (Vec::new(), Vec::new());
         for (name, source) in work {
-            let report = match source {
+            let mut report = match source {
                 Ok(source) => Interned::default().during(|| self.mark(request, &source, out.look.ascii))?,
                 Err(problem) => Report::of(problem.into()),
             };
+            if let Some(problem) = self.take_fault_of_program(&mut report).filter(|_| exits.is_empty()) {
+                out.say(MessageKind::Error, &problem);
+            }
             match out.look.format {
                 Format::Json => objects.push(as_json(&name, &report)),
                 _ if with_details => write(out, &(details(&report) + &summary(&name, &report, false)))?,

@@ -18,7 +18,6 @@ pub enum Likeness {
 /// Small and big steps under the same options.
 pub fn styles_agree(language: &Language, small: &Walk, big: &Ending) -> bool {
     match (&small.ending, big) {
-        (Ending::Limit(_), _) | (_, Ending::Limit(_)) => true,
         (Ending::Value(left), Ending::Value(right)) => {
             left == right || Results::new([language; 2], [left, right]).likeness() == Likeness::Same
         }

@@ -20,13 +20,13 @@ pub fn judge(property: Property, trials: &[Trial<'_>]) -> Option<Option<Fault>> 
         let small = vec![(trial.index, Style::Small)];
         let (evidence, runs) = match property {
             Property::Printing => (trial.printing(), Vec::new()),
-            Property::Determinism => (trial.determinism(), Vec::new()),
+            Property::Determinism => (trial.determinism(trial.begun()?), Vec::new()),
             Property::Styles => (trial.styles()?, vec![small[0], (trial.index, Style::Big)]),
             Property::Semantics => (trials[0].semantics(trial)?, vec![(0, Style::Small), small[0]]),
-            Property::Progress => (soundness::progress(trial.variant, trial.type_of()?, trial.walk()?), small),
+            Property::Progress => (soundness::progress(trial.variant, trial.type_of()?, trial.begun()?), small),
             Property::Preservation => {
                 let typing = soundness::typing(trial.variant.language)?;
-                (soundness::preservation(trial.variant, typing, trial.type_of()?, trial.walk()?), Vec::new())
+                (soundness::preservation(trial.variant, typing, trial.type_of()?, trial.begun()?), Vec::new())
             }
         };
         let is_under_other_options = trial.index > 0 && property != Property::Semantics;
@@ -38,6 +38,10 @@ pub fn judge(property: Property, trials: &[Trial<'_>]) -> Option<Option<Fault>> 
         }))
     });
     judged.reduce(Option::or)
+}
+
+fn is_known(ending: &Ending) -> bool {
+    !matches!(ending, Ending::Limit(_))
 }
 
 const POINTS_CHECKED: usize = 25;
@@ -64,6 +68,12 @@ impl Trial<'_> {
     fn walk(&self) -> Option<&Walk> {
         let has_steps = self.variant.language.small == Some(self.variant.judgment);
         self.walk.get_or_init(|| has_steps.then(|| self.variant.walk(&self.program))).as_ref()
+    }
+
+    /// Unless a limit came before its first step.
+    fn begun(&self) -> Option<&Walk> {
+        let is_stopped = || self.variant.limits.watch.reached().is_some();
+        self.walk().filter(|walk| !walk.steps.is_empty() || is_known(&walk.ending) && !is_stopped())
     }
 
     fn big(&self) -> Option<&Ending> {
@@ -134,9 +144,9 @@ impl Trial<'_> {
     }
 
     /// At each point of the run, its last included, as the first answers may miss a step.
-    fn determinism(&self) -> Option<Evidence> {
+    fn determinism(&self, walk: &Walk) -> Option<Evidence> {
         let Variant { language, limits, .. } = self.variant;
-        self.walk()?.points().take(POINTS_CHECKED).find_map(|point| {
+        walk.points().take(POINTS_CHECKED).find_map(|point| {
             let steps = point.steps(language, limits).found;
             steps.iter().for_each(|step| self.variant.note(step));
             let first = steps.first()?;
@@ -153,7 +163,7 @@ impl Trial<'_> {
     }
 
     fn styles(&self) -> Option<Option<Evidence>> {
-        let (walk, big) = (self.walk()?, self.big()?);
+        let (walk, big) = (self.walk().filter(|walk| is_known(&walk.ending))?, self.big().filter(|big| is_known(big))?);
         let side = |label: &str, ending| (label.to_string(), self.variant.describe(ending));
         // Each side may have made another choice among the same results.
         let have_the_same_results = || {
@@ -177,7 +187,7 @@ impl Trial<'_> {
     }
 
     fn ending(&self) -> Option<&Ending> {
-        self.walk().map(|walk| &walk.ending).or_else(|| self.big())
+        self.walk().map(|walk| &walk.ending).or_else(|| self.big()).filter(|ending| is_known(ending))
     }
 
     fn label(&self) -> String {

@@ -42,7 +42,8 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     let start_of = |entry: Option<&Entry>| entry.map_or(usize::MAX, |entry| entry.body.range.start);
     // Work that must be whole cannot start in the middle, and one step alone leaves nothing to check.
     let is_set = marking.program.is_some() || marking.question.is_some();
-    let starts = if !is_set && !marking.requires_value && entries.len() > 1 && marker.is_empty(&first) {
+    let is_excerpt = !is_set && !marking.requires_value && entries.len() > 1 && marker.is_empty(&first);
+    let starts = if is_excerpt {
         let entry = entries.remove(0);
         first = entry.body.clone();
         vec![marker.start_of_excerpt(&entry)?]
@@ -60,8 +61,11 @@ pub fn mark(marking: &Marking<'_>, script: &Script<'_>) -> Result<Report, Fault>
     if report.faults.last().is_some_and(|fault| fault.slip != Slip::Limit) && entries.iter().any(Entry::claims_many) {
         let progress = |report: &Report| report.faults.last().map_or(Some(usize::MAX), Fault::line);
         marker.names.locations.take();
-        let second = marker.follow(starts, &first, &entries, true);
+        let second = marker.follow(starts.clone(), &first, &entries, true);
         report = if progress(&second) > progress(&report) { second } else { report };
+    }
+    if let Some(fault) = report.faults.last_mut().filter(|_| is_excerpt) {
+        marker.doubt_excerpt(&starts[0], fault);
     }
     let is_in_doubt = !report.faults.is_empty() || entries.is_empty();
     is_in_doubt.then(|| marker.stray_before(&first)).flatten().map_or(Ok(report), Err)
@@ -170,19 +174,25 @@ impl Marker<'_> {
             Some(Ending::Value(value)) => format!("reaches the value {}", clipped(&self.marking.show(value), 60)),
             Some(Ending::Error(_)) => "ends in an error, not a value".into(),
             Some(Ending::Stuck(_)) => "ends stuck, not at a value".into(),
+            Some(Ending::Limit(_)) => "a limit kept it from being known whether that is the end".into(),
             _ => "does not reach a value".into(),
         };
         let reaches_value = matches!(ending, Some(Ending::Value(_)));
+        let limit = if let Some(Ending::Limit(limit)) = ending { Some(limit) } else { None };
         if self.marking.requires_value && !reaches_value && faults.is_empty() {
-            let fault = Slip::Unfinished.at(&self.script.original(last), format!("the trace {end}"));
-            faults.push(self.with_next(fault, &states[0]));
+            let last = self.script.original(last);
+            faults.push(match limit {
+                Some(limit) => Fault::limit(&last, limit, self.marking.limits),
+                None => self.with_next(Slip::Unfinished.at(&last, format!("the trace {end}")), &states[0]),
+            });
         }
         if let Some(Ending::Value(value)) = &ending {
             faults.extend(self.other_result(last, &states[0], value));
         }
         let summary = format!("{}; {end}", counted(steps as u64, "step"));
         Report {
-            reaches_value: Some(reaches_value).filter(|_| faults.iter().all(|fault| fault.slip == Slip::Unfinished)),
+            reaches_value: Some(reaches_value)
+                .filter(|_| limit.is_none() && faults.iter().all(|fault| fault.slip == Slip::Unfinished)),
             faults,
             summary,
             ..Report::default()
