@@ -8,7 +8,7 @@ use crate::check::{self, Fault, Marking, Report, Rivals, Slip};
 use crate::commands::answer::Status;
 use crate::commands::appearance::Appearance;
 use crate::commands::bounds::Bounds;
-use crate::commands::check::{rivals, status};
+use crate::commands::check::{CLAIM_STEPS, rivals, status};
 use crate::engine::Limits;
 use crate::source::{Outcome, Place, Problem, Source};
 
@@ -96,7 +96,8 @@ impl<'a> Marker<'a> {
                 text.trim().problem("this could not be checked: it is far longer than any answer to the question");
             return Report::of(Fault { slip: Slip::Limit, problem, expected: None });
         }
-        let limits = self.bounds.start(if matches!(task, Task::Elsa(_)) { Limits::default().steps } else { 100_000 });
+        let limits =
+            self.bounds.start(if matches!(task, Task::Elsa(_)) { Limits::default().steps } else { CLAIM_STEPS });
         let rivals = || Rc::clone(self.rivals[index].get_or_init(|| rivals(rules, "", language)));
         let marking = Marking { ascii: self.ascii, rivals: &rivals, ..Marking::new(language, &limits) };
         match task {

@@ -104,17 +104,21 @@ impl Question {
         rules.root =
             Some(if kind == Kind::Elsa { load::bundled_source(elsa::RULES)? } else { rules.file_for(&source.name)? });
         let settings = if kind == Kind::Elsa { &[][..] } else { &settings };
-        let rules = settings.iter().fold(rules, |rules, (option, value)| rules.set(option, &value.text));
-        let language = rules.language("").map_err(|problem| {
-            let is_named = |(option, value): &&(String, file::Text)| {
-                problem.message.contains(&format!("`{}`", value.text))
-                    || problem.message.contains(&format!("`{option}`"))
+        let without = |left_out: Option<&String>| {
+            let kept = settings.iter().filter(|setting| Some(&setting.0) != left_out);
+            kept.fold(rules.clone(), |rules, (option, value)| rules.set(option, &value.text))
+        };
+        let blame = |problem: Problem| {
+            let is_cause = |(option, _): &&(String, file::Text)| {
+                without(Some(option)).language("").err().is_none_or(|other| other.message != problem.message)
             };
-            match settings.iter().find(is_named).map(|setting| &setting.1).or(lang.as_ref()) {
-                Some(blamed) => within(problem.clone(), &blamed.place),
-                None => problem.clone(),
+            match settings.iter().find(is_cause).map(|setting| &setting.1).or(lang.as_ref()) {
+                Some(blamed) => within(problem, &blamed.place),
+                None => problem,
             }
-        })?;
+        };
+        let rules = without(None);
+        let language = rules.language("").map_err(blame)?;
         let task = Task::new(kind, names_rules, &language, &source, bounds).map_err(at_program)?;
         Ok(Question { name, points, kind, text, rules, language, source, task })
     }

@@ -112,7 +112,8 @@ impl LanguageArgs {
         }
         let shorthands = [(STRATEGY, &self.strategy), (SEMANTICS, &self.semantics), (SCOPE, &self.scope)];
         given.extend(shorthands.iter().filter_map(|(name, values)| Some((*name, values.as_deref()?))));
-        let rules = Rules::new(self.lang.as_deref().map(input::rule_file).transpose()?, Rc::new(Disk));
+        let root = self.lang.as_deref().map(|lang| input::rule_file(lang, Path::new("")));
+        let rules = Rules::new(root.transpose()?, Rc::new(Disk));
         Ok(given.into_iter().fold(rules, |rules, (name, values)| rules.set(name, values)))
     }
 }

@@ -62,12 +62,13 @@ pub fn reason(error: &io::Error) -> String {
 }
 
 /// The rule file that `--lang` names.
-pub fn rule_file(lang: &str) -> Outcome<Rc<Source>> {
-    if lang.ends_with(".rules") || bundled::text(lang).is_none() && Path::new(lang).is_file() {
-        file(Path::new(lang))
-    } else {
-        load::bundled_source(lang)
-    }
+pub fn rule_file(lang: &str, folder: &Path) -> Outcome<Rc<Source>> {
+    if names_a_file(lang, folder) { file(&folder.join(lang)) } else { load::bundled_source(lang) }
+}
+
+/// Whether a language's name is a path from this folder, and not that of a bundled file.
+pub fn names_a_file(lang: &str, folder: &Path) -> bool {
+    lang.ends_with(".rules") || bundled::text(lang).is_none() && folder.join(lang).is_file()
 }
 
 pub struct Disk;

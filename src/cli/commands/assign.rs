@@ -11,7 +11,6 @@ use crate::cli::output::{OutputArgs, Sink};
 use crate::cli::{Exit, input};
 use crate::commands::answer::{Status, Written};
 use crate::commands::out::Out;
-use crate::load::bundled;
 use crate::source::{Outcome, Problem, Source};
 use crate::{Bounds, Format, Rules};
 
@@ -117,12 +116,7 @@ impl Folder for Beside<'_> {
     }
 
     fn rules(&self, lang: Option<&str>) -> Outcome<Rules> {
-        let root = |lang: &str| match lang.ends_with(".rules")
-            || bundled::text(lang).is_none() && self.0.join(lang).is_file()
-        {
-            true => self.file(lang),
-            false => crate::load::bundled_source(lang),
-        };
+        let root = |lang: &str| input::rule_file(lang, self.0);
         Ok(Rules::new(lang.map(root).transpose()?, Rc::new(input::Disk)))
     }
 }

@@ -14,7 +14,7 @@ use crate::commands::answer::Written;
 use crate::commands::message::{Failure, Message, MessageKind};
 use crate::commands::out::Output;
 use crate::commands::rules::places_beside;
-use crate::load::{Library, bundled};
+use crate::load::Library;
 use crate::render::text::Row;
 use crate::render::typeset::latex::packages::Need;
 use crate::source::{Outcome, Place, Problem, Source};
@@ -102,9 +102,7 @@ impl Block {
             args.language.lang = file.take().map(|file| file.display().to_string());
         }
         let reader = Rc::new(Reader::default());
-        if let Some(lang) = args.language.lang.as_mut().filter(|lang| bundled::text(lang).is_none())
-            && (lang.ends_with(".rules") || folder.join(&lang).is_file())
-        {
+        if let Some(lang) = args.language.lang.as_mut().filter(|lang| input::names_a_file(lang, folder)) {
             *lang = beside(folder, Path::new(lang)).display().to_string();
             reader.0.borrow_mut().push(PathBuf::from(&lang));
         }
