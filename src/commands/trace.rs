@@ -53,6 +53,7 @@ const BATCH: usize = 64;
 const BEGINNING: (usize, usize) = (16, 600);
 
 pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failure> {
+    require(args.steps.as_ref().is_none_or(|steps| !steps.is_empty()), "the range of steps ends before it starts")?;
     let judgment = |language: &Language| small_steps(language, args.judgment.as_deref());
     let select = |program: &Program| {
         program.confirm_steps(&request.bounds)?;

@@ -132,8 +132,8 @@ pub fn check(holds: bool) -> Tried {
 
 /// Goals between two looks at the limits and for a loop. A prime, so that it does not fall in step with a loop.
 const TICK: u64 = 61;
-/// Levels between two looks at the stack. Unoptimised frames are much larger.
-const LEVELS_UNCHECKED: usize = if cfg!(debug_assertions) { 1 } else { 32 };
+/// Levels between two looks at the stack.
+const LEVELS_UNCHECKED: usize = 32;
 /// A run that keeps no tree looks for loops only below this depth, as they will still be there further down.
 const UNWATCHED_DEPTH: u64 = 256;
 /// Where the limit on steps bounds what is shown, a search may try so many times as much.
@@ -264,7 +264,8 @@ impl<'l> Machine<'l> {
             return self.enter_with_care(inputs);
         }
         self.goals += u64::from(self.counts_goals);
-        self.attempt(inputs)
+        // Unoptimised frames are much larger.
+        if cfg!(debug_assertions) { deep(|| self.attempt(inputs)) } else { self.attempt(inputs) }
     }
 
     #[inline(never)]

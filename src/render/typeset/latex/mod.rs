@@ -87,7 +87,8 @@ pub fn fragment_head(setup: &Setup, is_for_beamer: bool, needs: &[Need]) -> Stri
         (false, []) => "no package".into(),
         (false, _) => packages::line(needs),
     };
-    let fit = format!("{:.0}pt wide in a {}pt document", setup.text_width, setup.font_size);
+    let article = if setup.font_size == 11 { "an" } else { "a" };
+    let fit = format!("{:.0}pt wide in {article} {}pt document", setup.text_width, setup.font_size);
     format!("% Made by steptree, for text {fit}.\n% Needs {needs}\n")
 }
 
