@@ -144,6 +144,9 @@ fn the_picture_in_the_docs_is_real_output() {
     let command = docs.lines().find(|line| line.ends_with("-o diagram.svg")).unwrap();
     let ran = run("diagram --format svg", command.split('\'').nth(1).unwrap());
     assert_eq!(ran.out, include_str!("../docs/images/diagram.svg"));
+    let command = docs.lines().find(|line| line.ends_with("-o graph.svg")).unwrap();
+    let ran = run("graph --format svg --lang lambda --strategy full", command.split('\'').nth(1).unwrap());
+    assert_eq!(ran.out, include_str!("../docs/images/graph.svg"));
 }
 
 #[test]
@@ -184,6 +187,57 @@ fn a_graph_says_how_its_paths_end() {
     assert!(loops.code == 3 && loops.out.contains("1 term, 1 step, no normal form"), "{}", loops.out);
     let stuck = run("graph", "(1 + 2) + true");
     assert!(stuck.code == 1 && stuck.out.contains("│ stuck"), "{}", stuck.out);
+}
+
+#[test]
+fn a_graph_in_svg_has_each_step_as_an_arrow_that_crosses_no_box() {
+    for (flags, program) in [
+        ("--lang lambda --strategy full", r"(\x. x x) ((\y. y) (\z. z))"),
+        ("--lang lambda --strategy full", r"(\x. \y. y) ((\x. x x) (\x. x x)) ((\a. a) b)"),
+        ("--lang lambda --strategy full --max-nodes 40", r"(\f. (\x. f (x x)) (\x. f (x x))) ((\g. g) h)"),
+        ("--lang examples/ccs", "rec X. coin.(tea.X + coffee.X) | rec Y. 'coin.'tea.Y"),
+        ("", "1"),
+    ] {
+        let graph = run(&format!("graph --format json {flags}"), program).json();
+        let svg = run(&format!("graph --format svg {flags}"), program).out;
+        let outlines = svg.lines().filter(|line| line.starts_with("<rect") && line.contains("stroke="));
+        let boxes: Vec<[i64; 4]> = outlines.map(numbers).map(|n| [n[0], n[1], n[0] + n[2], n[1] + n[3]]).collect();
+        assert_eq!(boxes.len(), graph["nodes"].as_array().unwrap().len());
+        let meeting = |[left, top, right, bottom]: [i64; 4], inset: i64| -> Vec<usize> {
+            let meets = |b: [i64; 4]| {
+                b[0] + inset <= right && left <= b[2] - inset && b[1] + inset <= bottom && top <= b[3] - inset
+            };
+            (0..boxes.len()).filter(|index| meets(boxes[*index])).collect()
+        };
+        (0..boxes.len()).for_each(|index| assert_eq!(meeting(boxes[index], 0), [index], "{program}"));
+        let mut joined = BTreeSet::new();
+        for arrow in svg.lines().filter(|line| line.contains("class=\"arrow\"")) {
+            let paths: Vec<Vec<i64>> =
+                arrow.split(" d=\"").skip(1).map(|d| numbers(d.split('"').next().unwrap())).collect();
+            let (shaft, head): (Vec<&[i64]>, _) = (paths[0].chunks(2).collect(), &paths[1]);
+            let at = |point: &[i64]| meeting([point[0], point[1], point[0], point[1]], 0);
+            let tail = [at(shaft[0]), at(shaft[shaft.len() - 1])].concat();
+            assert_eq!((tail.len(), at(head).len()), (1, 1), "{program}: {arrow}");
+            joined.insert((tail[0] as u64, at(head)[0] as u64));
+            // A curve stays between its control points.
+            for piece in shaft.windows(2) {
+                let ([x, y], [to_x, to_y]) = ([piece[0][0], piece[0][1]], [piece[1][0], piece[1][1]]);
+                assert!(meeting([x.min(to_x), y.min(to_y), x.max(to_x), y.max(to_y)], 1).is_empty(), "{arrow}");
+            }
+        }
+        let ends = |edge: &Value| (edge["from"].as_u64().unwrap(), edge["to"].as_u64().unwrap());
+        assert_eq!(joined, graph["edges"].as_array().unwrap().iter().map(ends).collect(), "{program}");
+    }
+    let twice = run("graph --format svg --lang lambda --strategy full", r"(\a. a) ((\b. b) c)").out;
+    assert_eq!(twice.matches("(2 ways)").count(), 1);
+}
+
+#[test]
+fn a_graph_takes_a_block_of_an_elsa_file() {
+    let file = "let id = \\x -> x\neval one : id a =~> a\neval two : id (id b) =~> b\n";
+    assert_eq!(run("graph --format json --block two", file).json()["result"], "b");
+    let both = run("graph", file);
+    assert!(both.code == 2 && both.err.contains("choose with --block"), "{}", both.transcript());
 }
 
 #[test]

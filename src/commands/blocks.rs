@@ -42,9 +42,7 @@ pub fn each<'r, R: 'r>(
 ) -> Result<ShowEach<'r>, Failure> {
     let Request { rules, bounds, input: super::Input(source), .. } = request;
     let settings = rules.settings()?;
-    let rule_file = rules.file_for(&source.name)?;
-    let is_elsa = is_elsa(source, rules, &rule_file, false);
-    let rule_file = if is_elsa && rules.root.is_none() { load::bundled_source(elsa::LANGUAGE)? } else { rule_file };
+    let (rule_file, is_elsa) = rule_file(request)?;
     let language = rules.load(&rule_file, &settings)?;
     let judgment = judgment(&language)?;
     let blocks = chosen(&language, source, is_elsa, block)?;
@@ -77,6 +75,13 @@ pub fn each<'r, R: 'r>(
         }
         Ok(endings)
     }))
+}
+
+/// That of the request's input, and whether the input is an Elsa file.
+pub fn rule_file(Request { rules, input: super::Input(source), .. }: &Request) -> Outcome<(Rc<Source>, bool)> {
+    let own = rules.file_for(&source.name)?;
+    let is_elsa = is_elsa(source, rules, &own, false);
+    Ok((if is_elsa && rules.root.is_none() { load::bundled_source(elsa::LANGUAGE)? } else { own }, is_elsa))
 }
 
 /// For a command that shows one program: the input itself, or the chosen block of an Elsa file.

@@ -42,7 +42,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Compare) -> Result<Show<'r>, Fail
     let rules = &request.rules;
     let choices = with_a_list(rules.choices())?;
     let settings = combinations(&choices)?;
-    let rule_file = rules.file_for(&request.input.0.name)?;
+    let (rule_file, _) = blocks::rule_file(request)?;
     let languages: Vec<_> = settings.iter().map(|settings| rules.load(&rule_file, settings)).collect::<Outcome<_>>()?;
     let parse = |language: Rc<Language>| {
         let judgment = language.small_steps()?;

@@ -88,11 +88,14 @@ pub fn run<'r>(request: &'r Request, args: &'r Diagram) -> Result<Show<'r>, Fail
     }))
 }
 
-/// Unlike a typeset one, the SVG of a diagram is measured in characters.
+/// Unlike a typeset one, the SVG of a diagram or a graph is measured in characters.
 pub(super) fn admits(look: &Appearance) -> Outcome<()> {
     let is_sized = look.text_width.is_some() || look.text_height.is_some() || look.font_size.is_some();
     let is_met = look.format != Format::Svg || !is_sized && look.title.is_none();
-    super::require(is_met, "a diagram in SVG takes --width, and no --text-width, --text-height, --font-size or --title")
+    super::require(
+        is_met,
+        "this picture in SVG takes --width, and no --text-width, --text-height, --font-size or --title",
+    )
 }
 
 fn as_tikz(out: &mut Out<'_>, picture: &Picture, printer: &Printer<'_>, setup: &Setup) -> Result<(), Failure> {

@@ -1,11 +1,10 @@
 //! Every reduction path.
 
-use super::Request;
 use super::answer::{Show, Status};
 use super::appearance::Format;
 use super::bounds::{lifted, unstopped};
 use super::message::{Failure, MessageKind, too_much_output};
-use super::session::Program;
+use super::{Request, blocks};
 use crate::engine::graph::{Cut, explore};
 use crate::render::graph::{self, Picture};
 use crate::source::Problem;
@@ -20,22 +19,27 @@ pub struct Graph {
     pub unfold: bool,
     /// Another of the language's small-step judgments.
     pub judgment: Option<String>,
+    /// Of an Elsa file, this `eval` block.
+    pub block: Option<String>,
 }
 
 const NODES: usize = 100;
 const STEPS: u64 = 100_000;
-/// The columns of a term in a DOT node.
+/// The columns of a term in a box.
 const NODE_WIDTH: usize = 44;
 
 pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failure> {
-    let language = request.rules.language(&request.input.0.name)?;
+    let (rule_file, is_elsa) = blocks::rule_file(request)?;
+    let language = request.rules.load(&rule_file, &request.rules.settings()?)?;
     let judgment = super::trace::small_steps(&language, args.judgment.as_deref())?;
-    let program = Program::parse(language, judgment, request.input.0.clone(), &request.bounds)?;
+    let program = blocks::single(request, args.block.as_deref(), language, judgment)?;
     program.confirm_steps(&request.bounds)?;
     let limits = request.bounds.start(STEPS);
     let found = explore(&program.language, &program.query, &limits, lifted(args.max_nodes, NODES, usize::MAX));
     Ok(Box::new(move |out| {
-        program.warn(out);
+        if !is_elsa {
+            program.warn(out);
+        }
         limits.watch.restart();
         // Each node of a term takes a character at least, so this is known before any printing.
         if found.nodes.iter().map(|node| node.term.size() as usize).sum::<usize>() > out.room {
@@ -43,9 +47,16 @@ pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failur
         }
         let printer = out.printer(&program.language);
         let picture = || Picture::new(&found, &mut program.legend(args.unfold, &limits));
+        let columns = out.look.width.unwrap_or(NODE_WIDTH);
+        let too_large = || {
+            Failure::Limit(
+                "the graph is too large for SVG; --max-nodes N shows a part, and DOT has no such limit".into(),
+            )
+        };
         match out.look.format {
+            Format::Svg => out.text(&graph::svg(&printer, &picture(), columns).ok_or_else(too_large)?)?,
             Format::Json => out.json(&graph::json(&printer, &found))?,
-            Format::Dot => out.text(&graph::dot(&printer, &picture(), out.look.width.unwrap_or(NODE_WIDTH)))?,
+            Format::Dot => out.text(&graph::dot(&printer, &picture(), columns))?,
             _ => out.rows(&graph::text(&printer, &picture(), out.look.columns()))?,
         }
         if printer.has_overflowed() {

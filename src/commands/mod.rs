@@ -132,7 +132,7 @@ impl Request {
             Command::Trace(_) | Command::Tree(_) | Command::Compare(_) | Command::Rules(_) => &VIEW_FORMATS,
             Command::Test(_) if self.rules.has_list() => &VIEW_FORMATS,
             Command::Diagram(_) => &[Format::Text, Format::Svg, Format::Latex, Format::Dot],
-            Command::Graph(_) => &[Format::Text, Format::Dot, Format::Json],
+            Command::Graph(_) => &[Format::Text, Format::Svg, Format::Dot, Format::Json],
             Command::Eval(_) | Command::Check(_) | Command::Lint | Command::Test(_) | Command::Languages => {
                 &[Format::Text, Format::Json]
             }
@@ -150,7 +150,7 @@ impl Request {
         match &self.command {
             Command::Trace(args) => args.exercise(look.format).map(drop),
             Command::Tree(args) => args.exercise(look.format).map(drop),
-            Command::Diagram(_) => diagram::admits(look),
+            Command::Diagram(_) | Command::Graph(_) => diagram::admits(look),
             _ => Ok(()),
         }
     }

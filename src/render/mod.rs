@@ -12,6 +12,7 @@ pub mod layout;
 pub mod legend;
 pub mod marks;
 mod markup;
+mod pixels;
 pub mod print;
 mod recall;
 mod reserved;

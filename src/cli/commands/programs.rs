@@ -193,7 +193,7 @@ impl DiagramArgs {
     }
 }
 
-/// Show every reduction path, as text, DOT or JSON
+/// Show every reduction path, as text, SVG, DOT or JSON
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  steptree graph --lang lambda --strategy full -e '(\\a. a) ((\\b. b) (\\c. c))'")]
 pub struct GraphArgs {
@@ -207,13 +207,15 @@ pub struct GraphArgs {
     #[arg(long, value_name = "NAME")]
     judgment: Option<String>,
     #[command(flatten)]
+    block: BlockArgs,
+    #[command(flatten)]
     run: RunArgs,
 }
 
 impl GraphArgs {
     pub fn job(self) -> Job {
-        let GraphArgs { max_nodes, unfold, judgment, run } = self;
-        run.job(Command::Graph(Graph { max_nodes, unfold, judgment }))
+        let GraphArgs { max_nodes, unfold, judgment, block: BlockArgs { block }, run } = self;
+        run.job(Command::Graph(Graph { max_nodes, unfold, judgment, block }))
     }
 }
 

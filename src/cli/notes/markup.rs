@@ -90,7 +90,7 @@ fn markup(mut figure: Figure, fence: &Fence, args: &Args, kind: Kind, folder: &m
         let problem = Problem::new(format!("a figure in this document cannot be {wanted}"));
         return Err(problem.hint(format!("it can be {native}, text or svg")).into());
     }
-    // A diagram has no formulas, and a graph is only text.
+    // A diagram and a graph have no formulas.
     let mut formats = [wanted, Format::Svg].into_iter().filter(|format| figure.request.formats().contains(format));
     let (look, format) = (&mut figure.look, formats.next().unwrap_or(Format::Text));
     look.format = format;
@@ -108,7 +108,8 @@ fn markup(mut figure: Figure, fence: &Fence, args: &Args, kind: Kind, folder: &m
     if format != Format::Latex {
         (look.package, look.beamer, look.bare) = (None, false, false);
     }
-    if format == Format::Text || format == Format::Svg && matches!(figure.request.command, Command::Diagram(_)) {
+    let has_boxes = matches!(figure.request.command, Command::Diagram(_) | Command::Graph(_));
+    if format == Format::Text || format == Format::Svg && has_boxes {
         (look.text_width, look.text_height, look.font_size, title) = (None, None, None, look.title.take());
     }
     let (drawn, needs) = figure.drawn()?;
@@ -134,6 +135,7 @@ fn description(figure: &Figure) -> &'static str {
         Command::Tree(_) => "The derivation of the program",
         Command::Compare(_) => "The runs of the program, compared",
         Command::Rules(_) => "The grammar and rules of the language",
+        Command::Graph(_) => "The reduction paths of the program",
         _ => "The environments and closures of the program",
     }
 }

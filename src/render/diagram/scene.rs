@@ -5,7 +5,7 @@ use super::wiring::{self, Arrow};
 use super::{Diagram, Item, Kind};
 use crate::render::layout::within;
 use crate::render::print::Printer;
-use crate::render::span::{Line, Phrase, widest};
+use crate::render::span::{Line, widest};
 
 /// Lengths in the units of the printer's measure.
 pub struct Metrics {
@@ -88,14 +88,6 @@ fn attempt(
     let width = boxes.iter().map(Placed::right).chain(ends).max().unwrap_or(0);
     let height = boxes.iter().map(Placed::bottom).max().unwrap_or(0);
     (Scene { boxes, arrows, width, height }, gutter)
-}
-
-pub fn caption_lines(sentences: &[Phrase], printer: &Printer<'_>, width: usize) -> Vec<Line> {
-    within(
-        sentences.iter().flat_map(|sentence| printer.phrase_lines(sentence, width)).collect(),
-        printer.measure,
-        width,
-    )
 }
 
 /// Each frame with its left edge, parents first. An only child stands straight under its parent.

@@ -1,30 +1,12 @@
-//! A diagram as SVG, in a fixed-width font and with no style sheet, so that it looks the same wherever it is put.
+//! A diagram as SVG.
 
-use super::scene::{Metrics, Placed, caption_lines, scene};
+use super::scene::{Metrics, Placed, scene};
 use super::wiring::Arrow;
 use super::{Diagram, Item, Kind};
-use crate::render::markup::escaped;
+use crate::render::pixels::{COLUMN, Drawing, LINE, PADDING, Pixels, text};
 use crate::render::print::Printer;
-use crate::render::span::{Columns, Line, Measure, Span, Style, widest};
 
-/// The width of a character. Lengths are in pixels, and fixed-width fonts are 0.6 of their size wide.
-const COLUMN: usize = 9;
-const FONT_SIZE: usize = 15;
-const BORDER: usize = 6;
 const HEAD: usize = 9;
-const INK: &str = "#1C2128";
-
-struct Pixels;
-
-impl Measure for Pixels {
-    fn width(&self, span: &Span) -> usize {
-        Columns.width(span) * COLUMN
-    }
-
-    fn indent(&self) -> usize {
-        Columns.indent() * COLUMN
-    }
-}
 
 /// `columns` is how many characters wide it may be.
 pub fn svg(diagram: &Diagram, printer: &Printer<'_>, columns: usize) -> String {
@@ -33,10 +15,10 @@ pub fn svg(diagram: &Diagram, printer: &Printer<'_>, columns: usize) -> String {
     let metrics = Metrics {
         width,
         title: 24,
-        line: 22,
+        line: LINE,
         above: 4,
         below: 5,
-        padding: 13,
+        padding: PADDING,
         gap: 22,
         lane: 12,
         margin: 26,
@@ -45,25 +27,9 @@ pub fn svg(diagram: &Diagram, printer: &Printer<'_>, columns: usize) -> String {
     let placed = scene(diagram, printer, &metrics, true);
     let mut body: String = diagram.items.iter().zip(&placed.boxes).map(|pair| item(pair.0, pair.1, &metrics)).collect();
     body.extend(placed.arrows.iter().map(arrow));
-
-    let room = placed.width.max(width * 3 / 4) - 2 * metrics.padding;
-    let caption = caption_lines(&diagram.caption, printer, room);
-    let top = placed.height + if placed.boxes.is_empty() { 0 } else { metrics.gap };
-    let (caption_width, caption_height) =
-        (widest(&caption) + 2 * metrics.padding, caption.len() * metrics.line + 2 * metrics.above);
-    body += &format!(
-        "<rect y=\"{top}\" width=\"{caption_width}\" height=\"{caption_height}\" rx=\"4\" fill=\"#F0F2F5\"/>\n"
-    );
-    for (index, line) in caption.iter().enumerate() {
-        body += &text(metrics.padding, top + metrics.above + index * metrics.line + metrics.line / 2, line);
-    }
-
-    let (width, height) = (placed.width.max(caption_width) + 2 * BORDER, top + caption_height + 2 * BORDER);
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"-{BORDER} -{BORDER} {width} {height}\" \
-         font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" font-size=\"{FONT_SIZE}\" fill=\"{INK}\">\n\
-         <title>Environment and closure diagram</title>\n{body}</svg>\n"
-    )
+    let drawing =
+        Drawing { title: "Environment and closure diagram", body, width: placed.width, height: placed.height };
+    drawing.with_caption(printer, &diagram.caption, width * 3 / 4)
 }
 
 fn item(item: &Item, placed: &Placed, metrics: &Metrics) -> String {
@@ -82,27 +48,6 @@ fn item(item: &Item, placed: &Placed, metrics: &Metrics) -> String {
     out += &text(x + metrics.padding, placed.title_level(metrics), &placed.title);
     out.extend(placed.lines(metrics).map(|(level, line)| text(x + metrics.padding, level, line)));
     out + "</g>\n"
-}
-
-/// `level` is the height of the line's middle. `textLength` holds each run to its room under any font.
-fn text(x: usize, level: usize, line: &Line) -> String {
-    let (mut content, mut x) = (String::new(), x + line.indent);
-    for run in line.spans.chunk_by(|left, right| look(left) == look(right)) {
-        let text: String = run.iter().map(|span| escaped(&span.text)).collect();
-        let length: usize = run.iter().map(|span| Pixels.width(span)).sum();
-        content += &format!("<tspan x=\"{x}\" textLength=\"{length}\"{}>{text}</tspan>", look(&run[0]));
-        x += length;
-    }
-    format!("<text y=\"{}\" xml:space=\"preserve\">{content}</text>\n", level + FONT_SIZE / 3)
-}
-
-fn look(span: &Span) -> String {
-    let style = match span.style {
-        Style::Keyword => " font-weight=\"bold\"",
-        Style::Alias => " fill=\"#6F31B0\"",
-        _ => "",
-    };
-    format!("{style}{}", if span.is_redex { " text-decoration=\"underline\"" } else { "" })
 }
 
 fn arrow(arrow: &Arrow) -> String {

@@ -1,8 +1,9 @@
 //! A diagram as TikZ. Its lengths are in ems, so it grows with the type of the document.
 
-use super::scene::{Metrics, Placed, caption_lines, scene};
+use super::scene::{Metrics, Placed, scene};
 use super::wiring::Arrow;
 use super::{Diagram, Item, Kind};
+use crate::render::layout::paragraphs;
 use crate::render::print::Printer;
 use crate::render::span::{Line, Phrase, widest};
 use crate::render::typeset::Setup;
@@ -50,7 +51,7 @@ pub fn tikz(diagram: &Diagram, printer: &Printer<'_>, setup: &Setup) -> Tikz {
 
     let title = setup.title.iter().map(Phrase::new);
     let sentences: Vec<_> = title.chain(diagram.caption.iter().cloned()).collect();
-    let caption = caption_lines(&sentences, printer, width);
+    let caption = paragraphs(printer, &sentences, width);
     let top = placed.height + metrics.gap;
     body.extend(
         caption.iter().enumerate().map(|(index, line)| text(0, top + index * metrics.line + metrics.line / 2, line)),

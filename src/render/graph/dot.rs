@@ -5,7 +5,6 @@ use crate::engine::Ending;
 use crate::engine::graph::Status;
 use crate::render::dot::{FONT, escaped, flush_left};
 use crate::render::print::Printer;
-use crate::render::span::Phrase;
 
 /// `width` is the most columns in a node.
 pub fn dot(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> String {
@@ -13,11 +12,9 @@ pub fn dot(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> String
         "digraph reductions {{\n  node [shape=box, style=rounded, margin=\"0.15,0.08\", fontsize=12, {FONT}];\n  \
          edge [arrowsize=0.7, fontsize=10, {FONT}];\n"
     );
-    for (index, (node, (term, store))) in picture.graph.nodes.iter().zip(&picture.terms).enumerate() {
+    for (index, (node, (term, _))) in picture.graph.nodes.iter().zip(&picture.terms).enumerate() {
         let mut lines = printer.lines(term, width);
-        lines.extend(
-            store.iter().flat_map(|store| printer.phrase_lines(&Phrase::new("store ").term(store.clone()), width)),
-        );
+        lines.extend(picture.store(index).iter().flat_map(|store| printer.phrase_lines(store, width)));
         let look = match &node.status {
             Status::Explored => "",
             Status::Open => ", style=\"rounded,dashed\"",

@@ -1,16 +1,20 @@
-//! A reduction graph as text, DOT and JSON.
+//! A reduction graph as text, SVG, DOT and JSON.
 
 mod dot;
+mod layers;
+mod svg;
 mod text;
 
 use serde_json::{Value, json};
 
 pub use dot::dot;
+pub use svg::svg;
 pub use text::text;
 
 use super::explain::{counted, limit_message};
 use super::legend::{Definition, Legend};
 use super::print::Printer;
+use super::span::Phrase;
 use crate::engine::graph::{Cut, Edge, Graph, Node, Status};
 use crate::engine::{Ending, Limits};
 use crate::render::marks::{ALIAS, ENTRIES};
@@ -30,6 +34,16 @@ impl<'g> Picture<'g> {
         let shorten = |node: &Node| (legend.shorten(&node.term), shortened_store(node, legend));
         let terms = graph.nodes.iter().map(shorten).collect();
         Picture { graph, terms, definitions: legend.take_definitions() }
+    }
+
+    /// A node's term, with its redex marked if it has only one.
+    fn marked(&self, index: usize) -> Term {
+        let term = self.terms[index].0.clone();
+        if let [only] = &self.graph.nodes[index].edges[..] { Legend::mark(term, &only.redex, true) } else { term }
+    }
+
+    fn store(&self, index: usize) -> Option<Phrase> {
+        self.terms[index].1.clone().map(|store| Phrase::new("store ").term(store))
     }
 
     /// The part of a node's shortened term that an edge rewrites.
@@ -85,6 +99,28 @@ pub fn cut_message(graph: &Graph, limits: &Limits) -> Option<String> {
             counted(graph.nodes.len() as u64, "term")
         ),
     })
+}
+
+fn summary(printer: &Printer<'_>, graph: &Graph) -> String {
+    let has_no_values = printer.language.judgment(graph.judgment).has_no_values();
+    let normal_forms = match graph.nodes.iter().filter(|node| node.is_normal_form()).count() {
+        0 if has_no_values => "no end".into(),
+        count if has_no_values => counted(count as u64, "end"),
+        0 => "no normal form".into(),
+        count => counted(count as u64, "normal form"),
+    };
+    format!(
+        "{}, {}, {normal_forms}{}{}",
+        counted(graph.nodes.len() as u64, "term"),
+        counted(graph.edge_count() as u64, "step"),
+        if graph.cut.is_some() { " so far" } else { "" },
+        if graph.has_cycle() { "; some path loops" } else { "" },
+    )
+}
+
+/// The rule that did a step's work.
+fn rule(edge: &Edge) -> Phrase {
+    edge.rules.last().map(|rule| Phrase::default().rule(*rule)).unwrap_or_default()
 }
 
 /// What marks a node where paths end, or where the graph does.

@@ -2,10 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Picture, mark};
-use crate::engine::graph::{Edge, Graph};
-use crate::render::explain::counted;
-use crate::render::legend::Legend;
+use super::{Picture, mark, summary};
+use crate::engine::graph::Edge;
 use crate::render::print::{Printer, labelled_arrow};
 use crate::render::span::Phrase;
 use crate::render::text::{Row, legend, note, phrase};
@@ -14,14 +12,10 @@ pub fn text(printer: &Printer<'_>, picture: &Picture<'_>, width: usize) -> Vec<R
     let digits = (picture.graph.nodes.len() - 1).to_string().len();
     let margin = digits + 2;
     let mut rows = Vec::new();
-    for (index, (node, (term, store))) in picture.graph.nodes.iter().zip(&picture.terms).enumerate() {
-        let marked =
-            if let [only] = &node.edges[..] { Legend::mark(term.clone(), &only.redex, true) } else { term.clone() };
-        let body = phrase(printer, &Phrase::default().term(marked), 0, width - margin);
+    for (index, node) in picture.graph.nodes.iter().enumerate() {
+        let body = phrase(printer, &Phrase::default().term(picture.marked(index)), 0, width - margin);
         rows.extend(headed(Row::prose(format!("{index:>digits$}")), margin, body));
-        if let Some(store) = store {
-            rows.extend(note(printer, &Phrase::new("store ").term(store.clone()), margin, width));
-        }
+        rows.extend(picture.store(index).iter().flat_map(|store| note(printer, store, margin, width)));
         let spelt = |edge: &Edge| {
             labelled_arrow(printer.language, picture.graph.judgment, &edge.label)
                 .map_or_else(|| printer.spelt("⟶"), |arrow| printer.text(&arrow))
@@ -62,7 +56,7 @@ fn headed(head: Row, column: usize, body: Vec<Row>) -> impl Iterator<Item = Row>
 
 /// The rule, and the redex where the term has several.
 fn reason(picture: &Picture<'_>, source: usize, edge: &Edge) -> Phrase {
-    let rule = edge.rules.last().map(|rule| Phrase::default().rule(*rule)).unwrap_or_default();
+    let rule = super::rule(edge);
     match &picture.graph.nodes[source].edges[..] {
         _ if let (false, [.., outer, _]) = (edge.label.is_absent(), &edge.rules[..]) => {
             rule.words(", in ").rule(*outer)
@@ -72,21 +66,4 @@ fn reason(picture: &Picture<'_>, source: usize, edge: &Edge) -> Phrase {
         _ if edge.redex.is_empty() => rule.words(" on the whole term"),
         _ => rule.words(" on ").term(picture.redex(source, edge).clone()),
     }
-}
-
-fn summary(printer: &Printer<'_>, graph: &Graph) -> String {
-    let has_no_values = printer.language.judgment(graph.judgment).has_no_values();
-    let normal_forms = match graph.nodes.iter().filter(|node| node.is_normal_form()).count() {
-        0 if has_no_values => "no end".into(),
-        count if has_no_values => counted(count as u64, "end"),
-        0 => "no normal form".into(),
-        count => counted(count as u64, "normal form"),
-    };
-    format!(
-        "{}, {}, {normal_forms}{}{}",
-        counted(graph.nodes.len() as u64, "term"),
-        counted(graph.edge_count() as u64, "step"),
-        if graph.cut.is_some() { " so far" } else { "" },
-        if graph.has_cycle() { "; some path loops" } else { "" },
-    )
 }

@@ -17,7 +17,7 @@ use self::plan::{Planner, Slot, Use};
 use self::text::Premise;
 use super::print::Printer;
 use super::reserved::numbered;
-use super::span::{Formula, Line, Measure, Span, Style};
+use super::span::{Formula, Line, Measure, Phrase, Span, Style};
 use super::view::tree::{Inference, Label};
 use crate::term::deep;
 
@@ -143,6 +143,15 @@ pub fn label(printer: &Printer<'_>, label: Label) -> Span {
 /// Whether this text is a gap for a student to fill in.
 pub fn is_blank(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte == b'_')
+}
+
+/// Each sentence starts a line.
+pub fn paragraphs(printer: &Printer<'_>, sentences: &[Phrase], width: usize) -> Vec<Line> {
+    within(
+        sentences.iter().flat_map(|sentence| printer.phrase_lines(sentence, width)).collect(),
+        printer.measure,
+        width,
+    )
 }
 
 /// Cuts the lines that are still too wide, which hold one long number, name or string.
