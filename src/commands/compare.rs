@@ -9,12 +9,12 @@ use super::message::Failure;
 use super::out::Out;
 use super::rules::{Choice, combinations};
 use super::session::Program;
-use super::trace::course;
+use super::trace::stepper;
 use super::walk::Walk;
 use super::{Request, blocks};
 use crate::conventions::{STRATEGY, USUAL_STRATEGIES};
 use crate::engine::origins::{Parts, Tally};
-use crate::engine::{Ending, Limits};
+use crate::engine::{Course, Ending, Limits};
 use crate::language::Language;
 use crate::render::explain::counted;
 use crate::render::json;
@@ -99,7 +99,7 @@ impl<'l> Runs<'l> {
     ) {
         let (language, judgment) = (&*program.language, program.query.goal.judgment);
         let number = |term: &_| self.parts.number(language, judgment, self.columns.len(), term);
-        let course = course(program, selection.unseen, limits).with_origins(number).deep(self.deep);
+        let course = Course::new(stepper(program, selection.unseen, limits)).with_origins(number).deep(self.deep);
         let (mut walk, mut tally, mut rules) =
             (Walk::new(program, course, selection, limits), Tally::default(), Vec::new());
         // Only the beginning of a run that does not end is read, but JSON compares all of it.

@@ -72,7 +72,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Trace) -> Result<Show<'r>, Failur
                 _ => {
                     let selection =
                         if format == Format::Html { selection.clone().for_page() } else { selection.clone() };
-                    let mut walk = Walk::new(program, course(program, selection.unseen, &limits), &selection, &limits);
+                    let mut walk = walk(program, &selection, &limits);
                     let (mut trace, ending) = walk.collect(usize::MAX, &mut |_, _| {});
                     exercise.iter().for_each(|exercise| exercise.trace(&program.language, &mut trace));
                     out.view(&View::Trace(&program.language, trace))?;
@@ -103,8 +103,9 @@ pub fn stepper<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Steppe
     Stepper::at(&program.language, before.point().clone(), limits)
 }
 
-pub fn course<'l>(program: &'l Program, unseen: u64, limits: &Limits) -> Course<'l> {
-    Course::new(stepper(program, unseen, limits))
+fn walk<'l>(program: &'l Program, selection: &Selection, limits: &Limits) -> Walk<'l> {
+    let course = Course::new(stepper(program, selection.unseen, limits)).resumes(!selection.with_derivations);
+    Walk::new(program, course, selection, limits)
 }
 
 /// Shows a trace as text while it runs.
@@ -116,7 +117,7 @@ pub fn stream(
 ) -> Result<Ending, Failure> {
     let printer = out.printer(&program.language);
     let mut writer = TraceWriter::new(&printer, out.look.columns());
-    let mut walk = Walk::new(program, course(program, selection.unseen, limits), selection, limits);
+    let mut walk = walk(program, selection, limits);
     let (mut batch, mut nodes): (Vec<TraceLine>, usize) = (Vec::new(), 0);
     let mut may_be_cut =
         bounds.steps.is_none() && selection.range.as_ref().is_none_or(|range| *range.end() == u64::MAX);

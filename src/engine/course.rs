@@ -1,5 +1,6 @@
 //! A small-step run as it is shown: each step with its place in the whole term, on into the fields of a lazy result.
 
+use super::around::Around;
 use super::fields::{Fields, Next};
 use super::recording::Recording;
 use super::{Ending, Limit, Limits, Repeat, Step, Stepper, origins};
@@ -9,6 +10,7 @@ use crate::term::{Store, Term};
 /// A step, which may be that of a field.
 #[derive(Clone)]
 pub struct Move {
+    /// Its derivation, which may start below the root if the course `resumes`.
     pub step: Step,
     /// The whole term after it.
     pub term: Term,
@@ -53,11 +55,17 @@ pub struct Course<'l> {
     earlier: u64,
     fields: Option<Fields<'l>>,
     keeps_origins: bool,
+    around: Option<Around>,
 }
 
 impl<'l> Course<'l> {
     pub fn new(stepper: Stepper<'l>) -> Self {
-        Course { limits: stepper.limits.clone(), stepper, earlier: 0, fields: None, keeps_origins: false }
+        Course { limits: stepper.limits.clone(), stepper, earlier: 0, fields: None, keeps_origins: false, around: None }
+    }
+
+    /// Spares itself the congruence rules in each derivation. It is not for a course with fields or origins.
+    pub fn resumes(self, resumes: bool) -> Self {
+        Course { around: resumes.then(Around::default), ..self }
     }
 
     /// Goes on into so many fields of the result.
@@ -93,6 +101,9 @@ impl<'l> Course<'l> {
     /// The next step, or why the run has ended.
     pub fn step(&mut self) -> Result<Move, Ending> {
         let language = self.stepper.language;
+        if let Some(made) = self.around.as_mut().and_then(|around| around.step(&mut self.stepper)) {
+            return Ok(made);
+        }
         self.enter_field()?;
         let step = self.stepper.step().map_err(|ending| match ending {
             Ending::Loop(Repeat::Term { first_seen }) => {
@@ -100,6 +111,7 @@ impl<'l> Course<'l> {
             }
             other => other,
         })?;
+        self.around.iter_mut().for_each(|around| around.restart(language, &step));
         if self.keeps_origins {
             self.stepper.point.goal.subject = origins::carried(language, &step);
         }

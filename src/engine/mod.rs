@@ -1,6 +1,7 @@
 //! Running rules. The engine returns data and never prints.
 
 mod answers;
+mod around;
 mod claims;
 mod collections;
 mod conditions;

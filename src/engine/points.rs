@@ -97,12 +97,16 @@ impl Point {
     }
 }
 
-impl Machine<'_> {
-    pub fn is_finished(&self, goal: &Goal) -> bool {
-        let judgment = self.language.judgment(goal.judgment);
-        judgment.until.is_some() && (self.is_value(judgment, &goal.subject) || self.is_error(judgment, &goal.subject))
+impl Goal {
+    /// Whether it asks for a step of a value or an error.
+    pub(super) fn is_finished(&self, language: &Language) -> bool {
+        let judgment = language.judgment(self.judgment);
+        let is_in = |sort| language.sorts.contains(sort, &self.subject);
+        judgment.until.is_some_and(|values| is_in(values) || judgment.errors.is_some_and(|errors| is_in(errors.sort)))
     }
+}
 
+impl Machine<'_> {
     /// The derivation of a step that has just been made, as a run keeps it.
     pub fn finished_step(&self, step: Rc<Derivation>) -> Step {
         let mut resolver = Resolver::new(&self.state, Term::Unknown);
@@ -128,7 +132,7 @@ impl Machine<'_> {
         solved: &mut Solved,
         mut visit: impl FnMut(&mut Self, Term, &super::answers::Use),
     ) -> Option<Limit> {
-        if self.is_finished(&from.goal) {
+        if from.goal.is_finished(self.language) {
             return None;
         }
         let mut search = Search::new(self, from.goal.inputs(), breadth).knowing(solved);

@@ -134,7 +134,7 @@ impl<'l> Machine<'l> {
             return accept(self, &output).map(|()| output);
         }
         let (mut search, goals) = (Search::new(self, goal.inputs(), breadth), self.goals);
-        let is_finished = self.is_finished(goal);
+        let is_finished = goal.is_finished(self.language);
         loop {
             let found = check(!is_finished).and_then(|()| search.next(self));
             let (output, used) = found.inspect_err(|miss| search.record_failure(self, *miss))?;

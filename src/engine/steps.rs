@@ -58,13 +58,32 @@ impl<'l> Stepper<'l> {
 
     /// Takes the judgment's first step, or says why the run has ended.
     pub fn step(&mut self) -> Result<Step, Ending> {
-        // Where being stuck is an error, a step that succeeds may have to say why a part of it did not.
-        let catches_stuck =
-            self.language.judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some());
+        let catches_stuck = self.catches_stuck();
         match self.attempt(!catches_stuck) {
             Err(Ending::Stuck(_)) if !catches_stuck => self.attempt(false),
             outcome => outcome,
         }
+    }
+
+    /// Where being stuck is an error, a step that succeeds may have to say why a part of it did not.
+    fn catches_stuck(&self) -> bool {
+        self.language.judgments.iter().filter_map(|known| known.errors).any(|errors| errors.stuck.is_some())
+    }
+
+    /// Takes the step of the part at `path`, under so many congruence rules, unless it may not be the whole term's.
+    pub(super) fn step_inside(&mut self, path: &[usize], goal: &Goal, depth: usize) -> Option<Step> {
+        (self.first_seen.is_none() && self.steps < self.limits.steps).then_some(())?;
+        let mut machine = self.point.machine(self.language, &self.limits, Recording::Tree);
+        machine.limits.depth = self.limits.depth.checked_sub(depth)?;
+        (machine.cause, machine.is_hopeful) = (self.cause.clone(), !self.catches_stuck());
+        let next = machine.solve(goal.inputs()).ok().filter(|_| !machine.state.has_unknowns())?;
+        let step = machine.nodes.pop().map(|node| machine.finished_step(node))?;
+        let mut point = self.point.after(&step);
+        point.goal.subject =
+            Some(self.term().replace_at(path, |_| next)).filter(|all| all.size() <= self.limits.size)?;
+        self.cause = machine.cause;
+        self.go_to(point);
+        Some(step)
     }
 
     fn attempt(&mut self, is_hopeful: bool) -> Result<Step, Ending> {
@@ -73,7 +92,7 @@ impl<'l> Stepper<'l> {
         }
         let (mut machine, goal) = (self.point.machine(self.language, &self.limits, Recording::Tree), &self.point.goal);
         (machine.cause, machine.is_hopeful) = (self.cause.clone(), is_hopeful);
-        if machine.is_finished(goal) {
+        if goal.is_finished(self.language) {
             return Err(machine.ending(goal.judgment, &goal.subject));
         }
         let solved = machine.solve(goal.inputs()).and_then(|_| machine.stop_waiting());
@@ -99,7 +118,11 @@ impl<'l> Stepper<'l> {
 
     /// Takes one of the `choices`.
     pub fn take(&mut self, step: &Step) {
-        self.point = self.point.after(step);
+        self.go_to(self.point.after(step));
+    }
+
+    fn go_to(&mut self, point: Point) {
+        self.point = point;
         self.steps += 1;
         self.limits.watch.report(self.steps);
         self.first_seen =

@@ -9,6 +9,7 @@ use super::agreement::{Likeness, likeness};
 use super::variant::Variant;
 use super::{DEFAULT_STEPS, Generator, Plan, Property, bundled_unless_refused, check, limits};
 use crate::conventions::{DYNAMIC, ENVIRONMENTS, SCOPE, SEMANTICS, STRATEGY};
+use crate::engine::{Course, Query, Stepper};
 use crate::language::Language;
 use crate::load::bundled;
 use crate::term::{Kind, Term};
@@ -65,6 +66,36 @@ fn the_fast_run_the_recorded_one_and_the_search_for_every_step_agree() {
                     prop_assert_eq!(fast.steps, recorded.steps.len() as u64, "{}", text);
                     cases += 1;
                 }
+            }
+        }
+        Ok(cases)
+    });
+}
+
+#[test]
+fn a_course_that_resumes_takes_the_steps_of_one_that_does_not() {
+    for_every_setting(|languages, seed| {
+        let mut cases = 0;
+        for variant in languages.iter().filter(|language| language.small.is_some()).map(|language| variant(language)) {
+            let Variant { language, judgment, limits, .. } = &variant;
+            for program in programs(&variant, seed) {
+                let moves = |resumes: bool| {
+                    let start = Stepper::new(language, Query::start(language, *judgment, &program, limits), limits);
+                    let (mut course, mut moves) = (Course::new(start).resumes(resumes), Vec::new());
+                    loop {
+                        match course.step() {
+                            Ok(made) => {
+                                let terms =
+                                    [made.step.stores[1].clone().into_term(), made.inference.goal.context.clone()];
+                                let texts = [&made.term, &terms[0], &terms[1]].map(|term| variant.text(term));
+                                moves.push((made.rule(), made.outer, made.path, made.result, texts));
+                            }
+                            Err(ending) => return (moves, variant.describe(&ending)),
+                        }
+                    }
+                };
+                prop_assert_eq!(moves(true), moves(false), "{}", variant.text(&program));
+                cases += 1;
             }
         }
         Ok(cases)
