@@ -127,7 +127,7 @@ impl<'l> Legend<'l> {
     }
 
     fn short(&mut self, term: &Term) -> Term {
-        if !self.bound.is_empty() {
+        if !self.bound.is_empty() || !Recall::takes(term) {
             return self.short_afresh(term);
         } else if let Some(known) = self.shortened.get(term) {
             return known.clone();

@@ -1,6 +1,7 @@
 //! What was last made of a node, so that the parts which a run leaves alone are worked on once.
 
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 use crate::term::{Node, Term};
 
@@ -13,6 +14,10 @@ const SIZES: RangeInclusive<u32> = 3..=100;
 pub struct Recall(Vec<Option<(Term, Term)>>);
 
 impl Recall {
+    pub fn takes(term: &Term) -> bool {
+        slot(term).is_some()
+    }
+
     pub fn get(&self, term: &Term) -> Option<&Term> {
         let (known, made) = self.0.get(slot(term)?)?.as_ref()?;
         (known.address() == term.address()).then_some(made)
@@ -30,6 +35,9 @@ impl Recall {
     }
 }
 
+/// A node that nothing else holds will not come again.
 fn slot(term: &Term) -> Option<usize> {
-    term.address().filter(|_| SIZES.contains(&term.size())).map(|address| address / size_of::<Node>() % SLOTS)
+    let Term::Node(node) = term else { return None };
+    let is_worth_it = SIZES.contains(&term.size()) && Rc::strong_count(node) > 1;
+    is_worth_it.then(|| Rc::as_ptr(node) as usize / size_of::<Node>() % SLOTS)
 }

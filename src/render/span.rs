@@ -19,8 +19,9 @@ pub struct Span {
 }
 
 /// What a comparison has to say of the term that a span is in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tint {
+    #[default]
     None,
     /// It is a copy of the part of the program that has this label, counted from 0.
     Label(u8),

@@ -63,15 +63,26 @@ impl Printed {
         if self.width <= width {
             return vec![self.line()];
         }
-        let last = Line { spans: Vec::with_capacity(self.events.len().min(64)), ..Line::default() };
-        let mut lines = Lines { width, step: self.step, done: Vec::new(), last, last_added: 0 };
-        let (mut group, mut outer) = (Group { indent: 0, is_flat: false }, Vec::with_capacity(32));
+        let mut lines = Vec::with_capacity(1 + self.width / width.max(1));
+        self.break_into(width, &mut lines);
+        lines
+    }
+
+    pub fn break_into(&self, width: usize, page: &mut impl Page) {
+        page.start(0, self.width.min(width));
+        if self.width <= width {
+            let spans = self.events.iter().filter_map(|event| Some((event.span()?, event.width())));
+            return spans.for_each(|(span, width)| page.add(span, width));
+        }
+        let mut lines = Lines { page, width, step: self.step, indent: 0, used: 0, is_empty: true, space: None };
+        let (mut group, mut outer) = (Group { indent: 0, is_flat: false }, Vec::with_capacity(64));
         let (mut column, reaches) = (0, self.reaches());
         for (index, event) in self.events.iter().enumerate() {
             match event {
                 Event::Break(..) if !group.is_flat => {
                     let next = outer.len().checked_sub(self.groups_closed_after(index));
                     column = next.and_then(|depth| outer.get(depth)).unwrap_or(&group).indent;
+                    lines.add_space();
                     lines.start(column);
                 }
                 Event::Span(span, added) | Event::Break(span, added) => {
@@ -87,15 +98,14 @@ impl Printed {
                 Event::Close => group = outer.pop().unwrap_or(group),
             }
         }
-        lines.done.push(lines.last);
-        lines.done
+        lines.add_space();
     }
 
     /// For each event that opens a group, the width from there to the first break after the group.
     fn reaches(&self) -> Vec<usize> {
         let mut reaches = vec![0; self.events.len()];
         // All are measured from the end.
-        let (mut here, mut next_break, mut breaks_after_groups) = (0, 0, Vec::with_capacity(32));
+        let (mut here, mut next_break, mut breaks_after_groups) = (0, 0, Vec::with_capacity(64));
         for (event, reach) in self.events.iter().zip(&mut reaches).rev() {
             here += event.width();
             match event {
@@ -133,33 +143,65 @@ impl Event {
     }
 }
 
-struct Lines {
-    width: usize,
-    step: usize,
-    done: Vec<Line>,
-    last: Line,
-    /// The width of the last span.
-    last_added: usize,
+/// Where lines go.
+pub trait Page {
+    /// The line will be about so wide.
+    fn start(&mut self, indent: usize, width: usize);
+
+    fn add(&mut self, span: &Span, width: usize);
 }
 
-impl Lines {
-    fn start(&mut self, indent: usize) {
-        let spans = Vec::with_capacity(self.last.spans.len());
-        self.done.push(std::mem::replace(&mut self.last, Line { indent, spans, width: indent }));
+impl Page for Vec<Line> {
+    fn start(&mut self, indent: usize, _: usize) {
+        let spans = Vec::with_capacity(self.last().map_or(32, |last| last.spans.len()));
+        self.push(Line { indent, spans, width: indent });
     }
 
     fn add(&mut self, span: &Span, width: usize) {
-        // A run of brackets has no break in it, and may still be too long.
-        if self.last.width + width > self.width && !self.last.spans.is_empty() {
-            if self.last.spans.pop_if(|last| last.style == Style::Space).is_some() {
-                self.last.width -= self.last_added;
-            }
-            self.start(self.last.indent.max(self.step).min(self.width.saturating_sub(width)));
+        if let Some(last) = self.last_mut() {
+            last.width += width;
+            last.spans.push(span.clone());
         }
-        if span.style != Style::Space || !self.last.spans.is_empty() {
-            self.last.width += width;
-            self.last_added = width;
-            self.last.spans.push(span.clone());
+    }
+}
+
+struct Lines<'a, P> {
+    page: &'a mut P,
+    width: usize,
+    step: usize,
+    /// Of the last line.
+    indent: usize,
+    used: usize,
+    is_empty: bool,
+    /// It waits to see whether the line goes on.
+    space: Option<(&'a Span, usize)>,
+}
+
+impl<'a, P: Page> Lines<'a, P> {
+    fn start(&mut self, indent: usize) {
+        self.page.start(indent, self.width);
+        (self.indent, self.used, self.is_empty, self.space) = (indent, indent, true, None);
+    }
+
+    #[inline]
+    fn add(&mut self, span: &'a Span, width: usize) {
+        // A run of brackets has no break in it, and may still be too long.
+        if self.used + width > self.width && !self.is_empty {
+            self.start(self.indent.max(self.step).min(self.width.saturating_sub(width)));
+        }
+        self.add_space();
+        if span.style != Style::Space {
+            self.page.add(span, width);
+            (self.used, self.is_empty) = (self.used + width, false);
+        } else if !self.is_empty {
+            (self.used, self.space) = (self.used + width, Some((span, width)));
+        }
+    }
+
+    #[inline]
+    fn add_space(&mut self) {
+        if let Some((space, width)) = self.space.take() {
+            self.page.add(space, width);
         }
     }
 }

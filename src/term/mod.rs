@@ -320,7 +320,12 @@ impl Term {
             node.membership.set(0);
             node.hashes.take();
         } else {
-            let mut args: Args = shared.args.iter().cloned().collect();
+            // Collecting costs more than the copies do.
+            let mut args = match &shared.args[..] {
+                [a, b] => Args::from_buf_and_len([a.clone(), b.clone(), Term::Absent], 2),
+                [a, b, c] => Args::from_buf([a.clone(), b.clone(), c.clone()]),
+                all => all.iter().cloned().collect(),
+            };
             args[index] = arg;
             *self = Term::node_at(shared.con, args, shared.pos);
         }

@@ -1,6 +1,6 @@
 //! The arrows of steps. A typesetter puts the label of one such as `--α-->` over it.
 
-use super::form::Piece;
+use super::spelling::Piece;
 use super::{Context, Output, Printer};
 use crate::language::grammar::Item;
 use crate::language::{JudgmentId, Language};
@@ -53,11 +53,11 @@ fn is_arrow(shaft: &str, head: &str) -> bool {
 
 impl Output<'_> {
     /// Prints a judgment's pieces that have no space between them, if they are such an arrow.
-    pub(super) fn as_arrow(&mut self, pieces: &[Piece<'_>]) -> bool {
+    pub(super) fn as_arrow(&mut self, pieces: &[Piece], terms: &[Term]) -> bool {
         let [Piece::Token(shaft), Piece::Operand(_, label), Piece::Token(head)] = pieces else { return false };
         let is_plain = is_arrow(shaft.text, head.text) && shaft.span.formula.is_none() && head.span.formula.is_none();
         if is_plain {
-            self.arrow(shaft.text, label, head.text);
+            self.arrow(shaft.text, &terms[*label], head.text);
         }
         is_plain
     }

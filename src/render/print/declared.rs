@@ -1,6 +1,7 @@
 //! Printing the constructors that a rule file declares, from their productions.
 
-use super::form::{Form, Piece, Pieces};
+use super::form::Form;
+use super::spelling::{Gap, Piece, Spelling};
 use super::{Context, Output};
 use crate::language::grammar::{Fixity, JUDGMENTS, LOOSEST, TIGHTEST};
 use crate::render::marks::{ALIAS, bare};
@@ -12,6 +13,22 @@ use crate::term::{Con, Term};
 /// An operand with no more nodes moves to the next line as a whole.
 const LARGEST_KEPT_WHOLE: u32 = 9;
 
+/// How a stretch of a form follows the one before.
+#[derive(Clone, Copy)]
+enum Joint {
+    Touches,
+    /// On a new line only if its first word does not fit.
+    Fills,
+    /// On a new line if the whole form does not fit.
+    Breaks {
+        steps: usize,
+    },
+    /// On a new line if the stretch does not fit.
+    Hangs,
+    /// After a space.
+    Stays,
+}
+
 impl Output<'_> {
     pub(super) fn declared(&mut self, term: &Term, con: Con, context: Context) {
         let mut forms = self.printer.forms_of(con).iter();
@@ -19,10 +36,8 @@ impl Output<'_> {
             self.token(con.name, Style::Keyword);
             return self.list(["(", ")"], term.args());
         };
-        let mut pieces = Pieces::new();
-        form.spell_out(&fields, &mut pieces);
         self.bracketed(needs_brackets(form, context), context, |out, context| {
-            out.within(Event::Open(0), |out| out.pieces(form, context, &pieces));
+            form.with_spelling(&fields, |spelling, terms| out.spelt(form, context, spelling, terms));
         });
     }
 
@@ -30,9 +45,8 @@ impl Output<'_> {
         let language = self.printer.language;
         let count = language.sides(language.judgment_of(instance)?)?.inputs.len();
         let form = self.printer.forms_of(instance.con()?).last()?;
-        let (fields, mut pieces) = (form.fields_of(instance)?, Pieces::new());
-        form.spell_first(count, &fields, &mut pieces);
-        self.within(Event::Open(0), |out| out.pieces(form, Context::FREE, &pieces));
+        let (spelling, terms) = form.spell_first(count, &form.fields_of(instance)?);
+        self.spelt(form, Context::FREE, &spelling, &terms);
         Some(())
     }
 
@@ -40,110 +54,105 @@ impl Output<'_> {
     pub(super) fn call(&mut self, term: &Term, context: Context) -> bool {
         let mut forms = self.printer.functions.get_or_init(|| Form::of_functions(self.printer)).iter();
         let Some((form, fields)) = forms.find_map(|form| Some((form, form.fields_of(term)?))) else { return false };
-        let mut pieces = Pieces::new();
-        form.spell_out(&fields, &mut pieces);
-        let is_open = |piece: Option<&Piece<'_>>| matches!(piece, Some(Piece::Operand(..)));
-        let is_misread = is_open(pieces.first()) && (context.level > LOOSEST || context.following.is_some())
-            || is_open(pieces.last()) && context.level >= TIGHTEST;
-        self.bracketed(is_misread, context, |out, _| {
-            out.within(Event::Open(0), |out| out.pieces(form, Context::FREE, &pieces));
+        form.with_spelling(&fields, |spelling, terms| {
+            let is_open = |piece: Option<&Piece>| matches!(piece, Some(Piece::Operand(..)));
+            let is_misread = is_open(spelling.pieces.first())
+                && (context.level > LOOSEST || context.following.is_some())
+                || is_open(spelling.pieces.last()) && context.level >= TIGHTEST;
+            self.bracketed(is_misread, context, |out, _| out.spelt(form, Context::FREE, spelling, terms));
         });
         true
     }
 
-    fn pieces(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
-        let has_preference = pieces.iter().any(|piece| matches!(piece, Piece::Space { preferred: true }));
-        let mut at = 0;
-        while at < pieces.len() {
-            let next_space = (at + 1..pieces.len()).find(|&at| matches!(pieces[at], Piece::Space { .. }));
-            let mut end = next_space.unwrap_or(pieces.len());
-            let Piece::Space { preferred } = pieces[at] else {
-                self.run(form, context, &pieces[at..end]);
-                at = end;
-                continue;
-            };
-            let after = if let Piece::Token(token) = pieces[at - 1] { Some(token.text) } else { None };
-            let before = if let Piece::Token(token) = pieces[at + 1] { Some(token.text) } else { None };
-            let is_operator = at == 1 && form.production.is_infix() && !has_preference;
-            if is_operator && before.is_some() {
-                end = pieces.len();
-            }
-            let run = |out: &mut Self| out.run(form, context, &pieces[at + 1..end]);
-            let is_keyword = |token: &str| token.ends_with(char::is_alphabetic);
-            let follows_short_context = at == 3
-                && form.production.sort == JUDGMENTS
-                && matches!(&pieces[0], Piece::Operand(_, first) if first.is(ALIAS) || first.is(EMPTY));
-            let right = if let Some(Piece::Operand(_, right)) = pieces.last() { Some(bare(right)) } else { None };
-            let is_last = end == pieces.len();
-            if preferred {
-                // What follows `in` or `;` lines up with the start, like a closing bracket. The rest is indented.
-                let lines_up = before.map_or(
-                    form.production.fixity == Fixity::Top && at + 2 == pieces.len()
-                        || after.is_some_and(|token| is_keyword(token) || token == ";"),
-                    |token| [")", "}", "]"].contains(&token),
-                );
-                let continues = |body: &Term| body.con() == form.production.builds.con();
-                if !lines_up && at + 2 == pieces.len() && at <= 3 && right.is_some_and(continues) {
-                    // The binders of `λx. λy. e` stay together.
-                    self.within(Event::Open(1), Self::line_break);
-                    run(self);
-                } else {
-                    self.within(Event::Indent(usize::from(!lines_up)), |out| {
-                        out.line_break();
-                        run(out);
-                    });
+    fn spelt(&mut self, form: &Form, context: Context, Spelling { pieces, stretches }: &Spelling, terms: &[Term]) {
+        let operand =
+            |piece: Option<&Piece>| if let Some(Piece::Operand(_, at)) = piece { Some(&terms[*at]) } else { None };
+        let (left, right) = (|| operand(pieces.first()), || operand(pieces.last()).map(bare));
+        self.events.push(Event::Open(0));
+        for (gap, stretch) in stretches {
+            let joint = match *gap {
+                Gap::None => Joint::Touches,
+                // The binders of `λx. λy. e` stay together.
+                Gap::Preferred { is_body: true, .. }
+                    if right().is_some_and(|body| body.con() == form.production.builds.con()) =>
+                {
+                    Joint::Fills
                 }
-            } else if is_operator && right.is_some_and(|right| self.is_long_chain(right)) {
-                // Filling the lines keeps `9 * (8 * (7 * ...` from taking one for each operator.
-                self.within(Event::Open(1), Self::line_break);
-                run(self);
-            } else if let (true, Piece::Operand(_, left), Some(right)) = (is_operator && is_last, pieces[0], right)
-                && is_word(left)
-                && (right.size() > LARGEST_KEPT_WHOLE || context.after_operator)
-            {
-                // The long operand starts beside the short one, which would otherwise have a line to itself.
-                self.within(Event::Open(1), Self::line_break);
-                run(self);
-            } else if follows_short_context
-                || is_operator && is_last && right.is_some_and(is_word) && context.following.is_none()
-            {
-                self.space();
-                self.within(Event::Indent(1), run);
-            } else if is_operator
-                || after.is_none() && before.is_none()
-                || after.is_some_and(|token| at > 2 && !is_keyword(token)) && before.is_none()
-            {
-                self.hanging(run);
-            } else {
-                self.space();
-                self.within(Event::Indent(1), run);
+                Gap::Preferred { lines_up, .. } => Joint::Breaks { steps: usize::from(!lines_up) },
+                Gap::Operator { is_last } => match (left(), right()) {
+                    // Filling the lines keeps `9 * (8 * (7 * ...` from taking one for each operator.
+                    (_, Some(right)) if self.is_long_chain(right) => Joint::Fills,
+                    // The long operand starts beside the short one, which would otherwise have a line to itself.
+                    (Some(left), Some(right))
+                        if is_last
+                            && (right.size() > LARGEST_KEPT_WHOLE || context.after_operator)
+                            && is_word(left) =>
+                    {
+                        Joint::Fills
+                    }
+                    (_, Some(right)) if is_last && context.following.is_none() && is_word(right) => Joint::Stays,
+                    _ => Joint::Hangs,
+                },
+                Gap::Plain { follows_context: true, .. }
+                    if left().is_some_and(|own| own.is(ALIAS) || own.is(EMPTY)) =>
+                {
+                    Joint::Stays
+                }
+                Gap::Plain { hangs: true, .. } => Joint::Hangs,
+                Gap::Plain { .. } => Joint::Stays,
+            };
+            let is_open = self.join(joint);
+            self.run(form, context, &pieces[stretch.clone()], terms);
+            if is_open {
+                self.events.push(Event::Close);
             }
-            at = end;
         }
+        self.events.push(Event::Close);
+    }
+
+    /// Says whether it has left a group open.
+    fn join(&mut self, joint: Joint) -> bool {
+        match joint {
+            Joint::Touches => {}
+            Joint::Fills => self.within(Event::Open(1), Self::line_break),
+            Joint::Breaks { steps } => {
+                self.events.push(Event::Indent(steps));
+                self.line_break();
+            }
+            Joint::Hangs => {
+                self.events.push(Event::Open(1));
+                self.line_break();
+            }
+            Joint::Stays => {
+                self.space();
+                self.events.push(Event::Indent(1));
+            }
+        }
+        !matches!(joint, Joint::Touches | Joint::Fills)
     }
 
     /// Whether operators nest to the right at the top of a term, several deep.
     fn is_long_chain(&self, term: &Term) -> bool {
         const SHORTEST: usize = 3;
-        let is_operator = |term: &&Term| {
+        let is_operator = |term: &Term| {
             let forms = term.con().map(|con| self.printer.forms_of(con)).unwrap_or_default();
             forms.last().is_some_and(|form| !form.is_sugar() && form.production.is_infix())
         };
         let spine = std::iter::successors(Some(term), |term| term.args().last().map(bare));
-        spine.take(SHORTEST).filter(is_operator).count() == SHORTEST
+        spine.clone().nth(SHORTEST).is_some() && spine.take(SHORTEST).all(is_operator)
     }
 
-    fn run(&mut self, form: &Form, context: Context, pieces: &[Piece<'_>]) {
+    fn run(&mut self, form: &Form, context: Context, pieces: &[Piece], terms: &[Term]) {
         let production = &form.production;
-        if production.sort == JUDGMENTS && self.as_arrow(pieces) {
+        if production.sort == JUDGMENTS && self.as_arrow(pieces, terms) {
             return;
         }
         for piece in pieces {
-            match *piece {
+            match piece {
                 Piece::Space { .. } => self.space(),
                 Piece::Token(token) => self.push_measured(token.span.clone(), token.width),
-                Piece::Operand(index, term) => {
-                    let (field, operand) = (&production.fields[index], &form.operands[index]);
+                Piece::Operand(index, at) => {
+                    let (field, operand, term) = (&production.fields[*index], &form.operands[*index], &terms[*at]);
                     let inherited = context.following.filter(|_| field.is_last && field.sort == production.sort);
                     let inner = Context {
                         level: operand.level,

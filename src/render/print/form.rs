@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
 use super::Printer;
+use super::spelling::{Piece, Pieces, Spelling};
 use crate::language::grammar::{ANY, Field, Item, Level, Production, Purpose, TIGHTEST, Template, fields_in};
 use crate::language::indices::is_unwritten;
 use crate::language::notation::Notation;
@@ -25,7 +24,9 @@ pub struct Form {
     /// Its fields are its constructor's arguments, in order.
     is_direct: bool,
     elements: Vec<Element>,
-    ellipsis: Token,
+    ellipsis: Rc<Token>,
+    /// Unless it has optional or repeated parts.
+    spelling: Option<Spelling>,
 }
 
 /// What a field's place in the production says about the brackets of its term.
@@ -48,22 +49,19 @@ pub struct Token {
 
 /// An `Item`, with its token measured or the fields inside it listed.
 enum Element {
-    Token(Token),
+    Token(Rc<Token>),
     Field(usize),
     Space { preferred: bool },
     Optional { fields: Vec<usize>, inside: Vec<Element> },
     Repeat { fields: Vec<usize>, element: Vec<Element>, separator: Vec<Element>, at_least: usize },
 }
 
-/// An element, after optional and repeated parts have been spelt out.
-#[derive(Clone, Copy)]
-pub enum Piece<'a> {
-    Token(&'a Token),
-    Operand(usize, &'a Term),
-    Space { preferred: bool },
+/// A spelling that is being made, with its operands.
+#[derive(Default)]
+struct Draft {
+    pieces: Pieces,
+    terms: Vec<Term>,
 }
-
-pub type Pieces<'a> = SmallVec<[Piece<'a>; 16]>;
 
 impl Form {
     /// The ways to print a constructor: its sugars, and then its own notation.
@@ -82,7 +80,7 @@ impl Form {
     fn new(printer: &Printer<'_>, production: &Rc<Production>) -> Form {
         let notation = &printer.language.notation;
         let is_operator = |word: Word| notation.operator_level(production.sort, Some(word)).is_some();
-        Form {
+        let mut form = Form {
             production: Rc::clone(production),
             operands: production.fields.iter().map(|field| Operand::new(notation, production, field)).collect(),
             open_level: notation.open_level(production, production.sort).filter(|_| !production.is_infix()),
@@ -91,7 +89,18 @@ impl Form {
             is_direct: !is_printed_sugar(production) && is_direct(production),
             elements: elements(printer, production, &production.items),
             ellipsis: Token::new(printer, production, "…"),
+            spelling: None,
+        };
+        if !form.elements.iter().any(|element| matches!(element, Element::Optional { .. } | Element::Repeat { .. })) {
+            let (mut spelling, _) = form.spell_first(form.elements.len(), &vec![Term::Absent; production.fields.len()]);
+            for piece in &mut spelling.pieces {
+                if let Piece::Operand(field, place) = piece {
+                    *place = *field;
+                }
+            }
+            form.spelling = Some(spelling);
         }
+        form
     }
 
     pub fn is_sugar(&self) -> bool {
@@ -113,33 +122,43 @@ impl Form {
         (!self.is_sugar() || self.elements.iter().all(is_long_enough)).then_some(Cow::Owned(values))
     }
 
-    /// No space at either end, and none beside another.
-    pub fn spell_out<'a>(&'a self, values: &'a [Term], pieces: &mut Pieces<'a>) {
-        self.spell_first(self.elements.len(), values, pieces);
-    }
-
-    /// The same for so many of the production's items.
-    pub fn spell_first<'a>(&'a self, count: usize, values: &'a [Term], pieces: &mut Pieces<'a>) {
-        self.spell(&self.elements[..count], &|index| &values[index], pieces);
-        if let Some(Piece::Space { .. }) = pieces.last() {
-            pieces.pop();
+    /// Hands over its spelling for these fields, and the terms that go with that.
+    pub fn with_spelling(&self, values: &[Term], take: impl FnOnce(&Spelling, &[Term])) {
+        if let Some(spelling) = &self.spelling {
+            take(spelling, values);
+        } else {
+            let (spelling, terms) = self.spell_first(self.elements.len(), values);
+            take(&spelling, &terms);
         }
     }
 
-    fn spell<'a>(&'a self, elements: &'a [Element], value: &dyn Fn(usize) -> &'a Term, pieces: &mut Pieces<'a>) {
+    /// So many of the production's items.
+    pub fn spell_first(&self, count: usize, values: &[Term]) -> (Spelling, Vec<Term>) {
+        let mut draft = Draft::default();
+        self.spell(&self.elements[..count], &|index| &values[index], &mut draft);
+        if let Some(Piece::Space { .. }) = draft.pieces.last() {
+            draft.pieces.pop();
+        }
+        (Spelling::new(&self.production, draft.pieces), draft.terms)
+    }
+
+    fn spell<'a>(&self, elements: &[Element], value: &dyn Fn(usize) -> &'a Term, draft: &mut Draft) {
         for element in elements {
             match element {
-                Element::Token(token) => pieces.push(Piece::Token(token)),
-                Element::Field(index) => pieces.push(Piece::Operand(*index, value(*index))),
-                Element::Space { preferred } => match pieces.last_mut() {
+                Element::Token(token) => draft.pieces.push(Piece::Token(Rc::clone(token))),
+                Element::Field(index) => {
+                    draft.pieces.push(Piece::Operand(*index, draft.terms.len()));
+                    draft.terms.push(value(*index).clone());
+                }
+                Element::Space { preferred } => match draft.pieces.last_mut() {
                     None => {}
                     Some(Piece::Space { preferred: kept }) => *kept |= *preferred,
-                    Some(_) => pieces.push(Piece::Space { preferred: *preferred }),
+                    Some(_) => draft.pieces.push(Piece::Space { preferred: *preferred }),
                 },
                 Element::Optional { fields, .. } if fields.iter().all(|&index| self.is_blank(index, value(index))) => {}
-                Element::Optional { inside, .. } => self.spell(inside, value, pieces),
+                Element::Optional { inside, .. } => self.spell(inside, value, draft),
                 Element::Repeat { fields, element, separator, .. } => {
-                    self.spell_repeat(fields, [element, separator], value, pieces);
+                    self.spell_repeat(fields, [element, separator], value, draft);
                 }
             }
         }
@@ -150,16 +169,16 @@ impl Form {
     }
 
     fn spell_repeat<'a>(
-        &'a self,
+        &self,
         columns: &[usize],
-        [element, separator]: [&'a [Element]; 2],
+        [element, separator]: [&[Element]; 2],
         value: &dyn Fn(usize) -> &'a Term,
-        pieces: &mut Pieces<'a>,
+        draft: &mut Draft,
     ) {
         let count = columns.iter().map(|&index| value(index).args().len()).min().unwrap_or(0);
         let is_only_space = || separator.iter().all(|element| matches!(element, Element::Space { .. }));
-        if count == 0 && matches!(pieces.last(), Some(Piece::Space { .. })) && is_only_space() {
-            pieces.pop();
+        if count == 0 && matches!(draft.pieces.last(), Some(Piece::Space { .. })) && is_only_space() {
+            draft.pieces.pop();
         }
         for position in 0..count {
             let is_ellipsis = columns.iter().any(|&index| value(index).args()[position].is(ELLIPSIS));
@@ -167,19 +186,19 @@ impl Form {
                 let end = |index: &usize| value(*index).args()[position].at(&[side]).filter(|_| is_ellipsis);
                 let is_written = !columns.iter().filter_map(end).any(is_unwritten);
                 if side == 1 {
-                    self.spell(separator, value, pieces);
-                    pieces.push(Piece::Token(&self.ellipsis));
+                    self.spell(separator, value, draft);
+                    draft.pieces.push(Piece::Token(Rc::clone(&self.ellipsis)));
                 }
                 if !is_written {
                     continue;
                 } else if position + side > 0 {
-                    self.spell(separator, value, pieces);
+                    self.spell(separator, value, draft);
                 }
                 let item = |index: usize| match columns.contains(&index).then(|| &value(index).args()[position]) {
                     Some(item) if item.is(ELLIPSIS) => &item.args()[side],
                     item => item.unwrap_or_else(|| value(index)),
                 };
-                self.spell(element, &item, pieces);
+                self.spell(element, &item, draft);
             }
         }
     }
@@ -212,12 +231,12 @@ impl Operand {
 }
 
 impl Token {
-    fn new(printer: &Printer<'_>, production: &Production, text: &str) -> Token {
+    fn new(printer: &Printer<'_>, production: &Production, text: &str) -> Rc<Token> {
         let is_word = text.chars().any(|c| c.is_alphabetic() && c != 'λ');
         let formula = production.latex.iter().find(|known| known.0 == text).map(|known| Formula::latex(&known.1));
         let spelt = if printer.ascii { &printer.language.notation.ascii_token(production, text) } else { text };
         let span = Span { formula, ..printer.span(spelt, if is_word { Style::Keyword } else { Style::Symbol }) };
-        Token { text: Word::new(text).text(), width: printer.measure.width(&span), span }
+        Rc::new(Token { text: Word::new(text).text(), width: printer.measure.width(&span), span })
     }
 }
 

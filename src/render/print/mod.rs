@@ -5,6 +5,7 @@ mod built_in;
 mod declared;
 mod form;
 mod mappings;
+mod spelling;
 
 use std::cell::{Cell, OnceCell};
 
@@ -16,7 +17,7 @@ use super::wrap::Event;
 pub use super::wrap::Printed;
 use crate::language::grammar::{Level, TOP};
 use crate::language::{Language, RuleId};
-use crate::source::spelling;
+use crate::source::spelling::{ascii, is_control};
 use crate::term::shape::{MAPS, OPERATION};
 use crate::term::symbol::Word;
 use crate::term::{Con, Kind, Term, deep};
@@ -104,13 +105,12 @@ impl<'a> Printer<'a> {
     /// A symbol or sentence as `--ascii` wants it.
     pub fn spelt(&self, text: &str) -> String {
         let text = crate::source::printable(text);
-        if self.ascii { spelling::ascii(&text) } else { text }
+        if self.ascii { ascii(&text) } else { text }
     }
 
     /// With its text `spelt`.
     pub fn span(&self, text: &str, style: Style) -> Span {
-        let stays =
-            text.bytes().all(|byte| byte.is_ascii_graphic()) || !self.ascii && !text.contains(spelling::is_control);
+        let stays = text.bytes().all(|byte| byte.is_ascii_graphic()) || !self.ascii && !text.contains(is_control);
         if stays { Span::new(text, style) } else { Span::new(self.spelt(text), style) }
     }
 

@@ -4,7 +4,7 @@ use super::{Row, add_note, note, tree};
 use crate::render::explain::Verdict;
 use crate::render::legend::Definition;
 use crate::render::print::{Printed, Printer};
-use crate::render::span::{Line, Span, Style};
+use crate::render::span::{Span, Style};
 use crate::render::view::trace::TraceLine;
 
 /// The least room that notes are left, where the width allows.
@@ -24,7 +24,7 @@ pub struct TraceWriter<'a> {
 pub struct Prepared<'t> {
     line: &'t TraceLine,
     margin: usize,
-    term: Vec<Line>,
+    term: Vec<Row>,
     /// The first names the rule, if a step made the line.
     notes: Vec<Printed>,
     definitions: Vec<Printed>,
@@ -52,7 +52,8 @@ impl<'a> TraceWriter<'a> {
             let rule = (!line.note.0.is_empty()).then(|| self.printer.printed_phrase(&line.note));
             let notes = rule.into_iter().chain(line.asides.iter().map(|aside| self.printer.printed_phrase(aside)));
             let definitions = line.definitions.iter().map(|known| self.printer.printed_phrase(&known.phrase()));
-            let term = self.printer.lines(&line.term, self.width.saturating_sub(self.margin));
+            let (mut term, room) = (Vec::new(), self.width.saturating_sub(self.margin));
+            self.printer.with_printed(&line.term, |printed| printed.break_into(room, &mut term));
             Prepared { line, margin: self.margin, term, notes: notes.collect(), definitions: definitions.collect() }
         };
         lines.iter().map(prepared).collect()
@@ -90,11 +91,14 @@ impl<'a> TraceWriter<'a> {
 
     /// A definition that is too wide for the column of notes comes after the lines.
     pub fn write(&self, lines: &[Prepared<'_>], notes_at: usize) -> Vec<Row> {
-        let (mut rows, mut foot) = (Vec::new(), Vec::new());
+        let (mut rows, mut foot) = (Vec::with_capacity(2 * lines.len()), Vec::new());
         for Prepared { line, term, notes, definitions, .. } in lines {
             for (index, part) in term.iter().enumerate() {
-                let mut row = if index == 0 { arrow(self.printer, line) } else { Row::default() };
-                row.place(self.margin, part);
+                let mut row = Row::with_room(self.width);
+                if index == 0 {
+                    add_arrow(self.printer, line, &mut row);
+                }
+                row.append(self.margin, part);
                 rows.push(row);
             }
             for (index, note) in notes.iter().enumerate() {
@@ -136,9 +140,18 @@ pub fn margin(printer: &Printer<'_>, lines: &[TraceLine]) -> usize {
 
 /// The start of a line's first row.
 pub fn arrow(printer: &Printer<'_>, line: &TraceLine) -> Row {
+    let mut row = Row::default();
+    add_arrow(printer, line, &mut row);
+    row
+}
+
+fn add_arrow(printer: &Printer<'_>, line: &TraceLine, row: &mut Row) {
     match &line.arrow {
-        Some(own) => Row::at(0, &printer.arrow(own, line.follows_gap)).with(Span::prose(" ")),
-        None if line.number == 0 => Row::default(),
-        None => Row::default().with(printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose)),
+        Some(own) => {
+            row.place(0, &printer.arrow(own, line.follows_gap));
+            row.push(&Span::SPACE);
+        }
+        None if line.number == 0 => {}
+        None => row.push(&printer.span(if line.follows_gap { "→*" } else { "→" }, Style::Prose)),
     }
 }
