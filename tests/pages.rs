@@ -198,3 +198,13 @@ fn luminance(colour: &str) -> f64 {
     let linear = |value: f64| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
     channels.zip([0.2126, 0.7152, 0.0722]).map(|(channel, weight)| linear(channel / 255.0) * weight).sum()
 }
+
+#[test]
+fn a_page_is_fitted_to_the_width_that_is_asked_for() {
+    let widest = |flags: &str| {
+        let page = page(&format!("tree {flags}"), FACT);
+        let widths = page.split("class=\"canvas\" style=\"--w:").skip(1).map(|rest| rest.split(';').next().unwrap());
+        widths.map(|width| width.parse::<usize>().unwrap()).max().unwrap()
+    };
+    assert!(widest("--width 50") <= 50 && widest("") > 80);
+}

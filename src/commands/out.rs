@@ -75,7 +75,7 @@ impl<'a> Out<'a> {
     pub fn view(&mut self, view: &View<'_>) -> Result<(), Failure> {
         match self.look.format {
             Format::Text => {}
-            Format::Html => return self.text(&crate::render::html::page(view)),
+            Format::Html => return self.text(&crate::render::html::page(view, self.look.width)),
             _ => {
                 let Document { source, needs, excess_height } = self.look.document(view)?;
                 if let Some(height) = excess_height {

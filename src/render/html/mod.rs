@@ -9,23 +9,24 @@ use super::markup::escaped;
 use super::view::View;
 use writer::Writer;
 
-/// The columns that terms and derivations are fitted to.
+/// The columns that terms and derivations are fitted to by default.
 const WIDTH: usize = 112;
 
-pub fn page(view: &View<'_>) -> String {
+pub fn page(view: &View<'_>, width: Option<usize>) -> String {
+    let width = width.unwrap_or(WIDTH);
     let (title, controls, body) = match view {
         View::Trace(language, trace) => {
-            (format!("A trace in {}", language.about.name), steps::CONTROLS, steps::trace(language, trace))
+            (format!("A trace in {}", language.about.name), steps::CONTROLS, steps::trace(language, trace, width))
         }
         View::Comparison(comparison) => {
             let name = &comparison.shared.language.about.name;
-            (format!("A comparison in {name}"), steps::CONTROLS, steps::comparison(comparison))
+            (format!("A comparison in {name}"), steps::CONTROLS, steps::comparison(comparison, width))
         }
         View::Tree(language, shown) => {
-            (format!("A derivation in {}", language.about.name), tree::CONTROLS, tree::tree(language, shown))
+            (format!("A derivation in {}", language.about.name), tree::CONTROLS, tree::tree(language, shown, width))
         }
         View::Sheet(language, shown) => {
-            (shown.title.clone(), "", sheet::sheet(&mut Writer::new(language, 0, []), shown))
+            (shown.title.clone(), "", sheet::sheet(&mut Writer::new(language, 0, [], width), shown))
         }
     };
     format!(

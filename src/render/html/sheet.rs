@@ -1,6 +1,5 @@
 //! A rule sheet on a page.
 
-use super::WIDTH;
 use super::tree::schema;
 use super::writer::Writer;
 use crate::render::markup::escaped;
@@ -15,7 +14,7 @@ pub fn sheet(writer: &mut Writer<'_>, sheet: &Sheet) -> String {
     if !sheet.equations.is_empty() {
         out += "<section><h2>Functions</h2>\n";
         for equation in &sheet.equations {
-            let lines = writer.printer.phrase_lines(equation, WIDTH);
+            let lines = writer.printer.phrase_lines(equation, writer.width);
             out += &format!("<pre class=\"definition\">{}</pre>\n", writer.lines(&lines));
         }
         out += "</section>\n";
@@ -24,17 +23,20 @@ pub fn sheet(writer: &mut Writer<'_>, sheet: &Sheet) -> String {
 }
 
 fn grammar_row(writer: &mut Writer<'_>, row: &GrammarRow) -> String {
-    let alternatives: String =
-        row.alternatives.iter().map(|term| format!("<code>{}</code> ", writer.term(term, WIDTH * 3 / 4))).collect();
+    let alternatives: String = row
+        .alternatives
+        .iter()
+        .map(|term| format!("<code>{}</code> ", writer.term(term, writer.width * 3 / 4)))
+        .collect();
     format!(
         "<tr><th><code>{}</code></th><td>::=</td><td>{alternatives}</td><td>{}</td></tr>\n",
-        writer.term(&row.name, WIDTH),
+        writer.term(&row.name, writer.width),
         escaped(row.description.as_deref().unwrap_or_default())
     )
 }
 
 fn section(writer: &mut Writer<'_>, section: &Section) -> String {
-    let (title, form) = (escaped(&section.title), writer.term(&section.form, WIDTH));
+    let (title, form) = (escaped(&section.title), writer.term(&section.form, writer.width));
     let mut out = format!("<section><h2>{title} <code>{form}</code></h2>\n<div class=\"rules\">\n");
     for rule in &section.rules {
         out += &if let Label::Rule(id) = rule.label { writer.rule(id) } else { schema(writer, rule) };

@@ -1,7 +1,7 @@
 //! Traces and comparisons on a page.
 
+use super::tree;
 use super::writer::Writer;
-use super::{WIDTH, tree};
 use crate::language::Language;
 use crate::render::layout::columns::{self, Spacing};
 use crate::render::markup::escaped;
@@ -21,11 +21,14 @@ pub const CONTROLS: &str = r#"<nav hidden>
 
 /// The columns of a trace's terms, which leaves room for their notes.
 const TERM_WIDTH: usize = 68;
+/// What notes take beside the terms, and the narrowest page on which page.css puts them there.
+const NOTES_WIDTH: usize = 28;
+const NARROWEST_BESIDE: usize = 81;
 /// With more lines than this, the summary comes before them.
 const MOST_LINES_BEFORE_SUMMARY: usize = 16;
 
-pub fn trace(language: &Language, trace: &Trace) -> String {
-    let mut run = Run::new(language, 0, &[trace], "");
+pub fn trace(language: &Language, trace: &Trace, width: usize) -> String {
+    let mut run = Run::new(language, 0, &[trace], "", width);
     let step = |(index, line): (usize, &TraceLine)| {
         let remark = if line.follows_gap && index > 0 { "steps left out" } else { "" };
         step(std::slice::from_mut(&mut run), index, &line.number.to_string(), "", remark)
@@ -35,15 +38,15 @@ pub fn trace(language: &Language, trace: &Trace) -> String {
     format!("<div class=\"steps trace\" data-last=\"{last}\">\n{steps}</div>\n{}", run.writer.appendix(""))
 }
 
-pub fn comparison(story: &Story<'_>) -> String {
+pub fn comparison(story: &Story<'_>, width: usize) -> String {
     let mut runs: Vec<Run<'_>> = Vec::new();
     for (index, passage) in story.passages().enumerate() {
         let traces = if index == 0 { vec![&passage.trace] } else { vec![&story.shared.trace, &passage.trace] };
-        runs.push(Run::new(passage.language, index, &traces, &passage.title));
+        runs.push(Run::new(passage.language, index, &traces, &passage.title, width));
     }
     let printers: Vec<Printer<'_>> = story.apart.iter().map(|run| Printer::plain(run.language)).collect();
     let spacing = Spacing { arrow: 0, before_rule: 4, between_runs: 2, asides_span: true };
-    let lanes = columns::lanes(&Vec::from_iter(story.apart.iter().zip(&printers)), spacing, WIDTH);
+    let lanes = columns::lanes(&Vec::from_iter(story.apart.iter().zip(&printers)), spacing, width);
     let first = story.shared.trace.lines.len();
     let end = story.reunited.as_ref().map_or(0, |end| end.trace.lines.len());
     let last = (first + end + story.apart.iter().map(|run| run.trace.lines.len()).max().unwrap_or(0)).saturating_sub(1);
@@ -114,10 +117,10 @@ fn step(runs: &mut [Run<'_>], index: usize, number: &str, suffix: &str, remark: 
 fn summary(summary: &Summary<'_>) -> String {
     let row = |fact: &Fact<'_>, tag: &str| {
         let cell = |(cell, language): (&Phrase, &&Language)| {
-            format!("<{tag}>{}</{tag}>", Writer::new(language, 0, []).unlinked(cell))
+            format!("<{tag}>{}</{tag}>", Writer::new(language, 0, [], TERM_WIDTH).unlinked(cell))
         };
         let cells: String = fact.cells.iter().zip(&summary.languages).map(cell).collect();
-        format!("<tr><th>{}</th>{cells}</tr>\n", Writer::new(fact.language, 0, []).unlinked(&fact.head))
+        format!("<tr><th>{}</th>{cells}</tr>\n", Writer::new(fact.language, 0, [], TERM_WIDTH).unlinked(&fact.head))
     };
     let heading: String = summary.heading.iter().map(|fact| row(fact, "th")).collect();
     let facts: String = summary.facts.iter().map(|fact| row(fact, "td")).collect();
@@ -135,11 +138,12 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     /// Shows the last of the traces, which may use the short names of the others.
-    fn new(language: &'a Language, index: usize, traces: &[&'a Trace], title: &str) -> Self {
+    fn new(language: &'a Language, index: usize, traces: &[&'a Trace], title: &str, width: usize) -> Self {
         let definitions =
             |trace: &&'a Trace| trace.lines.iter().flat_map(|line| &line.definitions).chain(&trace.definitions);
-        let writer = Writer::new(language, index, traces.iter().flat_map(definitions));
-        Run { writer, trace: traces[traces.len() - 1], title: escaped(title), width: TERM_WIDTH }
+        let writer = Writer::new(language, index, traces.iter().flat_map(definitions), width);
+        let room = if width < NARROWEST_BESIDE { width } else { width - NOTES_WIDTH };
+        Run { writer, trace: traces[traces.len() - 1], title: escaped(title), width: TERM_WIDTH.min(room) }
     }
 
     /// A line's term and notes, and after the last line the verdict.

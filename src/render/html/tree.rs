@@ -1,6 +1,5 @@
 //! Derivations on a page. A figure is a flat list of placed nodes, because browsers limit how deep elements nest.
 
-use super::WIDTH;
 use super::writer::Writer;
 use crate::language::Language;
 use crate::render::layout::abbreviate::fitted;
@@ -18,17 +17,15 @@ pub const CONTROLS: &str = r#"<nav hidden>
 <span>Click a bar to fold what is above it.</span>
 </nav>"#;
 
-const FRAME: Frame = Frame::columns(WIDTH);
-
 /// Heights are counted in these units, which page.css gives a length.
 const LINE: usize = 3;
 const BAR: usize = 1;
 
-pub fn tree(language: &Language, tree: &Tree) -> String {
+pub fn tree(language: &Language, tree: &Tree, width: usize) -> String {
     let printer = Printer::plain(language);
-    let (figures, definitions) = fitted(&printer, tree, &FRAME);
+    let (figures, definitions) = fitted(&printer, tree, &Frame::columns(width));
     let figures: Vec<Figure> = figures.collect();
-    let writer = &mut Writer::new(language, 0, &definitions);
+    let writer = &mut Writer::new(language, 0, &definitions, width);
     let mut out = if figures.is_empty() { String::new() } else { folding(writer, &figures) };
     for sentence in &tree.verdict.sentences {
         out += &format!("<p class=\"verdict\">{}</p>\n", writer.phrase(sentence));
@@ -38,12 +35,12 @@ pub fn tree(language: &Language, tree: &Tree) -> String {
 
 /// The derivation of one step.
 pub fn derivation(writer: &mut Writer<'_>, root: &Inference) -> String {
-    folding(writer, &layout::figures(&writer.printer, root, &FRAME))
+    folding(writer, &layout::figures(&writer.printer, root, &Frame::columns(writer.width)))
 }
 
 /// A rule as it is written.
 pub fn schema(writer: &mut Writer<'_>, rule: &Inference) -> String {
-    drawn(writer, &layout::figures(&writer.printer, rule, &FRAME), false)
+    drawn(writer, &layout::figures(&writer.printer, rule, &Frame::columns(writer.width)), false)
 }
 
 fn folding(writer: &mut Writer<'_>, figures: &[Figure]) -> String {

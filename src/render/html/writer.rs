@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{WIDTH, tree};
+use super::tree;
 use crate::language::{Language, Origin, RuleId};
 use crate::render::legend::Definition;
 use crate::render::markup::escaped;
@@ -16,6 +16,8 @@ use crate::term::Term;
 /// Writes one run. A comparison has several, each with its own rules and short names.
 pub struct Writer<'a> {
     pub printer: Printer<'a>,
+    /// The page's columns.
+    pub width: usize,
     /// Keeps the ids of different runs apart.
     run: usize,
     definitions: Vec<&'a Definition>,
@@ -26,11 +28,16 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(language: &'a Language, run: usize, definitions: impl IntoIterator<Item = &'a Definition>) -> Self {
+    pub fn new(
+        language: &'a Language,
+        run: usize,
+        definitions: impl IntoIterator<Item = &'a Definition>,
+        width: usize,
+    ) -> Self {
         let (printer, definitions) = (Printer::plain(language), Vec::from_iter(definitions));
         let defined =
             definitions.iter().enumerate().map(|(index, known)| (printer.text(&known.alias), index)).collect();
-        Writer { printer, run, definitions, defined, mentioned: BTreeSet::new(), derivations: 0 }
+        Writer { printer, width, run, definitions, defined, mentioned: BTreeSet::new(), derivations: 0 }
     }
 
     pub fn term(&mut self, term: &Term, width: usize) -> String {
@@ -87,7 +94,7 @@ impl<'a> Writer<'a> {
         if !self.definitions.is_empty() {
             out += &format!("<section><h2>Short names{of}</h2>\n");
             for (index, definition) in self.definitions.clone().into_iter().enumerate() {
-                let (id, equation) = (self.definition_id(index), self.term(&definition.equation(), WIDTH * 3 / 4));
+                let (id, equation) = (self.definition_id(index), self.term(&definition.equation(), self.width * 3 / 4));
                 out += &format!("<pre class=\"definition\" id=\"{id}\">{equation}</pre>\n");
             }
             out += "</section>\n";
