@@ -22,7 +22,8 @@ initSync({ module: readFileSync(new URL("target/glue/steptree_bg.wasm", import.m
  */
 function output(view, format) {
   const job = { view, format, lang: "fun", program: "", work: "", options: [], edits: [], flags: {} };
-  const reply = JSON.parse(run(JSON.stringify(job), { restart() {}, isLate: () => false, isFull: () => false }));
+  const watch = { restart() {}, isLate: () => false, isFull: () => false, isFar: () => false };
+  const reply = JSON.parse(run(JSON.stringify(job), watch));
   if (reply.status !== 0) throw new Error(reply.messages[0].text);
   return reply.text;
 }

@@ -48,10 +48,10 @@ pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failur
         let printer = out.printer(&program.language);
         let picture = || Picture::new(&found, &mut program.legend(args.unfold, &limits));
         let columns = out.look.width.unwrap_or(NODE_WIDTH);
+        let cut = graph::cut_message(&found, &limits);
         let too_large = || {
-            Failure::Limit(
-                "the graph is too large for SVG; --max-nodes N shows a part, and DOT has no such limit".into(),
-            )
+            let advice = "the graph is too large for SVG; --max-nodes N shows a part, and DOT has no such limit";
+            Failure::Limit(cut.iter().map(|cut| format!("{cut}\n")).collect::<String>() + advice)
         };
         match out.look.format {
             Format::Svg => out.text(&graph::svg(&printer, &picture(), columns).ok_or_else(too_large)?)?,
@@ -63,7 +63,7 @@ pub fn run<'r>(request: &'r Request, args: &'r Graph) -> Result<Show<'r>, Failur
             return Err(too_much_output());
         }
         unstopped(&limits)?;
-        let Some(message) = graph::cut_message(&found, &limits) else {
+        let Some(message) = cut else {
             return found.best_ending().map_or(Status::NoResult, Status::of).finish(false);
         };
         out.say(MessageKind::Stopped, &Problem::new(message));

@@ -37,6 +37,8 @@ struct Loaded {
 pub struct Contents {
     /// Each option with its values, the default first.
     pub options: Vec<(String, Vec<String>)>,
+    /// The value in force for each of those, in the last run if there are several.
+    pub chosen: Vec<String>,
     /// The files that the chosen options load, the outermost first: each one's name without `.rules`, and its text.
     pub files: Vec<(String, String)>,
 }
@@ -82,9 +84,10 @@ impl Rules {
     /// The options and the files. It only follows `use`, so it can succeed where a rule is faulty.
     pub fn contents(&self) -> Result<Contents, Error> {
         let root = self.file_for("")?;
-        let mut contents = Contents { options: Vec::new(), files: Vec::new() };
+        let mut contents = Contents { options: Vec::new(), chosen: Vec::new(), files: Vec::new() };
         for settings in combinations(&self.choices())? {
             let (about, files) = load::contents(&root, &*self.library, &settings)?;
+            contents.chosen = about.options.iter().map(|option| option.chosen.clone()).collect();
             contents.options = about.options.into_iter().map(|option| (option.name, option.values)).collect();
             for file in files {
                 let file = (bundled::name_of(&file).to_string(), file.text.clone());

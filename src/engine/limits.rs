@@ -31,6 +31,7 @@ pub enum Limit {
     Digits,
     Time,
     Memory,
+    Stack,
     Output,
     Interrupted,
     /// The rule of this name can only be checked.
@@ -51,6 +52,8 @@ pub enum Stop {
     Time,
     /// It takes too much memory.
     Memory,
+    /// The whole of it is known to overflow a stack that cannot grow, such as a browser's.
+    Stack,
     /// Nobody is waiting for it any more.
     Interrupted,
 }
@@ -134,6 +137,7 @@ impl Watch {
             Some(match self.monitor.as_ref()?.should_stop(self.steps.get())? {
                 Stop::Time => Limit::Time,
                 Stop::Memory => Limit::Memory,
+                Stop::Stack => Limit::Stack,
                 Stop::Interrupted => Limit::Interrupted,
             })
         });

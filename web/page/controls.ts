@@ -3,18 +3,18 @@
 import { catalogue } from "./catalogue.ts";
 import { fill, find, make } from "./dom.ts";
 import type { Contents } from "./protocol.ts";
-import { type State, chosen } from "./state.ts";
-import { FLAGS, type Flag, VIEWS, flagsOf, isView, objection } from "./views.ts";
+import { type State, chosen, flagsInUse } from "./state.ts";
+import { FLAGS, type Flag, OF_ONE_VIEW, VIEWS, flagsOf, isView, objection } from "./views.ts";
 
 export type Change = (alter: (state: State) => void) => void;
 
-export function drawControls(state: State, options: Contents["options"], change: Change) {
+export function drawControls(state: State, contents: Contents | undefined, change: Change) {
   const menu = find("lang", HTMLSelectElement);
   const languages = [...new Set([...catalogue.languages, state.lang])];
   fill(menu, languages, () => grouped(languages));
   menu.value = state.lang;
   drawViews(state, change);
-  drawOptions(state, options, change);
+  drawOptions(state, contents, change);
   drawFlags(state, change);
 }
 
@@ -32,10 +32,11 @@ function drawViews(state: State, change: Change) {
   const tab = (view: keyof typeof VIEWS) => {
     const onchange = () =>
       change((next) => {
+        const own = [...next.flags].filter(([flag]) => OF_ONE_VIEW.includes(flag));
+        next.leftBehind.set(next.view, own);
+        for (const [flag] of own) next.flags.delete(flag);
+        for (const [flag, value] of next.leftBehind.get(view) ?? []) next.flags.set(flag, value);
         next.view = view;
-        // One view's step or judgment means something else in another.
-        const stays = (flag: Flag) => flagsOf(view).includes(flag) && flag !== "step" && flag !== "judgment";
-        next.flags = new Map([...next.flags].filter(([flag]) => stays(flag)));
       });
     return make("label", {}, make("input", { type: "radio", name: "view", value: view, onchange }), view);
   };
@@ -43,9 +44,9 @@ function drawViews(state: State, change: Change) {
   tabs.querySelectorAll("input").forEach((input) => (input.checked = input.value === state.view));
 }
 
-function drawOptions(state: State, known: Contents["options"], change: Change) {
+function drawOptions(state: State, contents: Contents | undefined, change: Change) {
   // What a link gives in error is shown too, so that it can be taken back.
-  const options = new Map(known);
+  const options = new Map(contents?.options);
   for (const name of state.options.keys()) {
     options.set(name, [...new Set([...(options.get(name) ?? []), ...chosen(state, name)])]);
   }
@@ -70,7 +71,12 @@ function drawOptions(state: State, known: Contents["options"], change: Change) {
   const panel = find("options", HTMLElement);
   const isMany = state.view === "compare";
   fill(panel, [isMany, [...options]], () => [...options].map((option) => (isMany ? boxes(option) : menu(option))));
-  panel.querySelectorAll("select").forEach((select) => (select.value = chosen(state, select.name)[0] ?? ""));
+  panel.querySelectorAll("select").forEach((select, index) => {
+    select.value = chosen(state, select.name)[0] ?? "";
+    // A diagram has defaults of its own.
+    const inForce = select.value || state.view === "diagram" ? undefined : contents?.chosen[index];
+    if (select.options[0]) select.options[0].text = inForce ? `${inForce} (default)` : "default";
+  });
   panel.querySelectorAll("input").forEach((box) => (box.checked = chosen(state, box.name).includes(box.value)));
 }
 
@@ -88,7 +94,7 @@ function drawFlags(state: State, change: Change) {
   };
   const panel = find("flags", HTMLElement);
   fill(panel, state.view, () => flagsOf(state.view).map(inputs));
-  const given = new Map<string, string>(state.flags);
+  const given = new Map<string, string>(flagsInUse(state));
   for (const input of panel.querySelectorAll("input")) {
     input.checked = given.has(input.name);
     const value = given.get(input.name) ?? "";

@@ -11,6 +11,8 @@ import type { Message, Position } from "./protocol.ts";
 export class Editor {
   readonly #view: EditorView;
   readonly #extensions: Extension;
+  readonly #earlier = new Map<string, EditorState>();
+  #file = "";
 
   constructor(parent: HTMLElement, label: string, onEdit: (text: string) => void, more: Extension = []) {
     this.#extensions = [
@@ -25,11 +27,15 @@ export class Editor {
     this.#view = new EditorView({ parent, extensions: this.#extensions });
   }
 
-  /** Another text starts with no history, so that undoing cannot bring back a different file. */
-  show(text: string) {
-    if (text === this.#view.state.doc.toString()) return;
-    this.#view.setState(EditorState.create({ doc: text, extensions: this.#extensions }));
-    this.#view.scrollDOM.scrollTo(0, 0);
+  /** Each file keeps its history. Another text starts with none, so that undoing cannot bring back a different one. */
+  show(text: string, file = "") {
+    if (text === this.#view.state.doc.toString() && file === this.#file) return;
+    this.#earlier.set(this.#file, this.#view.state);
+    this.#file = file;
+    const earlier = this.#earlier.get(file);
+    const fresh = () => EditorState.create({ doc: text, extensions: this.#extensions });
+    this.#view.setState(earlier?.doc.toString() === text ? earlier : fresh());
+    this.#view.dispatch({ scrollIntoView: true });
   }
 
   underline(messages: Message[], isHere: (file: string) => boolean) {
@@ -54,11 +60,9 @@ export class Editor {
     const { doc } = this.#view.state;
     if (line > doc.lines) return doc.length;
     const { from, text } = doc.line(line);
-    return (
-      from +
-      Array.from(text)
-        .slice(0, column - 1)
-        .join("").length
-    );
+    // steptree does not count a byte order mark.
+    const skipped = line === 1 ? text.search(/[^\uFEFF]|$/) : 0;
+    const before = Array.from(text).slice(0, skipped + column - 1);
+    return from + before.join("").length;
   }
 }

@@ -23,16 +23,28 @@ html:has(main > .derivation) { font-size: clamp(0.83rem, 100vw / 64, 1rem); }
 function receive({ source, data }: MessageEvent<ToFrame>) {
   if (source !== parent) return;
   const top = data.keepsPlace ? scrollY : 0;
+  const wasConcealing = data.keepsPlace && document.body?.classList.contains("concealing");
   // This also drops every listener, and so what the last page's script left behind.
   document.open();
   addEventListener("message", receive);
+  addEventListener("keydown", ({ key }) => key === "Escape" && parent.postMessage(key, "*"));
+  addEventListener("click", followLink);
   document.addEventListener("DOMContentLoaded", () => {
+    if (wasConcealing) document.querySelector<HTMLElement>("[data-do=conceal]")?.click();
     if (top !== scrollY) scrollTo(0, top);
     parent.postMessage(data.number, "*");
   });
   // The playground's policy holds here and is stricter. The page's own would pile up, one for each edit.
   document.write(data.html.replace(/<meta http-equiv[^>]*>/, "").replace("</head>", FRAMING));
   document.close();
+}
+
+/** It adds no step to the browser's history, which is the playground's. */
+function followLink(event: MouseEvent) {
+  const link = event.target instanceof Element ? event.target.closest("a") : null;
+  if (!link || event.defaultPrevented) return;
+  event.preventDefault();
+  location.replace(link.href);
 }
 
 addEventListener("message", receive);

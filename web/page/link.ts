@@ -1,7 +1,7 @@
 /** The state as the part of an address after `#`, and back. */
 
 import { type State, blank } from "./state.ts";
-import { VIEWS, flagsOf, isFlag, isView, objection } from "./views.ts";
+import { OF_ONE_VIEW, VIEWS, flagsOf, isFlag, isView, objection } from "./views.ts";
 
 const FIELDS = ["lang", "view", "program", "work", "edit"];
 const RULES = "rules.";
@@ -45,7 +45,7 @@ export function read(hash: string, defaultLang: string, example: (lang: string) 
     if (key.startsWith(RULES)) {
       state.edits.set(key.slice(RULES.length), value);
     } else if (isFlag(key)) {
-      const applies = flagsOf(state.view).includes(key);
+      const applies = flagsOf(state.view).includes(key) || !OF_ONE_VIEW.includes(key);
       const fault = applies ? objection(key, value) : `${key} does not apply to the view ${state.view}`;
       if (fault) faults.push(fault);
       else state.flags.set(key, value);

@@ -5,14 +5,14 @@ import { type Change, drawControls, grouped } from "./controls.ts";
 import { find } from "./dom.ts";
 import { read, write } from "./link.ts";
 import type { Contents } from "./protocol.ts";
-import { columns, showMessages, showNote, showResult } from "./result.ts";
+import { columns, onEscapeInFrame, showMessages, showNote, showResult } from "./result.ts";
 import { Runner } from "./runner.ts";
-import { offer, share } from "./sharing.ts";
+import { notify, offer, share } from "./sharing.ts";
 import { Sources } from "./sources.ts";
 import { type State, blank, jobOf } from "./state.ts";
 
 /** Browsers refuse a page that rewrites its address too often. In milliseconds. */
-const ADDRESS_DELAY = 300;
+const ADDRESS_DELAY = 350;
 
 let state: State = blank("");
 let contents: Contents | undefined;
@@ -23,12 +23,14 @@ let addressTimer: number | undefined;
 const change: Change = (alter) => {
   alter(state);
   showFaults([]);
-  clearTimeout(addressTimer);
-  addressTimer = window.setTimeout(writeAddress, ADDRESS_DELAY);
+  addressTimer ??= window.setTimeout(writeAddress, ADDRESS_DELAY);
   update();
 };
 
-const sources = new Sources(change);
+const sources = new Sources(change, (file) => {
+  visit(write({ ...state, edits: new Map([...state.edits].filter(([name]) => name !== file)) }));
+  notify("Reverted. The browser's Back button returns to your text.");
+});
 const runner = new Runner((found) => {
   contents = found;
   draw();
@@ -38,12 +40,18 @@ const copier = share(
   (isBusy) => document.body.classList.toggle("copying", isBusy),
 );
 
+function forgetAddress() {
+  clearTimeout(addressTimer);
+  addressTimer = undefined;
+}
+
 function writeAddress() {
+  forgetAddress();
   history.replaceState(null, "", write(state));
 }
 
 function followAddress() {
-  clearTimeout(addressTimer);
+  forgetAddress();
   const [found, faults] = read(location.hash, catalogue.languages[0] ?? "", example);
   state = found;
   showFaults(faults);
@@ -64,7 +72,7 @@ function showFaults(faults: string[]) {
 
 function draw() {
   const known = contents?.lang === state.lang ? contents : undefined;
-  drawControls(state, known?.options ?? [], change);
+  drawControls(state, known, change);
   sources.draw(state, known?.files ?? []);
 }
 
@@ -75,7 +83,7 @@ function update() {
 
 async function run() {
   const job = jobOf(state);
-  if (job.format === "text") job.width = columns();
+  job.width = columns(job);
   const key = JSON.stringify(job);
   if (key === latest) return;
   latest = key;
@@ -123,5 +131,7 @@ function stop() {
 
 find("stop", HTMLButtonElement).addEventListener("click", stop);
 addEventListener("keydown", (event) => event.key === "Escape" && stop());
+onEscapeInFrame(stop);
+addEventListener("resize", () => void run());
 addEventListener("hashchange", followAddress);
 followAddress();

@@ -12,7 +12,7 @@ export interface Job {
   work: string;
   flags: Record<string, boolean | number | string>;
   format: string;
-  width?: number;
+  width?: number | undefined;
 }
 
 export interface Reply {
@@ -44,6 +44,8 @@ export interface Place {
 export interface Contents {
   lang: string;
   options: [string, string[]][];
+  /** By option, the value in force. */
+  chosen: string[];
   /** Each with its bundled text, unless it is edited. */
   files: [string, string | null][];
 }

@@ -7,8 +7,8 @@ import type { Job, Message, Place, Reply } from "./protocol.ts";
 /** `frame.ts`, compiled. */
 declare const FRAME_SCRIPT: string;
 
-/** The width of a character of text, in pixels. */
-const CHARACTER = 8.7;
+/** In pixels: the width of a character of text, and that of one in a derivation in a narrow pane. */
+const [CHARACTER, SMALL_CHARACTER] = [8.7, 7.2];
 
 const pane = find("result", HTMLElement);
 const plain = find("plain", HTMLElement);
@@ -25,9 +25,18 @@ addEventListener("message", ({ source, data }) => {
   if (source === frame.contentWindow && data === sent.number) sent.arrive();
 });
 
-/** The columns of text that fit. */
-export function columns(): number {
-  return Math.max(20, Math.min(80, Math.floor(pane.clientWidth / CHARACTER) - 4));
+export function onEscapeInFrame(act: () => void) {
+  addEventListener("message", ({ source, data }) => source === frame.contentWindow && data === "Escape" && act());
+}
+
+/** The columns that fit, or nothing where the format's usual width will do. */
+export function columns({ view, format }: Job): number | undefined {
+  const isTree = view === "tree" || view === "type";
+  // Steps have their numbers beside them, and boxes their borders.
+  const margins = isTree || format === "text" ? 5 : 10;
+  const fitting = Math.max(20, Math.floor(pane.clientWidth / (isTree ? SMALL_CHARACTER : CHARACTER)) - margins);
+  const usual = format === "html" ? 112 : view === "graph" ? 44 : 80;
+  return fitting < usual ? fitting : undefined;
 }
 
 export function showNote(note: string) {
@@ -45,14 +54,22 @@ export function showResult({ view, format }: Job, { text, status }: Reply): Prom
   if (format === "html") {
     arrival = showPage(text, view === shown.view);
   } else if (format === "svg") {
-    arrival = showPlain(
-      make("img", { src: `data:image/svg+xml,${encodeURIComponent(text)}`, alt: "Environment diagram" }),
-    );
+    arrival = showPlain(picture(text, view === "graph" ? "Reduction graph" : "Environment diagram"));
   } else {
     arrival = showPlain(make("pre", { className: view !== "check" ? "" : status === 0 ? "right" : "wrong" }, text));
   }
   shown = { view, text, arrival };
   return arrival;
+}
+
+/** A wide one shrinks to half its size at most, and then shows its middle, where a graph starts. */
+function picture(svg: string, alt: string): HTMLElement {
+  const image = make("img", { src: `data:image/svg+xml,${encodeURIComponent(svg)}`, alt });
+  image.addEventListener("load", () => {
+    image.style.minWidth = `${image.naturalWidth / 2}px`;
+    plain.scrollLeft = (plain.scrollWidth - plain.clientWidth) / 2;
+  });
+  return image;
 }
 
 async function showPlain(content: HTMLElement) {

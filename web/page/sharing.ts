@@ -86,6 +86,10 @@ async function report(success: string, done: Promise<Made>) {
     ({ remarks }) => [success, ...remarks].join("\n"),
     (error: Error) => error.message,
   );
+  notify(text);
+}
+
+export function notify(text: string) {
   notice.textContent = text;
   clearTimeout(fading);
   fading = window.setTimeout(() => notice.replaceChildren(), 2000 + 60 * text.length);

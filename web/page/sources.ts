@@ -15,6 +15,12 @@ function ruleFile(file: string): string | undefined {
   return /^(?:<bundled>\/)?(.*)\.rules$/s.exec(file)?.[1];
 }
 
+/** A file that the language does not load may be misspelt in a link. */
+function unused(edits: State["edits"], files: Contents["files"]): string {
+  const count = [...edits.keys()].filter((edited) => files.every(([name]) => name !== edited)).length;
+  return count > 0 && files.length > 0 ? `, ${count} not in use` : "";
+}
+
 export class Sources {
   readonly #change: Change;
   readonly #program: Editor;
@@ -28,7 +34,7 @@ export class Sources {
   #shown: string | undefined;
   #messages: Message[] = [];
 
-  constructor(change: Change) {
+  constructor(change: Change, revert: (file: string) => void) {
     this.#change = change;
     const editor = (field: "program" | "work", label: string) => {
       const onEdit = (text: string) => change((state) => (state[field] = text));
@@ -38,16 +44,16 @@ export class Sources {
     this.#work = editor("work", "Work to check");
     this.#rules = new Editor(find("rules", HTMLElement), "Rule file", (text) => this.#edit(text), ruleFiles);
     this.#menu.addEventListener("change", () => change((state) => (state.edit = this.#menu.value)));
-    this.#revert.addEventListener("click", () => this.#edit(undefined));
+    this.#revert.addEventListener("click", () => revert(this.#menu.value));
     this.#toggle.addEventListener("click", () => {
       change((state) => (state.edit = state.edit === undefined ? state.lang : undefined));
     });
   }
 
-  #edit(text: string | undefined) {
+  #edit(text: string) {
     this.#change(({ edit, edits }) => {
       if (edit === undefined) return;
-      if (text === undefined || text === this.#originals.get(edit)) edits.delete(edit);
+      if (text === this.#originals.get(edit)) edits.delete(edit);
       else edits.set(edit, text);
     });
   }
@@ -58,7 +64,7 @@ export class Sources {
     find("work-pane", HTMLElement).hidden = view !== "check";
     find("program-note", HTMLElement).hidden = view !== "check";
     find("rules-pane", HTMLElement).classList.toggle("open", edit !== undefined);
-    find("edit-count", HTMLElement).textContent = edits.size > 0 ? ` (${edits.size} edited)` : "";
+    find("edit-count", HTMLElement).textContent = edits.size > 0 ? ` (${edits.size} edited${unused(edits, files)})` : "";
     this.#toggle.ariaExpanded = String(edit !== undefined);
     for (const [name, text] of files) if (text !== null) this.#originals.set(name, text);
     if (edit === undefined) return;
@@ -69,7 +75,7 @@ export class Sources {
     this.#menu.value = edit;
     // A language of the link's own has nothing to go back to.
     this.#revert.disabled = !edits.has(edit) || (edit === lang && !catalogue.languages.includes(lang));
-    this.#rules.show(edits.get(edit) ?? this.#originals.get(edit) ?? "");
+    this.#rules.show(edits.get(edit) ?? this.#originals.get(edit) ?? "", edit);
     if (this.#shown === edit) return;
     this.#shown = edit;
     this.underline(this.#messages);

@@ -6,10 +6,13 @@ export const VIEWS = {
   type: { format: "html", flags: ["unfold"] },
   compare: { format: "html", flags: ["unfold", "block"] },
   diagram: { format: "svg", flags: ["live", "step", "judgment", "max-boxes"] },
-  graph: { format: "text", flags: ["unfold", "judgment", "max-nodes"] },
+  graph: { format: "svg", flags: ["unfold", "judgment", "block", "max-nodes"] },
   rules: { format: "html", flags: ["judgment"] },
   check: { format: "text", flags: ["require-value", "judgment"] },
 } as const satisfies Record<string, { format: string; flags: Flag[] }>;
+
+/** What `compare` varies if no option has several values, as on the command line. */
+export const COMPARED = { option: "strategy", values: ["value", "name"] };
 
 export type View = keyof typeof VIEWS;
 
@@ -35,6 +38,9 @@ export const FLAGS = {
 export type Flag = keyof typeof FLAGS;
 
 const LIMITS: Flag[] = ["max-steps", "max-seconds", "max-depth", "max-size", "max-digits", "max-memory", "max-output"];
+
+/** These mean something else in each view. Any other flag stays set in a view that has no use for it. */
+export const OF_ONE_VIEW: Flag[] = ["step", "judgment"];
 
 export function isView(name: string): name is View {
   return Object.hasOwn(VIEWS, name);

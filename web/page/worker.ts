@@ -56,18 +56,12 @@ function guarded<T>(call: (memory: WebAssembly.Memory) => T, room = Infinity): T
 /** The beginning of a recursion that runs away shows why it does. */
 function answerOrBeginning(job: Job): Reply {
   const whole = answer(job);
-  const steps = Number(job.flags["max-steps"]) || Infinity;
-  if (whole.messages[0]?.summary !== TOO_DEEP || steps <= FEW_STEPS || job.view === "check") return whole;
-  const { text, formats } = answer({ ...job, flags: { ...job.flags, "max-steps": FEW_STEPS } });
-  if (!text) return whole;
-  return {
-    ...failure("stopped", `${TOO_DEEP}, so it is shown as with --max-steps ${FEW_STEPS}`, ELSEWHERE),
-    text,
-    formats,
-  };
+  if (whole.messages[0]?.summary !== TOO_DEEP || job.view === "check") return whole;
+  const { text, formats } = answer(job, FEW_STEPS);
+  return { ...whole, text, formats };
 }
 
-function answer(job: Job): Reply {
+function answer(job: Job, mostSteps = Infinity): Reply {
   const { "max-seconds": seconds, "max-memory": mebibytes, ...flags } = job.flags;
   // 0 lifts a limit.
   const time = 1000 * (Number(seconds ?? (flags["max-steps"] === 0 ? 0 : SECONDS)) || Infinity);
@@ -77,6 +71,7 @@ function answer(job: Job): Reply {
     restart: () => void (start = performance.now()),
     isLate: () => performance.now() - start > time,
     isFull: () => memory.buffer.byteLength > room,
+    isFar: (steps: number) => steps >= mostSteps,
   });
   try {
     return JSON.parse(guarded((memory) => run(json({ ...job, flags }), watch(memory)), room));
@@ -132,9 +127,9 @@ function contentsOf(job: Job): Contents | undefined {
   try {
     const found = guarded(() => contents(json(job)));
     if (found === undefined) return undefined;
-    const { options, files }: Contents = JSON.parse(found);
+    const { files, ...options }: Contents = JSON.parse(found);
     const edited = new Map(job.edits);
-    return { lang: job.lang, options, files: files.map(([name, text]) => [name, edited.has(name) ? null : text]) };
+    return { ...options, lang: job.lang, files: files.map(([name, text]) => [name, edited.has(name) ? null : text]) };
   } catch {
     // The run meets the same failure, and reports it.
     return undefined;

@@ -131,9 +131,9 @@ impl Job {
                 diagram.max_boxes = max_boxes.unwrap_or(diagram.max_boxes);
                 Command::Diagram(diagram)
             }
-            View::Graph => {
-                Command::Graph(with!(Graph::default(), { max_nodes: max_nodes, unfold: unfold, judgment: judgment }))
-            }
+            View::Graph => Command::Graph(
+                with!(Graph::default(), { max_nodes: max_nodes, unfold: unfold, judgment: judgment, block: block }),
+            ),
             View::Rules => Command::Rules(with!(Sheet::default(), { judgment: judgment })),
             View::Check => {
                 let program = (!self.program.trim().is_empty()).then(|| self.program());

@@ -13,7 +13,9 @@ use job::Job;
 #[wasm_bindgen]
 extern "C" {
     /// The worker's clock and its view of the memory.
-    #[wasm_bindgen(typescript_type = "{ restart(): void; isLate(): boolean; isFull(): boolean }")]
+    #[wasm_bindgen(
+        typescript_type = "{ restart(): void; isLate(): boolean; isFull(): boolean; isFar(steps: number): boolean }"
+    )]
     pub type Watch;
 
     #[wasm_bindgen(method)]
@@ -24,11 +26,16 @@ extern "C" {
 
     #[wasm_bindgen(method, js_name = isFull)]
     fn is_full(this: &Watch) -> bool;
+
+    #[wasm_bindgen(method, js_name = isFar)]
+    fn is_far(this: &Watch, steps: f64) -> bool;
 }
 
 impl Monitor for Watch {
-    fn should_stop(&self, _: u64) -> Option<Stop> {
-        self.is_full().then_some(Stop::Memory).or_else(|| self.is_late().then_some(Stop::Time))
+    fn should_stop(&self, steps: u64) -> Option<Stop> {
+        let reasons =
+            [(self.is_full(), Stop::Memory), (self.is_late(), Stop::Time), (self.is_far(steps as f64), Stop::Stack)];
+        reasons.into_iter().find_map(|(holds, stop)| holds.then_some(stop))
     }
 
     fn begin(&self) {
@@ -57,7 +64,9 @@ pub fn run(job: &str, watch: Watch) -> Result<String, String> {
 #[wasm_bindgen]
 pub fn contents(job: &str) -> Result<Option<String>, String> {
     let contents: Result<_, Error> = Job::read(job)?.rules().and_then(|rules| rules.contents());
-    Ok(contents.ok().map(|contents| json!({"options": contents.options, "files": contents.files}).to_string()))
+    Ok(contents.ok().map(|contents| {
+        json!({"options": contents.options, "chosen": contents.chosen, "files": contents.files}).to_string()
+    }))
 }
 
 fn reply(status: Status, text: &str, messages: &[Message], formats: &[String]) -> String {

@@ -18,12 +18,14 @@ test("the result follows the typing and the options", async ({ playground, page 
   await expect(playground.messages).toBeEmpty();
   await playground.editor("Program").pressSequentially("(\\x. 7) (1 + 2)");
   await playground.expectVerdict("value 7 after 2 steps");
+  await expect(page.locator("select[name=strategy] :checked")).toHaveText("value (default)");
   await page.getByRole("combobox", { name: "strategy" }).selectOption("name");
   await playground.expectVerdict("value 7 after 1 step");
   await playground.view("compare");
   await page.getByRole("checkbox", { name: "need" }).check();
   await playground.settled();
-  await expect(playground.frame.locator(".titles h2")).toHaveText([/name/, /need/]);
+  await expect(playground.frame.locator(".titles h2")).toHaveText([/value/, /name/, /need/]);
+  await page.getByRole("checkbox", { name: "value" }).uncheck();
   await playground.view("trace");
   await playground.expectVerdict("value 7 after 1 step");
 });
@@ -33,8 +35,18 @@ test("a link to a part of a large tree stays in the frame", async ({ playground,
   await playground.open(link({ view: "tree", program }));
   await playground.settled();
   await playground.focusInFrame("a.part");
+  const entries = await page.evaluate(() => history.length);
   await page.keyboard.press("Enter");
   await expect(playground.frame.locator("figure:target")).toHaveCount(1);
+  expect(await page.evaluate(() => history.length)).toBe(entries);
+});
+
+test("later steps stay hidden while the program is edited", async ({ playground }) => {
+  await playground.open(link({ program: "1 + 2" }));
+  await playground.frame.getByRole("button", { name: "Hide later steps" }).click();
+  await playground.replace("Program", "3 + 4");
+  await playground.expectVerdict("value 7");
+  await expect(playground.frame.locator(".verdict")).toBeHidden();
 });
 
 test("an error is underlined where it is, and goes when it is mended", async ({ playground, page }) => {
@@ -66,6 +78,19 @@ test("changing a rule in a file that the language uses changes the trace", async
   await page.getByRole("button", { name: "Revert" }).click();
   await playground.expectVerdict("value 1");
   await expect(playground.editor("Rule file")).toContainText(rules.split("\n")[0] ?? "");
+  await page.goBack();
+  await playground.expectVerdict("value 2");
+});
+
+test("each rule file keeps its own undo history", async ({ playground, page }) => {
+  await playground.open(link({ program: "1 + 2", edit: "shared/numbers", "rules.nowhere": "x" }));
+  await expect(page.locator("#edit-count")).toHaveText("(1 edited, 1 not in use)");
+  await playground.replace("Rule file", "x");
+  await expect(playground.messages).toContainText("error");
+  await page.locator("#file").selectOption("fun");
+  await page.locator("#file").selectOption("shared/numbers");
+  await playground.editor("Rule file").press("ControlOrMeta+z");
+  await playground.expectVerdict("value 3");
 });
 
 test("a fault in a rule file is found from its message", async ({ playground, page }) => {
@@ -87,6 +112,9 @@ test("a student's work is checked as it is typed", async ({ playground, page }) 
   await expect(page.locator(".cm-lintRange")).toHaveCount(0);
   await playground.replace("Work to check", "2 + 2\n-> 4");
   await expect(page.locator("#result")).toContainText("work: wrong at line 1");
+  await playground.replace("Program", "(1 + ) * 4");
+  await expect(page.locator("#program .cm-lintRange-error")).toHaveText(")");
+  await expect(page.locator("#work .cm-lintRange")).toHaveCount(0);
 });
 
 test("LaTeX and SVG are copied and saved as the binary writes them", async ({ playground, page }) => {
@@ -111,6 +139,10 @@ test("the keyboard alone leaves the editor and changes the view, and a phone nee
   await expect(page.getByRole("radio", { name: "tree" })).toBeChecked();
   await playground.settled();
   await expect(playground.frame.locator("main > .derivation")).toContainText("1 + 2 ⇓ 3");
+  await playground.replace("Program", "(\\x. x + x) (2 * 3)");
+  await expect(playground.frame.locator("main > .derivation")).toContainText("⇓ 12");
+  const overflows = (figures: Element[]) => figures.map((figure) => figure.scrollWidth > figure.clientWidth);
+  expect(await playground.frame.locator("main > .derivation figure").evaluateAll(overflows)).not.toContain(true);
   await page.getByRole("button", { name: "Edit the rules" }).press("Enter");
   await expect(playground.editor("Rule file")).toContainText("about");
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);

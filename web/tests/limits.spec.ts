@@ -42,6 +42,13 @@ test("a run with no limit can be cancelled, by the button, the key or more typin
   await page.keyboard.press("Escape");
   await expect(playground.messages).toHaveText("stopped: interrupted");
 
+  await playground.open(link({ program: "1", "max-steps": "0", "max-memory": "0" }));
+  await playground.expectVerdict("value 1");
+  await playground.replace("Program", ENDLESS);
+  await playground.focusInFrame("nav button");
+  await page.keyboard.press("Escape");
+  await expect(playground.messages).toHaveText("stopped: interrupted");
+
   await playground.open(link(UNBOUNDED));
   await expect(page.getByRole("combobox", { name: "strategy" })).toBeVisible();
   await playground.replace("Work to check", "1 + 1\n-> 2");
@@ -52,7 +59,7 @@ test("recursion too deep for the browser's stack leaves the page working", async
   const program = "let rec down n = 1 + down (n + 1) in down 0";
   await playground.open(link({ view: "tree", program, "max-steps": "0" }));
   await expect(playground.messages).toContainText("stopped: the run went too deep for the browser's stack");
-  await playground.expectVerdict("the limit of 200 steps was reached");
+  await playground.expectVerdict("only the beginning is shown");
   await expectWorking(playground);
 
   await playground.replace("Program", `${"(".repeat(40_000)}1${")".repeat(40_000)}`);

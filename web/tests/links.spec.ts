@@ -51,7 +51,7 @@ test("a faulty link says what is wrong with it", async ({ playground, page }) =>
     ["#program=true&&false", "#link-faults", "`false` has no value"],
     ["#program=1&program=2", "#link-faults", "program is given twice"],
     ["#max-steps=-1", "#link-faults", "max-steps takes a whole number"],
-    ["#live=on", "#link-faults", "live does not apply to the view trace"],
+    ["#step=1", "#link-faults", "step does not apply to the view trace"],
     ["#lang=lamda", "#messages", "did you mean `lambda`?"],
     ["#strategy=lazy", "#messages", "`lazy` is not a strategy of fun"],
     ["#__proto__=x", "#messages", "fun has no option `__proto__`"],
@@ -69,7 +69,6 @@ test("what a link holds stays text", async ({ playground, page }) => {
   const rules = `about "${markup}"\nuse ml\n`;
   for (const fields of [
     { lang: "ml", view: "trace", program },
-    { lang: "ml", view: "graph", program },
     { lang: "ml", view: "check", work: `${program}\n-> "${markup}" 1` },
     { lang: "ml", program: `) ${markup}` },
     { lang: markup, [`rules.${markup}`]: rules, edit: markup, view: "rules" },
@@ -84,8 +83,27 @@ test("what a link holds stays text", async ({ playground, page }) => {
   await playground.open(link({ lang: "ml", program }));
   await playground.expectVerdict(markup);
   await expect(page.locator("iframe")).toHaveAttribute("sandbox", "allow-scripts");
-  await playground.view("diagram");
-  const picture = page.getByRole("img", { name: "Environment diagram" });
-  await expect(picture).toHaveAttribute("src", /%26lt%3Bimg/);
-  await picture.evaluate((image: HTMLImageElement) => image.decode());
+  for (const [view, name] of Object.entries({ diagram: "Environment diagram", graph: "Reduction graph" })) {
+    await playground.view(view);
+    const picture = page.getByRole("img", { name });
+    await expect(picture).toHaveAttribute("src", /%26lt%3Bimg/);
+    await picture.evaluate((image: HTMLImageElement) => image.decode());
+  }
+});
+
+test("an exercise keeps its flags while another view is looked at", async ({ playground, page }) => {
+  await playground.open(link({ view: "check", "require-value": "on", judgment: "step", work: "1 + 2" }));
+  await expect(page.locator("#result")).toContainText("work: wrong");
+  await playground.view("rules");
+  await page.waitForURL(/view=rules&require-value=on&program/);
+  await playground.view("check");
+  await page.waitForURL(/view=check&require-value=on&judgment=step&/);
+  await expect(page.locator("#result")).toContainText("work: wrong");
+});
+
+test("the address keeps up with steady typing", async ({ playground, page }) => {
+  await playground.open(link({ program: "0" }));
+  await playground.editor("Program").press("End");
+  await page.keyboard.type("+1".repeat(10), { delay: 100 });
+  expect(await page.evaluate(() => location.hash)).toContain("program=0%2B1%2B1");
 });

@@ -7,7 +7,10 @@ import { expect } from "@playwright/test";
 
 import { type Playground, ROOT, link, steptree, test } from "./playground.ts";
 
-const FORMATS = { trace: "html", tree: "html", type: "html", compare: "html", diagram: "svg", graph: "text" };
+const FORMATS = { trace: "html", tree: "html", type: "html", compare: "html", diagram: "svg", graph: "svg" };
+
+// Wide enough for every format to have its usual width.
+test.use({ viewport: { width: 1800, height: 900 } });
 
 const languages: { name: string; extensions: string[] }[] = JSON.parse(steptree(["languages", "-f", "json"]).out);
 const files = readdirSync(join(ROOT, "samples"), { recursive: true, encoding: "utf8" }).toSorted();
@@ -54,7 +57,9 @@ async function choose(playground: Playground, name: string) {
   await playground.page.getByRole("textbox", { name: "--max-seconds" }).fill("0");
   const settings = (view: string) =>
     Object.entries(own ? {} : options).map(([option, values]) => {
-      return `--set=${option}=${view === "compare" ? values : values.split(",")[0]}`;
+      const isAlone = option === "strategy" && !Object.values(options).join("").includes(",");
+      const compared = isAlone ? `value,${values === "value" ? "name" : values}` : values;
+      return `--set=${option}=${view === "compare" ? compared : values.split(",")[0]}`;
     });
   const run = (view: string, ...args: string[]) =>
     steptree([view, "--lang", own ? `${lang}.rules` : lang, "--max-seconds=0", ...settings(view), ...args], folder);

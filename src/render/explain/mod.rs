@@ -91,6 +91,7 @@ pub fn limit_message(limit: Limit, limits: &Limits) -> String {
         Limit::Time => ("the time limit was reached".into(), "--max-seconds"),
         Limit::Memory => ("the memory limit was reached".into(), "--max-memory"),
         Limit::Output => ("the output limit was reached".into(), "--max-output"),
+        Limit::Stack => return "only the beginning is shown, as the whole run is too deep for this stack".into(),
         Limit::Interrupted => return "interrupted".into(),
         Limit::Negation(judgment) => {
             let advice = "negate only what can be settled without the rule's own conclusion";
