@@ -1,6 +1,7 @@
 //! Whole-process times, and their ratios within one run: `cargo bench`.
 //!
-//! The comparison with hand-written Prolog needs `swipl`, and is left out without it.
+//! The comparison with hand-written Prolog needs `swipl`, and is left out without it. The one with an earlier release
+//! needs the path of its binary in `BASELINE`.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -29,12 +30,14 @@ fn main() {
         }
     }
     println!("\n{:<44} {:>9} {:>9} {:>7}", "Ten times the work", "once", "ten times", "slower");
-    let scaled: [(&str, &str, Workload, usize); 7] = [
+    let scaled: [(&str, &str, Workload, usize); 9] = [
         ("tail loop, a million small steps", "eval --via small", countdown, 200_000),
         ("normal order, 10,000 Church negations", "eval --lang lambda --via small", parity, 10_000),
         ("recursion 20,000 deep", "eval", triangle, 20_000),
         ("reading and adding 20,000 terms", "eval", sum, 20_000),
         ("trace of 10,000 steps", "trace", countdown, 2_000),
+        ("trace by need of 1,000 calls", "trace --strategy need", countdown, 1_000),
+        ("dynamic scope, 20,000 calls", "eval --scope dynamic", countdown, 20_000),
         ("tree of 4,500 nodes", "tree --semantics env", countdown, 500),
         ("the same tree in LaTeX", "tree --semantics env --format latex", countdown, 500),
     ];
@@ -43,6 +46,26 @@ fn main() {
             race(&Job::steptree(flags, program(size)), &Job::steptree(flags, program(size * 10)))
         {
             row(work, &once, &more);
+        }
+    }
+    std::env::var("BASELINE").iter().for_each(|baseline| against(baseline));
+}
+
+fn against(baseline: &str) {
+    println!("\n{:<44} {:>9} {:>9} {:>7}", "Against BASELINE", "this", "that", "faster");
+    let programs: [(&str, Workload, [usize; 2]); 3] = [
+        ("tail loop", countdown, [20_000, 5_000]),
+        ("recursion", triangle, [300, 3_000]),
+        ("binomial", binomial, [7, 7]),
+    ];
+    for (command, size) in [("trace", 0), ("tree", 1), ("tree --format latex", 1)] {
+        for semantics in ["subst", "env"] {
+            for (name, program, sizes) in programs {
+                let ours = Job::steptree(&format!("{command} --semantics {semantics}"), program(sizes[size]));
+                let theirs = Job { program: baseline.into(), args: ours.args.clone(), input: ours.input.clone() };
+                let [ours, theirs] = race(&ours, &theirs).expect("BASELINE is not a program");
+                row(&format!("{command}, {semantics}, {name}"), &ours, &theirs);
+            }
         }
     }
 }
@@ -72,7 +95,7 @@ fn parity(times: usize) -> String {
 }
 
 struct Job {
-    program: &'static str,
+    program: String,
     args: Vec<String>,
     input: String,
 }
@@ -83,8 +106,8 @@ struct Timing {
 }
 
 impl Job {
-    fn new(program: &'static str, args: &str, input: String) -> Job {
-        Job { program, args: args.split(' ').map(String::from).collect(), input }
+    fn new(program: &str, args: &str, input: String) -> Job {
+        Job { program: program.into(), args: args.split(' ').map(String::from).collect(), input }
     }
 
     fn steptree(flags: &str, input: String) -> Job {
@@ -95,7 +118,7 @@ impl Job {
     fn time(&self) -> Option<Timing> {
         let start = Instant::now();
         let mut child =
-            Command::new(self.program).args(&self.args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
+            Command::new(&self.program).args(&self.args).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
         child.stdin.take()?.write_all(self.input.as_bytes()).ok()?;
         let ended = child.wait_with_output().ok()?;
         assert!(ended.status.success(), "{} {:?} failed", self.program, self.args);

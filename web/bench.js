@@ -17,7 +17,9 @@ const CASES = [
   ["fun", "trace", FACTORIAL],
   ["fun", "tree", FACTORIAL],
   ["fun", "diagram", FACTORIAL],
+  ["fun", "graph", FACTORIAL],
   ["ml", "trace", FACTORIAL],
+  ["fun", "trace", "(1 + 1"],
 ];
 
 /** In the page: gives the milliseconds from the next key until its result is in place. */

@@ -70,7 +70,7 @@ export class Sources {
     if (edit === undefined) return;
 
     const names = new Set([lang, ...[...files.map(([name]) => name), ...edits.keys(), edit].toSorted()]);
-    const entries = [...names].map((name) => [`${name}.rules${edits.has(name) ? " (edited)" : ""}`, name] as const);
+    const entries = [...names].map((name) => [`${name}${edits.has(name) ? " (edited)" : ""}`, name] as const);
     fill(this.#menu, entries, () => entries.map((entry) => new Option(...entry)));
     this.#menu.value = edit;
     // A language of the link's own has nothing to go back to.
