@@ -1,6 +1,6 @@
 /** Runs jobs in the WebAssembly module, away from the page. */
 
-import { __wbg_reset_state as reset, contents, initSync, run } from "../target/glue/steptree.js";
+import { __wbg_reset_state as resetInstance, contents, initSync, run } from "../target/glue/steptree.js";
 import {
   type Contents,
   type FromWorker,
@@ -18,12 +18,16 @@ const MEBIBYTES = 900;
 const MOST_KEPT = 2 ** 27;
 /** A run of so many steps fits the browser's stack, unless its terms are very deep. */
 const FEW_STEPS = 200;
+/** In milliseconds, the pause that is taken for a reader who is not about to type. */
+const IDLE = 400;
 const TOO_DEEP = "the run went too deep for the browser's stack";
 const ELSEWHERE = "steptree on the command line can go further";
 
 let module: WebAssembly.Module;
 /** The rules whose contents the page has been sent. */
 let described = "";
+let isWarm = false;
+let idle: ReturnType<typeof setTimeout> | undefined;
 
 addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
   if ("module" in data) {
@@ -32,11 +36,24 @@ addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
     return;
   }
   const { job, isLive } = data;
+  clearTimeout(idle);
   if (isLive) describe(job);
   const reply = answerOrBeginning(job);
   if (isLive && job.view === "check" && reply.text && reply.status !== 0) reply.faults = faults(job);
   send({ reply });
+  if (isLive && !isWarm) idle = setTimeout(() => warm(job), IDLE);
 });
+
+/** The first syntax error loads every bundled language, for its hint. That should not wait for the reader's first slip. */
+function warm(job: Job) {
+  isWarm = true;
+  answer({ ...job, view: "trace", format: "text", program: ")", flags: {} });
+}
+
+function reset() {
+  resetInstance();
+  isWarm = false;
+}
 
 function send(message: FromWorker) {
   postMessage(message);
