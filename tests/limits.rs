@@ -28,6 +28,18 @@ fn each_limit_names_its_flag() {
 }
 
 #[test]
+fn a_tree_of_90_000_nodes_fits_in_about_250_mib() {
+    for flags in ["", "--format latex", "--semantics env", "--semantics env --format latex"] {
+        // Each call is nine nodes. The limit leaves a twentieth for differences between machines.
+        let ran = run(
+            &format!("tree --max-steps 0 --max-seconds 0 --max-memory 262 {flags}"),
+            "let rec down n = if n == 0 then 0 else down (n - 1) in down 10000",
+        );
+        assert!(ran.code == 0 && ran.out.matches("E-App").count() > 10_000, "{flags}: {}", ran.err);
+    }
+}
+
+#[test]
 fn a_growing_trace_does_not_flood_the_terminal() {
     let ran = run(
         "trace --max-steps 1000 --max-output 1 --max-seconds 0",

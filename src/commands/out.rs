@@ -96,7 +96,9 @@ impl<'a> Out<'a> {
                 let mut writer = text::trace::TraceWriter::new(&printer, width);
                 [writer.lines(&trace.lines), writer.ending(&trace.verdict, &trace.definitions)].concat()
             }
-            View::Tree(language, tree) => text::tree::tree(&self.printer(language), tree, width),
+            View::Tree(language, tree) => {
+                return text::tree::tree(&self.printer(language), tree, width).try_for_each(|rows| self.rows(&rows));
+            }
             View::Comparison(comparison) => text::comparison::comparison(comparison, width, self.look.ascii),
             View::Sheet(language, sheet) => text::sheet::sheet(&self.printer(language), sheet, width),
         })

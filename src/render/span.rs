@@ -66,8 +66,8 @@ pub enum Style {
     Alias,
     /// The letter after a labelled term.
     Label,
-    /// With the number of its `RuleId`.
-    Rule(u32),
+    /// With the number of its `RuleId`, for a link, if that is small enough to keep a span in 32 bytes.
+    Rule(Option<u16>),
     /// Words of a message.
     Prose,
     Space,

@@ -98,7 +98,11 @@ fn outlines(language: &Language, judgment: JudgmentId, rng: &mut Rng) -> usize {
         };
         let printer = Printer::new(language, &Columns, rng.bool());
         assert_faults(language, &Row::plain(&outline(&printer, &tree, rng.usize(40..100))), &[]);
-        assert_faults(language, &Row::plain(&bars(&printer, &tree, rng.usize(40..140))), &[]);
+        assert_faults(
+            language,
+            &Row::plain(&bars(&printer, &tree, rng.usize(40..140)).flatten().collect::<Vec<_>>()),
+            &[],
+        );
         let mut whole = Legend::new(language, true, Namer::new(language, &limits)).for_judgment(judgment);
         let spelt_out = Some(inference(language, &mut whole, &root, None));
         let spelt_out =

@@ -68,8 +68,8 @@ impl<'a> Writer<'a> {
     pub fn span(&mut self, span: &Span) -> String {
         let text = escaped(&span.text);
         match (span.style, self.defined.get(span.text.as_str())) {
-            (Style::Rule(number), _) => {
-                let rule = RuleId(number as usize);
+            (Style::Rule(Some(number)), _) => {
+                let rule = RuleId(number.into());
                 self.mentioned.insert(rule);
                 format!("<a class=\"rule\" href=\"#{}\">{text}</a>", self.rule_id(rule))
             }

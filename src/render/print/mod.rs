@@ -94,7 +94,8 @@ impl<'a> Printer<'a> {
 
     pub fn rule_name(&self, id: RuleId) -> Span {
         let rule = self.language.rule(id);
-        Span { formula: rule.latex.as_deref().map(Formula::latex), ..self.span(&rule.name, Style::Rule(id.0 as u32)) }
+        let style = Style::Rule(id.0.try_into().ok());
+        Span { formula: rule.latex.as_deref().map(Formula::latex), ..self.span(&rule.name, style) }
     }
 
     /// Some term was too large to print whole.

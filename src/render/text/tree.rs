@@ -1,5 +1,7 @@
 //! Derivations in the terminal: drawn with bars, as an indented outline, or in braces.
 
+use std::iter::{once_with, repeat_with};
+
 use unicode_width::UnicodeWidthStr;
 
 use super::{Row, legend, note, phrase};
@@ -9,32 +11,37 @@ use crate::render::span::{Phrase, Span, Style};
 use crate::render::view::tree::{Inference, Label, Premise, Tree};
 use crate::term::deep;
 
-pub fn tree(printer: &Printer<'_>, tree: &Tree, width: usize) -> Vec<Row> {
-    let (figures, definitions) = abbreviate::fitted(printer, tree, &Frame::columns(width));
-    let mut rows = each_figure(printer, figures);
-    let verdict = tree.verdict.sentences.iter().flat_map(|sentence| phrase(printer, sentence, 0, width)).collect();
-    for part in [legend(printer, &definitions, width), verdict] {
-        rows.extend((!part.is_empty() && !rows.is_empty()).then(Row::default));
-        rows.extend(part);
-    }
-    rows
+/// Some figures at a time, so that a large tree's rows need not be held, and then what follows them.
+pub fn tree<'a>(printer: &'a Printer<'a>, tree: &'a Tree, width: usize) -> impl Iterator<Item = Vec<Row>> + 'a {
+    /// Each batch is one write.
+    const BATCH: usize = 64;
+    let (mut figures, definitions) = abbreviate::fitted(printer, tree, &Frame::columns(width));
+    let batch = move || figures.by_ref().take(BATCH).flat_map(|drawn| figure(printer, drawn)).collect::<Vec<_>>();
+    let remarks = move || {
+        let verdict = tree.verdict.sentences.iter().flat_map(|sentence| phrase(printer, sentence, 0, width)).collect();
+        let mut rows = Vec::new();
+        for part in [legend(printer, &definitions, width), verdict] {
+            rows.extend((!part.is_empty() && (tree.root.is_some() || !rows.is_empty())).then(Row::default));
+            rows.extend(part);
+        }
+        rows
+    };
+    repeat_with(batch).take_while(|rows| !rows.is_empty()).chain(once_with(remarks))
 }
 
 /// The main figure, then each named one.
 pub fn drawn(printer: &Printer<'_>, root: &Inference, width: usize) -> Vec<Row> {
-    each_figure(printer, layout::figures(printer, root, &Frame::columns(width)))
+    let figures = layout::figures(printer, root, &Frame::columns(width));
+    figures.into_iter().flat_map(|drawn| figure(printer, drawn)).collect()
 }
 
-fn each_figure(printer: &Printer<'_>, figures: impl IntoIterator<Item = Figure>) -> Vec<Row> {
+fn figure(printer: &Printer<'_>, figure: Figure) -> Vec<Row> {
     let mut rows = Vec::new();
-    for figure in figures {
-        if let Some(name) = figure.name {
-            rows.extend([Row::default(), Row::default().with(name).with(Span::prose(":"))]);
-        }
-        let mut upward = Vec::new();
-        draw(printer, &figure.root, 0, 0, &mut upward);
-        rows.extend(upward.into_iter().rev());
+    draw(printer, &figure.root, 0, 0, &mut rows);
+    if let Some(name) = figure.name {
+        rows.extend([Row::default().with(name).with(Span::prose(":")), Row::default()]);
     }
+    rows.reverse();
     rows
 }
 

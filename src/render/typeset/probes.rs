@@ -12,7 +12,7 @@ const PROBES: [(Ink, Style, &str); 10] = [
     (Ink::Word(Face::Keyword), Style::Keyword, "letrecifthenelseinfunmatchwithtruefalse"),
     (Ink::Word(Face::Variable), Style::Name, "xnfxynafactsumlengthmapbxn"),
     (Ink::Word(Face::Typewriter), Style::Text, "string"),
-    (Ink::Word(Face::RuleName), Style::Rule(0), "EAppLetVarNumIfTrueBetaMulFix"),
+    (Ink::Word(Face::RuleName), Style::Rule(None), "EAppLetVarNumIfTrueBetaMulFix"),
     (Ink::Word(Face::Prose), Style::Prose, "wherevalueafterstepsunderstrategy"),
     (Ink::Letter, Style::Symbol, "evxenevMτρλΓ"),
     (Ink::Digit, Style::Number, "0123456789"),

@@ -148,6 +148,7 @@ impl Builder<'_, '_> {
         let is_cut = node.is_abridged || depth <= 1 && !(node.premises.is_empty() && conditions.is_empty());
         let mut premises = Vec::new();
         if !is_cut {
+            premises.reserve_exact(conditions.len() + node.premises.len());
             let (leading, others): (Vec<_>, Vec<_>) = conditions.into_iter().partition(|condition| condition.1);
             premises.extend(leading.iter().map(|condition| Premise::Stated(self.legend.shorten(&condition.0))));
             premises.extend(

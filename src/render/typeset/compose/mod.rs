@@ -93,6 +93,8 @@ impl<'a> Composer<'a> {
                 used = 0;
             }
             used += width + GUTTER;
+            // Most bands hold one figure, and a large tree has thousands.
+            band.reserve_exact(1);
             band.push(figure);
         }
         self.blocks.extend((!band.is_empty()).then_some(Block::Figures(band)));

@@ -69,12 +69,15 @@ pub fn document(view: &View<'_>, setup: &Setup, package: Package, form: Form) ->
     let excess_height = tallest.and_then(|tallest| Some(page.points_high()).filter(|height| *height > tallest));
 
     let package_used = page.has_figures().then_some(package);
-    let body = body(page, setup, package, form, !matches!(view, View::Sheet(..)));
+    let mut body = body(page, setup, package, form, !matches!(view, View::Sheet(..)));
     let (commands, drawing) = (Commands::of(&body), package_used.map(Need::Proofs));
     let (needs, macros) = (commands.needs(drawing), macros::definitions(&commands));
     let source = match setup.paper {
         Some(paper) => whole(&macros, &body, setup, paper, drawing),
-        None => [&fragment_head(setup, form == Form::Frames, &needs), macros.as_str(), &body].concat(),
+        None => {
+            body.insert_str(0, &(fragment_head(setup, form == Form::Frames, &needs) + &macros));
+            body
+        }
     };
     Document { source, needs, excess_height }
 }
@@ -115,10 +118,9 @@ fn body(page: Page, setup: &Setup, package: Package, form: Form, has_steps: bool
         Form::Frames => {
             let title = title.map(|title| format!("{{{title}}}")).unwrap_or_default();
             let frame = |blocks: Vec<Block>| {
-                format!(
-                    "\\begin{{frame}}{title}\n\\begingroup{style}\n{}\\endgroup\n\\end{{frame}}\n",
-                    writer().displays(&blocks)
-                )
+                let mut latex = format!("\\begin{{frame}}{title}\n\\begingroup{style}\n");
+                writer().displays(blocks, &mut latex);
+                latex + "\\endgroup\n\\end{frame}\n"
             };
             slides::frames(page).into_iter().map(frame).collect()
         }
@@ -138,9 +140,9 @@ fn body(page: Page, setup: &Setup, package: Package, form: Form, has_steps: bool
         }
         Form::Displays | Form::Unbroken { .. } => {
             let title = title.map(|title| format!("\\stHeading{{{title}}}{{}}\n")).unwrap_or_default();
-            let mut writer = writer();
-            let displays = writer.displays(&page.blocks);
-            format!("{title}\\par\\begingroup{style}\n{displays}{}\\endgroup\n", writer.overlays.pauses())
+            let (mut writer, mut latex) = (writer(), format!("{title}\\par\\begingroup{style}\n"));
+            writer.displays(page.blocks, &mut latex);
+            latex + &writer.overlays.pauses() + "\\endgroup\n"
         }
     }
 }
@@ -181,9 +183,10 @@ struct Writer {
 }
 
 impl Writer {
-    fn displays(&mut self, blocks: &[Block]) -> String {
-        let (mut latex, mut held) = (String::new(), 0);
-        for (index, block) in blocks.iter().enumerate() {
+    /// Each block is freed once it is written.
+    fn displays(&mut self, blocks: Vec<Block>, latex: &mut String) {
+        let (mut blocks, mut held) = (blocks.into_iter().peekable(), 0);
+        while let Some(block) = &blocks.next() {
             let is_attached = |block: &Block| matches!(block, Block::Table(table) if matches!(table.role, Role::Remark | Role::Legend));
             // What is held together must fit on a page, where a long table counts as its longest unbroken entry.
             let height = |block: &Block| match block {
@@ -195,10 +198,10 @@ impl Writer {
             };
             held += height(block);
             let fits = |next: &Block| is_attached(next) && held + height(next) <= self.room.frame.height;
-            let holds_next = self.most_rows.is_some() && blocks.get(index + 1).is_some_and(fits);
+            let holds_next = self.most_rows.is_some() && blocks.peek().is_some_and(fits);
             held = if holds_next { held } else { 0 };
             let hold = if holds_next { r"\par\kern-4pt\nobreak" } else { "" };
-            latex += &match block {
+            *latex += &match block {
                 Block::Heading(title, form) => {
                     let form = form.as_ref().map(|form| format!(r"\fbox{{{}}}", inline(form))).unwrap_or_default();
                     format!("\\stHeading{{{}}}{{{form}}}\n", escaped(&title.text(), Face::Prose))
@@ -210,7 +213,6 @@ impl Writer {
                 _ => format!("\\stDisplay{{%\n{}{hold}}}\n", self.boxed(block)),
             };
         }
-        latex
     }
 
     fn is_long(&self, table: &Table) -> bool {
