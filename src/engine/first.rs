@@ -4,6 +4,7 @@ use super::Goal;
 use super::derivation::Clash;
 use super::machine::{Exit, FAILED, Inputs, Machine, Miss, Tried, check};
 use super::recording::Recording;
+use super::state::State;
 use crate::language::code::{Action, Branch, Expr, RuleTree, Shortcut, Slot};
 use crate::language::{Judgment, JudgmentId, RuleId};
 use crate::term::Term;
@@ -76,9 +77,10 @@ impl<'l> Machine<'l> {
             }
             branches => branches,
         };
+        let start = if tree.may_be_blocked { self.state.clone() } else { State::default() };
         let mut output = self.walk::<RECORDED>(branches, &mut activation);
         if RECORDED || matches!(output, Err(FAILED)) {
-            output = self.settle(output, &mut activation);
+            output = self.settle(output, &mut activation, start);
         }
         self.top = std::mem::replace(&mut self.base, outer);
         output

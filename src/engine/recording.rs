@@ -61,20 +61,24 @@ impl Machine<'_> {
         }
     }
 
-    /// Applies the conventions to a goal that has failed, and records the outcome.
+    /// Applies the conventions to a goal that has failed, and records the outcome. `start` is the state in which a goal
+    /// that may be blocked began.
     #[inline(never)]
-    pub fn settle(&mut self, mut output: Walked, activation: &mut Activation<'_>) -> Walked {
-        let mut was_stuck = matches!(output, Err(FAILED));
+    pub fn settle(&mut self, mut output: Walked, activation: &mut Activation<'_>, start: State) -> Walked {
+        let (mut was_stuck, mut was_blocked) = (matches!(output, Err(FAILED)), false);
         if let Some(errors) = activation.judgment.errors.filter(|_| was_stuck) {
             if let Some(error) = activation.blocked_by.take() {
-                (output, activation.by, was_stuck) = (Ok(*error), errors.propagate, false);
+                (output, activation.by, was_stuck, was_blocked) = (Ok(*error), errors.propagate, false, true);
+                // The last rule to fail has not been undone.
+                self.state = start;
             } else if let Some((rule, error)) = errors.stuck.zip(self.language.plain_member(errors.sort)) {
                 (output, activation.by) = (Ok(error), rule);
             }
         }
         let Some(notes) = self.notes.pop_if(|_| self.recording != Recording::Nothing) else { return output };
         let Notes { store, first_node, furthest, attempts, solution, .. } = notes;
-        let premises = self.nodes.split_off(first_node);
+        let mut premises = self.nodes.split_off(first_node);
+        premises.retain(|_| !was_blocked);
         self.clash = Clash::None;
         if !was_stuck && self.recording != Recording::Tree {
             return output;

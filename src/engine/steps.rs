@@ -354,6 +354,10 @@ impl<'l> Runner<'l> {
             machine.ending_of(miss).or_else(|| stuck(machine)).unwrap_or(Ending::Limit(Limit::Interrupted))
         });
         machine.language = own;
+        if next.is_err() {
+            // The last rule to fail has not been undone.
+            machine.state.set_store(store);
+        }
         next
     }
 

@@ -16,12 +16,15 @@ pub fn build_trees(language: &mut Language) {
         for (index, code) in rule.code.iter().enumerate() {
             let Action::Enter { subject, .. } = &code.actions[0].0 else { continue };
             let is_searched = code.actions.iter().any(|action| needs_search(language, &action.0));
+            let may_be_blocked = language.judgment(rule.judgment).errors.is_some()
+                && code.actions.iter().any(|action| takes_a_step(language, &action.0));
             trees[rule.judgment.0][Kind::UNKNOWN.index()].rules.push((id, index));
             let kinds = (0..kinds as u16).map(Kind).filter(|kind| *kind != Kind::UNKNOWN);
             for kind in kinds.filter(|kind| admits(&language.sorts, subject, *kind)) {
                 let (tree, lowered) = (&mut trees[rule.judgment.0][kind.index()], lower(&language.sorts, code, kind));
                 tree.rules.push((id, index));
                 tree.is_searched |= is_searched;
+                tree.may_be_blocked |= may_be_blocked;
                 tree.slots = tree.slots.max(code.slots);
                 tree.paths.push((id, lowered.paths));
                 insert(language, &mut tree.branches, lowered.actions, id);
@@ -55,6 +58,14 @@ fn needs_search(language: &Language, action: &Action) -> bool {
         Action::ForEach(_, actions) => {
             actions.iter().any(|action| action.splits(&|_| false) || needs_search(language, action))
         }
+        _ => false,
+    }
+}
+
+fn takes_a_step(language: &Language, action: &Action) -> bool {
+    match action {
+        Action::Derive { judgment, .. } => language.judgment(*judgment).until.is_some(),
+        Action::ForEach(_, actions) => actions.iter().any(|action| takes_a_step(language, action)),
         _ => false,
     }
 }
