@@ -24,6 +24,8 @@ mod recent;
 mod recording;
 mod renaming;
 mod results;
+#[cfg(test)]
+mod resumption;
 mod runs;
 mod schemes;
 mod sets;

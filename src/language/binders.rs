@@ -34,7 +34,8 @@ impl Language {
         }
     }
 
-    fn asked_by(&self, term: &Term) -> Option<JudgmentId> {
+    /// The judgment that a part of a rule derives, or the function that it calls.
+    pub fn asked_by(&self, term: &Term) -> Option<JudgmentId> {
         let name = term.args().first().filter(|_| term.is(crate::term::shape::CALL)).and_then(Term::as_text);
         let is_called = |id: &usize| self.judgments[*id].con.is_none() && Some(&*self.judgments[*id].name) == name;
         (0..self.judgments.len()).find(is_called).map(JudgmentId).or_else(|| term.con().and(self.judgment_of(term)))

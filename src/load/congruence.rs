@@ -1,12 +1,12 @@
 //! Recognising congruence rules, and those that a run can stay inside from one small step to the next.
 
 use super::scope::metavariables;
-use crate::language::code::{Action, Hole, Resume, RuleCode};
+use crate::language::code::{Action, Condition, Hole, Resume, RuleCode};
 use crate::language::indices::{count_name, letter_of};
 use crate::language::sorts::{self, Membership, Shape};
 use crate::language::written::last_item;
 use crate::language::{Judgment, Language, Position, Rule, RuleId};
-use crate::term::shape::{ELLIPSIS, SEQUENCE};
+use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION, SEQUENCE};
 use crate::term::{Con, Kind, SortId, Term};
 
 pub fn recognise(language: &mut Language) {
@@ -61,7 +61,9 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
     let is_simple = language.judgment_of(&premise.term) == Some(rule.judgment)
         && !conditions.iter().any(|other| other.is_judgment() || shares_variable(&other.term, &stepped))
         && !shares_variable(&context, &stepped)
-        && !reads_store(rule)
+        && !is_compared(judgment, rule, &stepped)
+        && !touches_store(rule)
+        && !asks_of_store(language, conditions.iter().map(|other| &other.term).chain([&context]))
         && judgment.label.is_none()
         && rule.code.iter().all(takes_any_step);
     if !is_simple {
@@ -72,7 +74,9 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
         let Some(known) = subject.con().and_then(|con| language.grammar.constructor(con)) else { return Resume::Never };
         let sort = known.fields[hole.field].sort;
         resume = resume.min(steadiness(language, &sorts::shape(&language.grammar, &stepped, Some(sort))));
-        resume = resume.min(unfinished(language, judgment, known.con, hole));
+        for finished in finished(judgment) {
+            resume = resume.min(unfinished(language, judgment, finished, known.con, hole));
+        }
         for rival in language.rules[..id.0].iter().filter(|rival| rival.judgment == rule.judgment) {
             for other in rival.code.iter().map(|code| &code.subject) {
                 let is_catch_all = other.as_meta().is_some_and(|meta| {
@@ -80,7 +84,10 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
                 });
                 if is_catch_all {
                     return Resume::Never;
-                } else if other.is(known.con) && !differ_beside(language, subject, other, hole.field) {
+                } else if other.is(known.con)
+                    && !differ_beside(language, subject, other, hole.field)
+                    && !steps_what_is_finished(language, rival, subject)
+                {
                     resume = resume.min(rivalry(language, judgment, rival, &other.args()[hole.field], sort));
                 }
             }
@@ -89,11 +96,24 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
     resume
 }
 
-/// How long the subject stays unfinished. A closure, for one, is a value although the function in it could step.
-fn unfinished(language: &Language, judgment: &Judgment, con: Con, hole: &Hole) -> Resume {
-    let Some(values) = judgment.until else { return Resume::Never };
-    let Membership::When { shapes, .. } = language.sorts.membership(values, con.kind) else { return Resume::Always };
-    let cannot_step = |shape: &Shape| language.sorts.covers(values, shape);
+/// The sorts of the terms that take no step.
+fn finished(judgment: &Judgment) -> impl Iterator<Item = SortId> {
+    judgment.until.into_iter().chain(judgment.errors.map(|errors| errors.sort))
+}
+
+/// Of a pattern for a field of this sort, or of each item of a sequence.
+fn cannot_step(language: &Language, judgment: &Judgment, pattern: &Term, sort: SortId) -> bool {
+    let is_finished = |pattern: &Term| {
+        let shape = sorts::shape(&language.grammar, pattern, Some(sort));
+        finished(judgment).any(|sort| language.sorts.covers(sort, &shape))
+    };
+    is_finished(pattern) || (pattern.is(SEQUENCE) && pattern.args().iter().map(last_item).all(is_finished))
+}
+
+/// How long the subject stays out of a sort. A closure, for one, is a value although the function in it could step.
+fn unfinished(language: &Language, judgment: &Judgment, sort: SortId, con: Con, hole: &Hole) -> Resume {
+    let Membership::When { shapes, .. } = language.sorts.membership(sort, con.kind) else { return Resume::Always };
+    let cannot_step = |shape: &Shape| finished(judgment).any(|sort| language.sorts.covers(sort, shape));
     let lasting = |shape: &Shape| match shape {
         Shape::Node(_, fields) => match &fields[hole.field] {
             Shape::Each { first, rest } if first.iter().chain([&**rest]).all(cannot_step) => Resume::Always,
@@ -117,16 +137,26 @@ fn differ_beside(language: &Language, left: &Term, right: &Term, hole: usize) ->
     left.args().iter().zip(right.args()).enumerate().any(|(field, pair)| field != hole && !overlap(pair))
 }
 
+/// Whether the rival is a congruence rule for a field in which the subject has nothing to step.
+fn steps_what_is_finished(language: &Language, rival: &Rule, subject: &Term) -> bool {
+    let known = subject.con().and_then(|con| language.grammar.constructor(con));
+    let (Some(hole), Some(known), Some(premise)) = (&rival.hole, known, rival.premises.last()) else { return false };
+    let (pattern, sort) = (&subject.args()[hole.field], known.fields[hole.field].sort);
+    language.judgment_of(&premise.term).is_some_and(|id| cannot_step(language, language.judgment(id), pattern, sort))
+}
+
 /// How long an earlier rule that failed goes on failing, given its pattern for the hole.
 fn rivalry(language: &Language, judgment: &Judgment, rival: &Rule, pattern: &Term, sort: SortId) -> Resume {
-    let finished = [judgment.until, judgment.errors.map(|errors| errors.sort)];
-    let cannot_step = |pattern: &Term| {
-        let shape = sorts::shape(&language.grammar, pattern, Some(sort));
-        finished.iter().flatten().any(|sort| language.sorts.covers(*sort, &shape))
-    };
-    if cannot_step(pattern) || (pattern.is(SEQUENCE) && pattern.args().iter().map(last_item).all(cannot_step)) {
+    let may_fail = |part: &&Term| [CALL, LOOKUP, OPERATION].iter().any(|con| part.is(*con));
+    let tests =
+        || rival.premises.iter().map(|premise| &premise.term).chain(rival.conclusion.subterms().filter(may_fail));
+    if cannot_step(language, judgment, pattern, sort) {
         Resume::Always
-    } else if reads_store(rival) || rival.premises.iter().any(|premise| shares_variable(&premise.term, pattern)) {
+    } else if touches_store(rival)
+        || is_compared(judgment, rival, pattern)
+        || tests().any(|test| shares_variable(test, pattern))
+        || asks_of_store(language, tests())
+    {
         Resume::Never
     } else {
         steadiness(language, &sorts::shape(&language.grammar, pattern, Some(sort)))
@@ -158,8 +188,38 @@ fn shares_variable(left: &Term, right: &Term) -> bool {
     metavariables(left).iter().any(|meta| names.iter().any(|other| other.name == meta.name))
 }
 
-fn reads_store(rule: &Rule) -> bool {
-    rule.code.iter().flat_map(|code| &code.actions).any(|action| matches!(action.0, Action::ReadStore(_)))
+/// Whether a metavariable of this part of the subject stands twice in the rule's inputs.
+fn is_compared(judgment: &Judgment, rule: &Rule, part: &Term) -> bool {
+    let inputs = Position::INPUTS.map(|position| judgment.part(&rule.conclusion, position));
+    let all: Vec<_> = inputs.iter().flat_map(metavariables).collect();
+    metavariables(part).iter().any(|meta| all.iter().filter(|other| other.name == meta.name).count() > 1)
+}
+
+fn touches_store(rule: &Rule) -> bool {
+    fn touches(action: &Action) -> bool {
+        match action {
+            Action::ForEach(_, actions) | Action::Test(Condition::Not(_, actions)) => actions.iter().any(touches),
+            _ => matches!(action, Action::ReadStore(_) | Action::WriteStore(_)),
+        }
+    }
+    rule.code.iter().flat_map(|code| &code.actions).any(|action| touches(&action.0))
+}
+
+/// Whether these parts of a rule lead to some rule that uses the store, which a step in the hole may change.
+fn asks_of_store<'t>(language: &'t Language, parts: impl Iterator<Item = &'t Term>) -> bool {
+    let (mut pending, mut asked): (Vec<&Term>, _) = (parts.collect(), Vec::new());
+    while let Some(part) = pending.pop() {
+        pending.extend(part.args());
+        if let Some(id) = language.asked_by(part).filter(|id| !asked.contains(id)) {
+            asked.push(id);
+            let rules = language.rules.iter().filter(|rule| rule.judgment == id);
+            if rules.clone().any(touches_store) {
+                return true;
+            }
+            pending.extend(rules.flat_map(Rule::terms));
+        }
+    }
+    false
 }
 
 #[cfg(test)]
