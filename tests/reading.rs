@@ -235,10 +235,20 @@ fn a_strict_let_shows_a_repeated_effect_and_leaves_an_extension_its_own() {
 }
 
 #[test]
+fn the_outlook_is_of_a_run_as_it_stands_at_the_end() {
+    let sum = "let rec f n = if n == 0 then 0 else 1 + f (n - 1) in";
+    let shrinking = run("compare --strategy value,need", &format!("{sum} f 170"));
+    assert_says(&shrinking, &["by Add: up to step 1000, the term has at most 374 nodes"]);
+    let second_loop = run("compare --strategy value,need", &format!("{sum} let rec g n = g (n + 1) in g (f 120)"));
+    assert_says(&second_loop, &["by Beta and Add: up to step 1000, the term has at most"]);
+}
+
+#[test]
 fn a_run_that_will_reach_a_default_limit_shows_its_beginning() {
     for (program, outlook) in [
-        (Y, "by Beta: the term keeps growing"),
-        ("while true do ref 0", "the store keeps growing"),
+        (Y, "the term keeps growing"),
+        (Y, "by Beta: up to step"),
+        ("while true do ref 0", "up to step 1000, the store keeps"),
         ("let rec up n = up (n + 1) in up 0", "the term has at most 20 nodes"),
     ] {
         let ran = run("trace", program);
@@ -251,4 +261,10 @@ fn a_run_that_will_reach_a_default_limit_shows_its_beginning() {
     let stream = run("compare", &FROM.replace("in from 1", "in head (from 1)"));
     assert!(stream.out.lines().count() < 50, "{}", stream.out);
     assert_says(&stream, &["the term keeps growing", "result none yet 1"]);
+}
+
+#[test]
+fn a_language_without_strategies_has_nothing_to_compare_by_default() {
+    let ran = run("compare --lang examples/imp", "skip");
+    assert!(ran.code == 2 && ran.err.contains("nothing to compare: imp has no strategies"), "{}", ran.err);
 }

@@ -7,7 +7,7 @@ use super::appearance::Format;
 use super::bounds::{TRACE_STEPS, lifted};
 use super::message::Failure;
 use super::out::Out;
-use super::rules::{Choice, combinations};
+use super::rules::{Choice, Rules, combinations};
 use super::session::Program;
 use super::trace::stepper;
 use super::walk::Walk;
@@ -15,14 +15,14 @@ use super::{Request, blocks};
 use crate::conventions::{STRATEGY, USUAL_STRATEGIES};
 use crate::engine::origins::{Parts, Tally};
 use crate::engine::{Course, Ending, Limits};
-use crate::language::Language;
+use crate::language::{About, Language, LanguageOption};
 use crate::render::explain::counted;
 use crate::render::json;
 use crate::render::span::Phrase;
 use crate::render::view::View;
 use crate::render::view::comparison::{Column, Comparison};
 use crate::render::view::trace::Selection;
-use crate::source::{Outcome, Problem};
+use crate::source::{Outcome, Problem, Source};
 
 /// The options of [`Command::Compare`](crate::Command::Compare).
 #[derive(Clone, Default)]
@@ -40,9 +40,9 @@ pub struct Compare {
 
 pub fn run<'r>(request: &'r Request, args: &'r Compare) -> Result<Show<'r>, Failure> {
     let rules = &request.rules;
-    let choices = with_a_list(rules.choices())?;
-    let settings = combinations(&choices)?;
     let (rule_file, _) = blocks::rule_file(request)?;
+    let choices = with_a_list(rules, &rule_file)?;
+    let settings = combinations(&choices)?;
     let languages: Vec<_> = settings.iter().map(|settings| rules.load(&rule_file, settings)).collect::<Outcome<_>>()?;
     let parse = |language: Rc<Language>| {
         let judgment = language.small_steps()?;
@@ -132,8 +132,18 @@ impl<'l> Runs<'l> {
     }
 }
 
-fn with_a_list(mut choices: Vec<Choice>) -> Outcome<Vec<Choice>> {
-    if choices.iter().all(|choice| choice.1.len() == 1) {
+fn with_a_list(rules: &Rules, rule_file: &Rc<Source>) -> Outcome<Vec<Choice>> {
+    let mut choices = rules.choices();
+    if !rules.has_list() {
+        if let Ok(About { name, options, .. }) = rules.about(rule_file)
+            && options.iter().all(|option| option.name != STRATEGY)
+        {
+            let list = |option: &LanguageOption| {
+                format!("give some option a list, as in --set {}={}", option.name, option.values.join(","))
+            };
+            let hint = options.first().map_or("`trace` shows its one run".into(), list);
+            return Err(Problem::new(format!("there is nothing to compare: {name} has no strategies")).hint(hint));
+        }
         if choices.iter().any(|choice| choice.0 == STRATEGY) {
             return Err(Problem::new("there is nothing to compare")
                 .hint("give some option a list, as in --strategy value,name"));

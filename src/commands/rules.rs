@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::message::Error;
 use crate::conventions::{DYNAMIC, ENVIRONMENTS, SCOPE, SEMANTICS, STRATEGY, USUAL_STRATEGIES};
-use crate::language::Language;
+use crate::language::{About, Language};
 use crate::load::{self, Library, OnlyBundled, Settings, bundled};
 use crate::source::{Outcome, Problem, Source};
 use crate::term::symbol::Interned;
@@ -119,6 +119,10 @@ impl Rules {
     pub(crate) fn file_for(&self, input: &str) -> Outcome<Rc<Source>> {
         let by_extension = || bundled::for_extension(Path::new(input).extension()?.to_str()?);
         self.root.clone().map_or_else(|| load::bundled_source(by_extension().unwrap_or(bundled::DEFAULT)), Ok)
+    }
+
+    pub(crate) fn about(&self, file: &Rc<Source>) -> Outcome<About> {
+        Ok(load::contents(file, &*self.library, &self.settings()?)?.0)
     }
 
     /// Where the files cannot change, an earlier load may do.

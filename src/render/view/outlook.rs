@@ -1,65 +1,90 @@
 //! How a run goes on beyond the steps that are shown.
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
 use crate::engine::Move;
 use crate::language::{Language, RuleId};
 use crate::render::span::Phrase;
 
-/// A run in stretches, each twice as long as the one before.
 #[derive(Default)]
 pub struct Outlook {
-    stretches: Vec<Stretch>,
     steps: u64,
+    rules: IndexMap<RuleId, Habit, FxBuildHasher>,
+    /// In the term, and in the store.
+    nodes: Record,
+    cells: Record,
+}
+
+/// Something that a run does again and again.
+#[derive(Default)]
+struct Habit {
+    last_step: Option<u64>,
+    longest_pause: u64,
 }
 
 #[derive(Default)]
-struct Stretch {
-    /// The most nodes in a term, and the most cells in the store.
-    nodes: u64,
-    cells: u64,
-    rules: Vec<RuleId>,
+struct Record {
+    most: u64,
+    broken: Habit,
+}
+
+impl Habit {
+    fn note(&mut self, step: u64) {
+        let pause = self.last_step.replace(step).map_or(0, |last| step - last);
+        self.longest_pause = self.longest_pause.max(pause);
+    }
+
+    /// Whether it is not overdue. A round may take twice as long as any before it.
+    fn lasts(&self, step: u64) -> bool {
+        self.last_step.is_some_and(|last| step - last <= 2 * self.longest_pause)
+    }
+}
+
+impl Record {
+    fn note(&mut self, step: u64, size: u64) {
+        if size > self.most {
+            self.most = size;
+            self.broken.note(step);
+        }
+    }
+
+    fn keeps_growing(&self, step: u64) -> bool {
+        /// Before this, a term that grows may only be starting its first round.
+        const FEWEST_STEPS: u64 = 32;
+        step >= FEWEST_STEPS && self.broken.lasts(step) && self.broken.last_step > Some(step / 2)
+    }
 }
 
 impl Outlook {
     pub fn add(&mut self, language: &Language, made: &Move) {
         self.steps += 1;
-        self.stretches.extend(self.steps.is_power_of_two().then(Stretch::default));
-        let Some(stretch) = self.stretches.last_mut() else { return };
-        stretch.nodes = stretch.nodes.max(made.term.size().into());
-        stretch.cells = stretch.cells.max(made.step.stores[1].len() as u64);
-        let is_new = |rule: &RuleId| !language.rule(*rule).is_bookkeeping && !stretch.rules.contains(rule);
-        let rule = made.rule().filter(is_new);
-        stretch.rules.extend(rule);
+        self.nodes.note(self.steps, made.term.size().into());
+        self.cells.note(self.steps, made.step.stores[1].len() as u64);
+        if let Some(rule) = made.rule().filter(|rule| !language.rule(*rule).is_bookkeeping) {
+            self.rules.entry(rule).or_default().note(self.steps);
+        }
     }
 
-    /// Such as "and so on, by Beta: the term keeps growing, to 900 nodes by step 50".
+    /// Such as "and so on, by Beta: up to step 50, the term keeps growing, to 900 nodes".
     pub fn sentence(&self) -> Phrase {
         const MOST_RULES: usize = 5;
-        /// Before this, a term that grows may only be starting its first round.
-        const FEWEST_STEPS: u64 = 32;
+        let Outlook { steps, nodes, cells, .. } = self;
         let mut sentence = Phrase::new("and so on");
-        let [.., first, second, third] = &self.stretches[..] else { return sentence };
-        let rules: Vec<RuleId> = second
-            .rules
-            .iter()
-            .chain(third.rules.iter().filter(|rule| !second.rules.contains(rule)))
-            .copied()
-            .collect();
-        if (1..=MOST_RULES).contains(&rules.len()) {
-            let names = rules.into_iter().map(|rule| Phrase::default().rule(rule)).collect();
+        if *steps < 4 {
+            return sentence;
+        }
+        let rules = self.rules.iter().filter(|rule| rule.1.lasts(*steps));
+        let names: Vec<Phrase> = rules.map(|rule| Phrase::default().rule(*rule.0)).collect();
+        if (1..=MOST_RULES).contains(&names.len()) {
             sentence = sentence.words(", by ").then(Phrase::list(names, "and"));
         }
-        // The last stretch may have only just begun, so it need not show more than the one before.
-        let grows = |size: fn(&Stretch) -> u64| {
-            self.steps >= FEWEST_STEPS && size(second) > size(first) * 5 / 4 && size(third) >= size(second)
-        };
-        let steps = self.steps;
-        let nodes = self.stretches.iter().map(|stretch| stretch.nodes).max().unwrap_or(0);
-        sentence.words(if grows(|stretch| stretch.nodes) {
-            format!(": the term keeps growing, to {nodes} nodes by step {steps}")
-        } else if grows(|stretch| stretch.cells) {
-            format!(": the store keeps growing, to {} cells by step {steps}", third.cells)
+        sentence.words(format!(": up to step {steps}, ")).words(if nodes.keeps_growing(*steps) {
+            format!("the term keeps growing, to {} nodes", nodes.most)
+        } else if cells.keeps_growing(*steps) {
+            format!("the store keeps growing, to {} cells", cells.most)
         } else {
-            format!(": up to step {steps}, the term has at most {nodes} nodes")
+            format!("the term has at most {} nodes", nodes.most)
         })
     }
 }
