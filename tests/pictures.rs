@@ -184,6 +184,8 @@ fn a_graph_says_how_its_paths_end() {
     let escapes = run(FULL, r"(\x. y) ((\x. x x) (\x. x x))");
     assert!(escapes.code == 0 && escapes.out.contains("1 normal form; some path loops"), "{}", escapes.out);
     let loops = run(FULL, r"(\x. x x) (\x. x x)");
+    let stuck = run("graph", "1 + true");
+    assert!(stuck.code == 1 && stuck.out.contains("1 term, 0 steps, no value, 1 stuck term"), "{}", stuck.out);
     assert!(loops.code == 3 && loops.out.contains("1 term, 1 step, no normal form"), "{}", loops.out);
     let stuck = run("graph", "(1 + 2) + true");
     assert!(stuck.code == 1 && stuck.out.contains("│ stuck"), "{}", stuck.out);

@@ -103,14 +103,23 @@ pub fn cut_message(graph: &Graph, limits: &Limits) -> Option<String> {
 
 fn summary(printer: &Printer<'_>, graph: &Graph) -> String {
     let has_no_values = printer.language.judgment(graph.judgment).has_no_values();
-    let normal_forms = match graph.nodes.iter().filter(|node| node.is_normal_form()).count() {
-        0 if has_no_values => "no end".into(),
-        count if has_no_values => counted(count as u64, "end"),
-        0 => "no normal form".into(),
-        count => counted(count as u64, "normal form"),
+    let ended = |outcome: &str| {
+        graph.nodes.iter().filter(|node| node.ending().is_some_and(|ending| ending.outcome() == outcome)).count() as u64
+    };
+    let failures = [(ended("error"), "error"), (ended("stuck"), "stuck term")].into_iter().filter(|kind| kind.0 > 0);
+    let failures: String = failures.map(|(count, noun)| format!(", {}", counted(count, noun))).collect();
+    // A stuck term is a normal form too.
+    let noun = match has_no_values {
+        true => "end",
+        false if failures.is_empty() => "normal form",
+        false => "value",
+    };
+    let ends = match graph.nodes.iter().filter(|node| node.is_normal_form()).count() {
+        0 => format!("no {noun}"),
+        count => counted(count as u64, noun),
     };
     format!(
-        "{}, {}, {normal_forms}{}{}",
+        "{}, {}, {ends}{failures}{}{}",
         counted(graph.nodes.len() as u64, "term"),
         counted(graph.edge_count() as u64, "step"),
         if graph.cut.is_some() { " so far" } else { "" },

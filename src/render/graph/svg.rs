@@ -12,7 +12,7 @@ use crate::render::pixels::{COLUMN, Drawing, LINE, PADDING, Pixels, text};
 use crate::render::print::Printer;
 use crate::render::span::{Line, Phrase, widest};
 
-const GAP: Size = Size { width: 18, height: 16 };
+const GAP: Size = Size { width: 18, height: 24 };
 /// Above and below a box's text, and beside a label's.
 const MARGIN: usize = 4;
 const HEAD: usize = 9;
@@ -56,8 +56,9 @@ pub fn svg(printer: &Printer<'_>, picture: &Picture<'_>, columns: usize) -> Opti
 fn lines(printer: &Printer<'_>, picture: &Picture<'_>, index: usize, width: usize) -> Vec<Line> {
     let node = &picture.graph.nodes[index];
     let ending = mark(printer, picture.graph, node).filter(|_| node.ending().is_some() && !node.is_normal_form());
-    let notes = picture.store(index).into_iter().chain(ending.map(Phrase::new));
     let mut lines = printer.lines(&picture.marked(index), width);
+    let ending = ending.filter(|word| !matches!(&lines[..], [only] if only.text() == *word));
+    let notes = picture.store(index).into_iter().chain(ending.map(Phrase::new));
     lines.extend(notes.flat_map(|note| printer.phrase_lines(&note, width)));
     within(lines, &Pixels, width)
 }
@@ -152,8 +153,9 @@ fn arrows(placed: &Layout, boxes: &[Item]) -> String {
     placed.routes.iter().zip(ports).map(drawn).collect()
 }
 
-/// Where each route meets its upper and its lower box. They are spread along a side in the order that they leave it.
+/// Where each route meets its upper and its lower box: as near to straight as the box and the other routes allow.
 fn ports(placed: &Layout, boxes: &[Item]) -> Vec<[usize; 2]> {
+    const APART: usize = 22;
     let mut sides = vec![[Vec::new(), Vec::new()]; boxes.len()];
     for (index, Route { slots, .. }) in placed.routes.iter().enumerate() {
         for (side, [own, next]) in
@@ -167,8 +169,11 @@ fn ports(placed: &Layout, boxes: &[Item]) -> Vec<[usize; 2]> {
         let width = item.size().width;
         for (side, routes) in sides.iter_mut().enumerate() {
             routes.sort_unstable();
-            for ((_, route), nth) in routes.iter().zip(1..) {
-                ports[*route][side] = centre - width / 2 + width * nth / (routes.len() + 1);
+            let apart = APART.min(width / (routes.len() + 1));
+            let (mut last, right) = (centre - width / 2, centre + width.div_ceil(2));
+            for (&(wanted, route), later) in routes.iter().zip((1..=routes.len()).rev()) {
+                last = wanted.max(last + apart).min(right - later * apart);
+                ports[route][side] = last;
             }
         }
     }
