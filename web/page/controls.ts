@@ -3,6 +3,7 @@
 import { catalogue } from "./catalogue.ts";
 import { fill, find, make } from "./dom.ts";
 import type { Contents } from "./protocol.ts";
+import { notify } from "./sharing.ts";
 import { type State, chosen, flagsInUse } from "./state.ts";
 import { FLAGS, type Flag, OF_ONE_VIEW, VIEWS, flagsOf, isView, objection } from "./views.ts";
 
@@ -60,9 +61,17 @@ function drawOptions(state: State, contents: Contents | undefined, change: Chang
   };
   const boxes = ([name, values]: [string, string[]]) => {
     const ticked = () => inputs.filter((input) => input.checked).map((input) => input.value);
-    const onchange = () => set(name, ticked().join());
+    const untick = (next: State) => {
+      const options = new Map(next.options);
+      if (ticked().length > 0) options.set(name, ticked().join());
+      else options.delete(name);
+      // With no list left, the usual strategies would be ticked again unasked.
+      if (chosen({ ...next, options }, name).length === ticked().length) next.options = options;
+      else notify("A comparison needs two values. Tick another one first.");
+    };
+    const onchange = (value: string) => (ticked().includes(value) ? set(name, ticked().join()) : change(untick));
     const inputs: HTMLInputElement[] = values.map((value) =>
-      make("input", { type: "checkbox", name, value, onchange }),
+      make("input", { type: "checkbox", name, value, onchange: () => onchange(value) }),
     );
     const labels = inputs.map((input) => make("label", {}, input, input.value));
     return make("div", { role: "group", ariaLabel: name }, make("span", {}, name), ...labels);

@@ -30,6 +30,16 @@ test("the result follows the typing and the options", async ({ playground, page 
   await playground.expectVerdict("value 7 after 1 step");
 });
 
+test("a comparison keeps its last two ticks, and says why", async ({ playground, page }) => {
+  await playground.open(link({ view: "compare", strategy: "name,need", program: "(\\x. x + x) (1 + 2)" }));
+  await playground.settled();
+  await page.getByRole("checkbox", { name: "name" }).click();
+  await expect(page.getByText("A comparison needs two values")).toBeVisible();
+  await expect(page.getByRole("checkbox", { name: "name" })).toBeChecked();
+  await expect(page.getByRole("checkbox", { name: "value" })).not.toBeChecked();
+  await expect(playground.frame.locator(".titles h2")).toHaveText([/name/, /need/]);
+});
+
 test("a link to a part of a large tree stays in the frame", async ({ playground, page }) => {
   const program = "let rec fact n = if n < 1 then 1 else n * fact (n - 1) in fact 3";
   await playground.open(link({ view: "tree", program }));
