@@ -215,3 +215,14 @@ fn preservation_compares_types_up_to_bound_names() {
 fn empty_braces_are_the_languages_own_record() {
     assert_eq!(run("eval --lang examples/subtyping", "(λr:{}. r) {}").out, "{}\n");
 }
+
+#[test]
+fn neighbouring_rules_are_tried_together_at_each_place() {
+    let rules = Rules::new(
+        "numbers n\nsyntax e\n  n\n  Add = \"e1 + e2\" left 60\n  Same = \"e1 == e2\" nonassoc 40\nsubset v of e = n\n\
+         context E of e = □ | E + e | v + E | E == e | v == E\njudgment step = \"e ⟶ e'\" output e' until v\n\
+         trace with step\naxiom Add E[n1 + n2] ⟶ E[n] if n = n1 + n2\naxiom Refl E[e == e] ⟶ E[1]\n",
+    );
+    let trace = rules.run("trace --format json", "2 + 1 == 2 + 1").json();
+    assert_eq!(trace["steps"].as_array().unwrap().iter().map(|step| &step["rule"]).collect::<Vec<_>>(), ["Refl"]);
+}

@@ -238,9 +238,9 @@ fn a_strict_let_shows_a_repeated_effect_and_leaves_an_extension_its_own() {
 fn the_outlook_is_of_a_run_as_it_stands_at_the_end() {
     let sum = "let rec f n = if n == 0 then 0 else 1 + f (n - 1) in";
     let shrinking = run("compare --strategy value,need", &format!("{sum} f 170"));
-    assert_says(&shrinking, &["by Add: up to step 1000, the term has at most 374 nodes"]);
+    assert_says(&shrinking, &["later by Add: up to step 1000, the term has at most 374"]);
     let second_loop = run("compare --strategy value,need", &format!("{sum} let rec g n = g (n + 1) in g (f 120)"));
-    assert_says(&second_loop, &["by Beta and Add: up to step 1000, the term has at most"]);
+    assert_says(&second_loop, &["later by Beta and Add: up to step 1000, the term has at most"]);
 }
 
 #[test]

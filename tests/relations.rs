@@ -205,3 +205,15 @@ fn check_takes_any_rule_of_a_helper_relation_that_derives_the_step() {
     let codes = ["First", "Second", "Off"].map(|rule| bits.run("check", &format!("sure spin\n-> o  [{rule}]")).code);
     assert_eq!(codes, [0, 0, 1]);
 }
+
+#[test]
+fn a_small_step_that_is_stuck_leaves_the_store_and_has_its_own_name() {
+    let text = "names x\nnumbers n\nstores σ\nsyntax e\n  n\n  Put = \"put x n\"\n  Pos = \"pos(e)\"\n  Wrong = \"wrong\"\n\
+        subset v of e = n\nsubset w of e = wrong\n\
+        KIND step = \"e [| σ] ⟶ e' [| σ']\" output e', σ' until v errors w by Pass stuck by Stuck\ntrace with step\n\
+        axiom Put put x n | σ ⟶ n | σ[x ↦ n]\n\ne ⟶ e'   e' ≠ 0\n--- Arg\npos(e) ⟶ pos(e')\n";
+    for kind in ["judgment", "relation"] {
+        let ran = Rules::new(&text.replace("KIND", kind)).run("trace", "pos(put a 0)");
+        assert!(ran.out.contains("│ Stuck\n") && !ran.out.contains("↦"), "{}", ran.transcript());
+    }
+}

@@ -386,7 +386,8 @@ impl<'l> Judge<'_, 'l> {
         let language = self.machine.language;
         let errors = language.judgment(self.conclusion.goal.judgment).errors.filter(|_| !self.goes_on)?;
         let start_store = start.store();
-        let (used, state) = self.furthest.clone().filter(|_| self.blocked_by.is_none()).unwrap_or((0, start));
+        let (used, after) = self.furthest.clone().filter(|_| self.blocked_by.is_none()).unwrap_or((0, start.clone()));
+        let state = if language.judgment(self.conclusion.goal.judgment).until.is_some() { start } else { after };
         let blocked = self.blocked_by.clone().map(|error| (errors.propagate, error));
         let (rule, error) = blocked.or_else(|| errors.stuck.zip(language.plain_member(errors.sort)))?;
         // The written premises lead nowhere, but a relation may have others that do.

@@ -179,8 +179,16 @@ impl Derivation {
             language.judgment(node.goal.judgment).label.is_some()
                 && node.premises.iter().map(Rc::as_ref).filter(steps).count() > 1
         };
+        // Its premises are those of a rule that failed.
+        let is_stuck = |node: &Derivation| {
+            language
+                .judgment(node.goal.judgment)
+                .errors
+                .and_then(|errors| errors.stuck)
+                .is_some_and(|rule| node.rule() == Some(rule))
+        };
         std::iter::successors(Some(self), move |node| {
-            let last = node.premises.last().map(Rc::as_ref)?;
+            let last = node.premises.last().map(Rc::as_ref).filter(|_| !is_stuck(node))?;
             (steps(&last) && !joins(node) || node.passes_on(language, last)).then_some(last)
         })
     }

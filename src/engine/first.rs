@@ -4,7 +4,6 @@ use super::Goal;
 use super::derivation::Clash;
 use super::machine::{Exit, FAILED, Inputs, Machine, Miss, Tried, check};
 use super::recording::Recording;
-use super::state::State;
 use crate::language::code::{Action, Branch, Expr, RuleTree, Shortcut, Slot};
 use crate::language::{Judgment, JudgmentId, RuleId};
 use crate::term::Term;
@@ -77,7 +76,7 @@ impl<'l> Machine<'l> {
             }
             branches => branches,
         };
-        let start = if tree.may_be_blocked { self.state.clone() } else { State::default() };
+        let start = tree.keeps_start.then(|| self.state.clone());
         let mut output = self.walk::<RECORDED>(branches, &mut activation);
         if RECORDED || matches!(output, Err(FAILED)) {
             output = self.settle(output, &mut activation, start);

@@ -61,18 +61,21 @@ impl Machine<'_> {
         }
     }
 
-    /// Applies the conventions to a goal that has failed, and records the outcome. `start` is the state in which a goal
-    /// that may be blocked began.
+    /// Applies the conventions to a goal that has failed, and records the outcome. `start` is the state in which it
+    /// began, if its tree `keeps_start`.
     #[inline(never)]
-    pub fn settle(&mut self, mut output: Walked, activation: &mut Activation<'_>, start: State) -> Walked {
+    pub fn settle(&mut self, mut output: Walked, activation: &mut Activation<'_>, start: Option<State>) -> Walked {
         let (mut was_stuck, mut was_blocked) = (matches!(output, Err(FAILED)), false);
         if let Some(errors) = activation.judgment.errors.filter(|_| was_stuck) {
             if let Some(error) = activation.blocked_by.take() {
                 (output, activation.by, was_stuck, was_blocked) = (Ok(*error), errors.propagate, false, true);
-                // The last rule to fail has not been undone.
-                self.state = start;
             } else if let Some((rule, error)) = errors.stuck.zip(self.language.plain_member(errors.sort)) {
                 (output, activation.by) = (Ok(error), rule);
+            }
+            // The last rule to fail has not been undone, and a small step happens whole or not at all.
+            if let Some(start) = start.filter(|_| was_blocked || output.is_ok() && activation.judgment.until.is_some())
+            {
+                self.state = start;
             }
         }
         let Some(notes) = self.notes.pop_if(|_| self.recording != Recording::Nothing) else { return output };

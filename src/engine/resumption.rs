@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Course, Ending, Limits, Query, Stepper};
+use super::{Course, Derivation, Ending, Limits, Query, Stepper};
 use crate::language::Language;
 use crate::load::{self, OnlyBundled};
 use crate::parse;
@@ -22,11 +22,17 @@ syntax e
   Err = "err"
 subset v of e = n
 subset er of e = Err
-judgment step = "e [| σ] ⟶ e' [| σ']" output e', σ' until v errors er by Pass
+judgment step = "e [| σ] ⟶ e' [| σ']" output e', σ' until v
 judgment look = "e [| σ] ⇓ n [| σ']" output n, σ'
 trace with step
 define inside(f(e)) = e
 
+σ(x) = n
+--- Look
+get x | σ ⇓ n | σ
+"#;
+
+const REDUCTIONS: &str = r"
 axiom Set  set(x, n) | σ ⟶ n | σ[x ↦ n]
 axiom F  f(n) ⟶ n
 
@@ -34,14 +40,10 @@ axiom F  f(n) ⟶ n
 --- Get
 get x | σ ⟶ n | σ
 
-σ(x) = n
---- Look
-get x | σ ⇓ n | σ
-
 n = n1 + n2
 --- Add
 n1 + n2 ⟶ n
-"#;
+";
 
 /// Premises and a conclusion. Whether most of them apply changes as some other part of the term steps.
 const RULES: [(&str, &str); 16] = [
@@ -63,18 +65,54 @@ const RULES: [(&str, &str); 16] = [
     ("σ(x) = 1", "get x + e | σ ⟶ 6 | σ"),
 ];
 
+/// The same for rules about a context.
+const AT_PLACES: [(&str, &str); 10] = [
+    ("", "E[set(x, n)] | σ ⟶ E[n] | σ[x ↦ n]"),
+    ("σ(x) = n", "E[get x] | σ ⟶ E[n] | σ"),
+    ("n = n1 + n2", "E[n1 + n2] ⟶ E[n]"),
+    ("", "E[f(n)] ⟶ E[n]"),
+    ("", "E[e + e] ⟶ E[7]"),
+    ("", "E[f(e + e)] ⟶ E[8]"),
+    ("", "E[f(f(e))] ⟶ E[9]"),
+    ("e1 ⇓ n", "E[e1 + e2] ⟶ E[n]"),
+    ("", "E[e1 + e2] ⟶ E[inside(e2)]"),
+    ("", "E[err] ⟶ 0"),
+];
+
 #[test]
 fn every_way_to_run_takes_the_same_steps() {
+    on_random_rules(|rng| {
+        let errors = if rng.bool() { "until v errors er by Pass" } else { "until v errors er by Pass stuck by Stuck" };
+        HEAD.replace("until v", errors) + REDUCTIONS + &some_of(&RULES, 2, rng)
+    });
+}
+
+#[test]
+fn every_way_to_run_in_a_context_takes_the_same_steps() {
+    on_random_rules(|rng| {
+        let mut frames = ["E + e", if rng.bool() { "e + E" } else { "v + E" }, "f(E)"];
+        rng.shuffle(&mut frames);
+        let values = rng.choice(["n", "n", "n | f(v)", "n | f(e)"]).unwrap();
+        let context = format!("\ncontext E of e = □ | {}\n", frames.join(" | "));
+        HEAD.replace("v of e = n", &format!("v of e = {values}")) + &context + &some_of(&AT_PLACES, 4, rng)
+    });
+}
+
+/// The first so many and some of the others, in any order.
+fn some_of(rules: &[(&str, &str)], always: usize, rng: &mut Rng) -> String {
+    let mut rules: Vec<_> = rules.iter().enumerate().filter(|rule| rule.0 < always || rng.usize(..4) == 0).collect();
+    rng.shuffle(&mut rules);
+    rules.iter().map(|(at, (premises, conclusion))| format!("\n{premises}\n--- R{at}\n{conclusion}\n")).collect()
+}
+
+fn on_random_rules(rule_file: impl Fn(&mut Rng) -> String) {
     let mut compared = 0;
     for mut rng in (0..400).map(Rng::with_seed) {
-        let mut rules: Vec<_> = RULES.iter().enumerate().filter(|rule| rule.0 < 2 || rng.usize(..4) == 0).collect();
-        rng.shuffle(&mut rules);
-        let rules = rules.iter().map(|(at, (premises, conclusion))| format!("\n{premises}\n--- R{at}\n{conclusion}\n"));
-        let text: String = [HEAD.into()].into_iter().chain(rules).collect();
+        let text = rule_file(&mut rng);
         let language = load::language(&Source::new("random.rules", &text), &OnlyBundled, &[]);
         let language = language.unwrap_or_else(|problem| panic!("{problem}\n{text}"));
         for program in (0..60).map(|_| program(&mut rng, 3)) {
-            compared += compare(&language, &program, &format!("{program} in\n{}", &text[HEAD.len()..]));
+            compared += compare(&language, &program, &format!("{program} in\n{text}"));
         }
     }
     assert!(compared > 20_000, "only {compared} steps were compared");
@@ -114,8 +152,15 @@ fn compare(language: &Language, program: &str, case: &str) -> usize {
     let mut stepper = Stepper::new(language, &query, &limits);
     while let (every, Ok(step)) = (stepper.choices().found, stepper.step()) {
         let told = |step: &super::Step| (step.output().cloned(), cells(&step.stores[1]));
-        assert!(every.iter().any(|other| told(other) == told(&step)), "{case}");
-        assert!(step.nodes().all(|node| node.by.is_some()), "{case}");
+        let is_stuck = |node: &&Derivation| node.rule().is_some_and(|rule| language.rule(rule).name == "Stuck");
+        if step.nodes().any(|node| is_stuck(&node)) {
+            // The search for every step may find one where a premise's first answer leads nowhere.
+            let last = step.spine(language).last().filter(is_stuck);
+            assert!(last.is_none_or(|last| cells(&last.stores[0]) == cells(&last.stores[1])), "{case}");
+        } else {
+            assert!(every.iter().any(|other| told(other) == told(&step)), "{case}");
+            assert!(step.nodes().all(|node| node.by.is_some()), "{case}");
+        }
     }
     plain.0.len()
 }

@@ -19,8 +19,8 @@ pub struct RuleTree {
     /// These rules need the search for every answer: they are a relation's, or have one as a premise, or the subject is
     /// an unknown.
     pub is_searched: bool,
-    /// A rule takes a small step of a part, which may be an error to pass on.
-    pub may_be_blocked: bool,
+    /// If the rules fail, a convention on errors may need the state in which they began.
+    pub keeps_start: bool,
     pub branches: Vec<Branch>,
     /// The most slots that one of the rules needs.
     pub slots: usize,

@@ -7,11 +7,11 @@ use super::{judgments, sorts};
 use crate::language::code::{Action, Expr, Pattern, Plug, Primitive};
 use crate::language::contexts::{Frame, Frames};
 use crate::language::grammar::{ANY, Grammar};
-use crate::language::sorts::{Shape, shape};
-use crate::language::{JudgmentId, Language, Position, Premise, Rule};
+use crate::language::sorts::{Membership, Shape, shape};
+use crate::language::{Judgment, JudgmentId, Language, Position, Premise, Rule};
 use crate::source::{Outcome, Place, Problem};
 use crate::term::shape::{ELLIPSIS, PLUG, SEQUENCE};
-use crate::term::{Blob, Metavariable, SortId, Term};
+use crate::term::{Blob, Kind, Metavariable, SortId, Term};
 
 pub const HOLES: [&str; 6] = ["□", "[]", "[ ]", "[·]", "•", "∙"];
 
@@ -142,12 +142,34 @@ pub fn of_steps(language: &Language) -> Option<SortId> {
     };
     let starts_with_hole = matches!(language.frames.0[usize::from(sort.0)][..], [Frame::Hole(_), ..]);
     (judgment.errors.is_none()
-        && !judgment.is_relation
+        && judgment.trees.iter().enumerate().all(|(kind, tree)| !tree.is_searched || kind == Kind::UNKNOWN.index())
+        && !alternatives.clone().any(|alternative| enters_a_value(language, judgment, alternative))
         && starts_with_hole
         && entered.all(|code| code.actions[0] == first.actions[0])
         && alternatives.into_iter().all(is_own)
         && premises.flat_map(|premise| premise.term.subterms()).all(|part| part.con() != judgment.con))
     .then_some(sort)
+}
+
+/// Whether a frame may be a value with something else in its hole, as `λx. E` may. No congruence rule looks in there.
+fn enters_a_value(language: &Language, judgment: &Judgment, frame: &Term) -> bool {
+    let (Some(values), Some(con)) = (judgment.until, frame.con()) else { return false };
+    let Some(field) = frame.args().iter().position(|arg| !contexts_in(&language.grammar, arg).is_empty()) else {
+        return false;
+    };
+    let is_value = |shape: &Shape| language.sorts.covers(values, shape);
+    let holds_values = |shape: &Shape| match shape {
+        Shape::Node(_, fields) => match &fields[field] {
+            Shape::Each { first, rest } => first.iter().chain([&**rest]).all(is_value),
+            other => is_value(other),
+        },
+        _ => false,
+    };
+    match language.sorts.membership(values, con.kind) {
+        Membership::Never => false,
+        Membership::Always => true,
+        Membership::When { shapes, .. } => !shapes.iter().all(holds_values),
+    }
 }
 
 /// Rewrites the small steps as rules at the hole and a congruence rule for each frame, which find the same step.
@@ -178,6 +200,15 @@ pub fn as_congruences(language: &mut Language, id: JudgmentId, sort: SortId) -> 
     let congruences: Vec<Rule> = frames.map(|frame| congruence(language, &own[0], frame)).collect();
     language.rules.extend(congruences);
     whole_term
+}
+
+/// Whether a rule at the hole may apply to a value, which no congruence rule would step.
+pub fn rewrites_a_value(refocused: &Language, id: JudgmentId) -> bool {
+    let Judgment { until: Some(values), trees, .. } = refocused.judgment(id) else { return false };
+    let kinds = (0..).map(Kind).zip(trees).filter(|(kind, _)| *kind != Kind::UNKNOWN);
+    kinds
+        .filter(|(kind, _)| refocused.sorts.verdict(*values, *kind) != Some(false))
+        .any(|(_, tree)| tree.rules.iter().any(|(rule, _)| refocused.rule(*rule).hole.is_none()))
 }
 
 /// Makes a compiled rule stop the shortcut wherever it might apply.

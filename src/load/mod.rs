@@ -62,7 +62,8 @@ pub fn language(root: &Rc<Source>, library: &dyn Library, settings: &Settings) -
     if let Some((id, sort)) = language.small.zip(contexts::of_steps(&language)) {
         let mut refocused = read(&modules)?;
         let whole_term = contexts::as_congruences(&mut refocused, id, sort);
-        language.refocused = compiled(refocused, &whole_term).ok().map(Box::new);
+        language.refocused =
+            compiled(refocused, &whole_term).ok().filter(|own| !contexts::rewrites_a_value(own, id)).map(Box::new);
     }
     Ok(language)
 }

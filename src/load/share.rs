@@ -4,7 +4,7 @@ use super::index::{candidates, first_shortcut, note_shortcuts};
 use super::lower::{lower, necessary_checks};
 use crate::language::code::{Action, Branch, Check, Condition, Expr, Path, Pattern, Resume, Root, RuleTree, Test};
 use crate::language::sorts::{Membership, Shape, SortTests};
-use crate::language::{JudgmentId, Language, RuleId};
+use crate::language::{Judgment, JudgmentId, Language, RuleId};
 use crate::term::{Kind, SortId, Term};
 
 pub fn build_trees(language: &mut Language) {
@@ -16,15 +16,18 @@ pub fn build_trees(language: &mut Language) {
         for (index, code) in rule.code.iter().enumerate() {
             let Action::Enter { subject, .. } = &code.actions[0].0 else { continue };
             let is_searched = code.actions.iter().any(|action| needs_search(language, &action.0));
-            let may_be_blocked = language.judgment(rule.judgment).errors.is_some()
-                && code.actions.iter().any(|action| takes_a_step(language, &action.0));
+            let Judgment { errors, until, .. } = language.judgment(rule.judgment);
+            let keeps_start = errors.is_some_and(|errors| {
+                errors.stuck.and(*until).is_some()
+                    || code.actions.iter().any(|action| takes_a_step(language, &action.0))
+            });
             trees[rule.judgment.0][Kind::UNKNOWN.index()].rules.push((id, index));
             let kinds = (0..kinds as u16).map(Kind).filter(|kind| *kind != Kind::UNKNOWN);
             for kind in kinds.filter(|kind| admits(&language.sorts, subject, *kind)) {
                 let (tree, lowered) = (&mut trees[rule.judgment.0][kind.index()], lower(&language.sorts, code, kind));
                 tree.rules.push((id, index));
                 tree.is_searched |= is_searched;
-                tree.may_be_blocked |= may_be_blocked;
+                tree.keeps_start |= keeps_start;
                 tree.slots = tree.slots.max(code.slots);
                 tree.paths.push((id, lowered.paths));
                 insert(language, &mut tree.branches, lowered.actions, id);
@@ -70,14 +73,16 @@ fn takes_a_step(language: &Language, action: &Action) -> bool {
     }
 }
 
-/// Only the last branch is shared, and none that matches in several ways, which keeps the rules in their order.
+/// Only the last branch is shared, and none that matches in several ways, which keeps the rules in their order. But rules
+/// for one context are tried together at each place.
 fn insert(language: &Language, mut branches: &mut Vec<Branch>, actions: Vec<(Action, Option<usize>)>, id: RuleId) {
     let rule = language.rule(id);
     let steps_an_item = rule.hole.as_ref().is_some_and(|hole| hole.item.is_some());
     let values = language.judgment(rule.judgment).until.filter(|_| steps_an_item);
     let cannot_step = |sort: SortId| values.is_some_and(|values| language.sorts.covers(values, &Shape::Sort(sort)));
     for (action, premise) in actions {
-        if branches.last().is_none_or(|last| last.action != action || last.splits) {
+        let is_any_place = matches!(action, Action::Enter { subject: Pattern::Plug(_), .. });
+        if branches.last().is_none_or(|last| last.action != action || last.splits && !is_any_place) {
             let descends = matches!(action, Action::Derive { .. }) && rule.resume != Resume::Never;
             let raises = matches!(&action, Action::Conclude { output, .. } if raises(language, id, output));
             let (next, owners) = (Vec::new(), Vec::new());

@@ -60,9 +60,14 @@ impl<'l> Search<'l, '_> {
         };
         let (question, failures) = (Rc::clone(&self.tables[index].question), &self.tables[index].failures);
         let is_stuck = failures.blocked_by.is_none();
-        // What the premises did to the store before the goal got stuck stays done.
-        let furthest =
-            failures.tries.iter().map(|tried| &tried.0).max_by_key(|tried| tried.premises.len()).filter(|_| is_stuck);
+        // What the premises did to the store before a big step got stuck stays done.
+        let keeps_effects = is_stuck && language.judgment(question.goal.judgment).until.is_none();
+        let furthest = failures
+            .tries
+            .iter()
+            .map(|tried| &tried.0)
+            .max_by_key(|tried| tried.premises.len())
+            .filter(|_| keeps_effects);
         let after = furthest.map_or(&question.state, |tried| &tried.partial.state).clone();
         machine.state = question.state.clone();
         machine.state.set_store(after.store());

@@ -7,6 +7,9 @@ use crate::engine::Move;
 use crate::language::{Language, RuleId};
 use crate::render::span::Phrase;
 
+/// Before this, a run may only be starting its first round.
+const FEWEST_STEPS: u64 = 32;
+
 #[derive(Default)]
 pub struct Outlook {
     steps: u64,
@@ -50,8 +53,6 @@ impl Record {
     }
 
     fn keeps_growing(&self, step: u64) -> bool {
-        /// Before this, a term that grows may only be starting its first round.
-        const FEWEST_STEPS: u64 = 32;
         step >= FEWEST_STEPS && self.broken.lasts(step) && self.broken.last_step > Some(step / 2)
     }
 }
@@ -77,7 +78,9 @@ impl Outlook {
         let rules = self.rules.iter().filter(|rule| rule.1.lasts(*steps));
         let names: Vec<Phrase> = rules.map(|rule| Phrase::default().rule(*rule.0)).collect();
         if (1..=MOST_RULES).contains(&names.len()) {
-            sentence = sentence.words(", by ").then(Phrase::list(names, "and"));
+            let is_over = |habit: &Habit| !habit.lasts(*steps) && habit.last_step > Some(FEWEST_STEPS);
+            let by = if self.rules.values().any(is_over) { ", later by " } else { ", by " };
+            sentence = sentence.words(by).then(Phrase::list(names, "and"));
         }
         sentence.words(format!(": up to step {steps}, ")).words(if nodes.keeps_growing(*steps) {
             format!("the term keeps growing, to {} nodes", nodes.most)
