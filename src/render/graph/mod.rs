@@ -109,10 +109,11 @@ fn summary(printer: &Printer<'_>, graph: &Graph) -> String {
     let failures = [(ended("error"), "error"), (ended("stuck"), "stuck term")].into_iter().filter(|kind| kind.0 > 0);
     let failures: String = failures.map(|(count, noun)| format!(", {}", counted(count, noun))).collect();
     // A stuck term is a normal form too.
-    let noun = match has_no_values {
-        true => "end",
-        false if failures.is_empty() => "normal form",
-        false => "value",
+    let noun = match (has_no_values, failures.is_empty()) {
+        (true, true) => "end",
+        (true, false) => "normal end",
+        (false, true) => "normal form",
+        (false, false) => "value",
     };
     let ends = match graph.nodes.iter().filter(|node| node.is_normal_form()).count() {
         0 => format!("no {noun}"),
