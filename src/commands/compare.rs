@@ -41,9 +41,11 @@ pub struct Compare {
 pub fn run<'r>(request: &'r Request, args: &'r Compare) -> Result<Show<'r>, Failure> {
     let rules = &request.rules;
     let (rule_file, _) = blocks::rule_file(request)?;
-    let choices = with_a_list(rules, &rule_file)?;
+    let explained = |problem: Problem| no_strategies(rules, &rule_file).unwrap_or(problem);
+    let choices = with_a_list(rules.choices()).map_err(explained)?;
     let settings = combinations(&choices)?;
-    let languages: Vec<_> = settings.iter().map(|settings| rules.load(&rule_file, settings)).collect::<Outcome<_>>()?;
+    let load = |settings: &Vec<_>| rules.load(&rule_file, settings).map_err(explained);
+    let languages: Vec<_> = settings.iter().map(load).collect::<Outcome<_>>()?;
     let parse = |language: Rc<Language>| {
         let judgment = language.small_steps()?;
         let program = blocks::single(request, args.block.as_deref(), language, judgment)?;
@@ -132,18 +134,19 @@ impl<'l> Runs<'l> {
     }
 }
 
-fn with_a_list(rules: &Rules, rule_file: &Rc<Source>) -> Outcome<Vec<Choice>> {
-    let mut choices = rules.choices();
-    if !rules.has_list() {
-        if let Ok(About { name, options, .. }) = rules.about(rule_file)
-            && options.iter().all(|option| option.name != STRATEGY)
-        {
-            let list = |option: &LanguageOption| {
-                format!("give some option a list, as in --set {}={}", option.name, option.values.join(","))
-            };
-            let hint = options.first().map_or("`trace` shows its one run".into(), list);
-            return Err(Problem::new(format!("there is nothing to compare: {name} has no strategies")).hint(hint));
-        }
+/// Why the usual comparison cannot be made, if the language lacks its option.
+fn no_strategies(rules: &Rules, rule_file: &Rc<Source>) -> Option<Problem> {
+    let About { name, options, .. } = rules.about(rule_file).ok()?;
+    (!rules.has_list() && options.iter().all(|option| option.name != STRATEGY)).then_some(())?;
+    let list = |option: &LanguageOption| {
+        format!("give some option a list, as in --set {}={}", option.name, option.values.join(","))
+    };
+    let hint = options.first().map_or("`trace` shows its one run".into(), list);
+    Some(Problem::new(format!("there is nothing to compare: {name} has no strategies")).hint(hint))
+}
+
+fn with_a_list(mut choices: Vec<Choice>) -> Outcome<Vec<Choice>> {
+    if choices.iter().all(|choice| choice.1.len() == 1) {
         if choices.iter().any(|choice| choice.0 == STRATEGY) {
             return Err(Problem::new("there is nothing to compare")
                 .hint("give some option a list, as in --strategy value,name"));

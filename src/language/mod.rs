@@ -235,6 +235,12 @@ pub fn call_of(equation: &Term) -> &Term {
     if equation.is(crate::term::shape::OPERATION) { &equation.args()[1] } else { equation }
 }
 
+/// Whether this part of a rule is worked out, and may have no value.
+pub fn is_partial(part: &Term) -> bool {
+    use crate::term::shape::{CALL, LOOKUP, OPERATION};
+    [CALL, LOOKUP, OPERATION].into_iter().any(|con| part.is(con))
+}
+
 impl Premise {
     pub fn is_judgment(&self) -> bool {
         has_judgment(&self.term)

@@ -43,6 +43,16 @@ pub enum Shape {
     },
 }
 
+impl Shape {
+    /// Tests each item of a sequence, or else the shape itself.
+    pub fn all_items(&self, test: impl Fn(&Shape) -> bool) -> bool {
+        match self {
+            Shape::Each { first, rest } => first.iter().chain([&**rest]).all(test),
+            _ => test(self),
+        }
+    }
+}
+
 impl SortTests {
     #[inline]
     pub fn membership(&self, sort: SortId, kind: Kind) -> &Membership {

@@ -5,10 +5,10 @@ use crate::language::code::RuleCode;
 use crate::language::grammar::{JUDGMENTS, SortForm};
 use crate::language::indices::metas;
 use crate::language::sorts::{Membership, shape};
-use crate::language::{Judgment, Language, Origin, Position, Premise, Rule};
+use crate::language::{Judgment, Language, Origin, Position, Premise, Rule, is_partial};
 use crate::source::Problem;
 use crate::term::number::Numbers;
-use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, NOT, OPERATION, QUANTIFIER};
+use crate::term::shape::{ELLIPSIS, NOT, OPERATION, QUANTIFIER};
 use crate::term::{Metavariable, SortId, Term};
 
 /// Each problem's first place is its rule's.
@@ -107,12 +107,11 @@ fn impossible<'p>(language: &Language, premise: &'p Premise) -> Option<(&'p Prem
 
 /// Wherever `later` applies, so does `earlier`.
 fn shadows(language: &Language, earlier: &Rule, later: &Rule) -> bool {
-    let may_fail = |term: &Term| [CALL, LOOKUP, OPERATION].iter().any(|con| term.is(*con));
     let picks_an_item = || earlier.terms().flat_map(metas).any(|meta| meta.position().is_some());
     if earlier.judgment != later.judgment
         || picks_an_item()
         || earlier.code.is_empty()
-        || earlier.conclusion.subterms().any(may_fail)
+        || earlier.conclusion.subterms().any(is_partial)
     {
         return false;
     }

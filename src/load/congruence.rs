@@ -5,8 +5,8 @@ use crate::language::code::{Action, Condition, Hole, Resume, RuleCode};
 use crate::language::indices::{count_name, letter_of};
 use crate::language::sorts::{self, Membership, Shape};
 use crate::language::written::last_item;
-use crate::language::{Judgment, Language, Position, Rule, RuleId};
-use crate::term::shape::{CALL, ELLIPSIS, LOOKUP, OPERATION, SEQUENCE};
+use crate::language::{Judgment, Language, Position, Rule, RuleId, is_partial};
+use crate::term::shape::{ELLIPSIS, SEQUENCE};
 use crate::term::{Con, Kind, SortId, Term};
 
 pub fn recognise(language: &mut Language) {
@@ -115,11 +115,8 @@ fn unfinished(language: &Language, judgment: &Judgment, sort: SortId, con: Con, 
     let Membership::When { shapes, .. } = language.sorts.membership(sort, con.kind) else { return Resume::Always };
     let cannot_step = |shape: &Shape| finished(judgment).any(|sort| language.sorts.covers(sort, shape));
     let lasting = |shape: &Shape| match shape {
-        Shape::Node(_, fields) => match &fields[hole.field] {
-            Shape::Each { first, rest } if first.iter().chain([&**rest]).all(cannot_step) => Resume::Always,
-            field if cannot_step(field) => Resume::Always,
-            field => steadiness(language, field),
-        },
+        Shape::Node(_, fields) if fields[hole.field].all_items(cannot_step) => Resume::Always,
+        Shape::Node(_, fields) => steadiness(language, &fields[hole.field]),
         _ => Resume::Never,
     };
     shapes.iter().map(lasting).min().unwrap_or(Resume::Always)
@@ -147,9 +144,8 @@ fn steps_what_is_finished(language: &Language, rival: &Rule, subject: &Term) -> 
 
 /// How long an earlier rule that failed goes on failing, given its pattern for the hole.
 fn rivalry(language: &Language, judgment: &Judgment, rival: &Rule, pattern: &Term, sort: SortId) -> Resume {
-    let may_fail = |part: &&Term| [CALL, LOOKUP, OPERATION].iter().any(|con| part.is(*con));
-    let tests =
-        || rival.premises.iter().map(|premise| &premise.term).chain(rival.conclusion.subterms().filter(may_fail));
+    let partial = || rival.conclusion.subterms().filter(|part| is_partial(part));
+    let tests = || rival.premises.iter().map(|premise| &premise.term).chain(partial());
     if cannot_step(language, judgment, pattern, sort) {
         Resume::Always
     } else if touches_store(rival)

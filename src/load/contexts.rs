@@ -158,13 +158,7 @@ fn enters_a_value(language: &Language, judgment: &Judgment, frame: &Term) -> boo
         return false;
     };
     let is_value = |shape: &Shape| language.sorts.covers(values, shape);
-    let holds_values = |shape: &Shape| match shape {
-        Shape::Node(_, fields) => match &fields[field] {
-            Shape::Each { first, rest } => first.iter().chain([&**rest]).all(is_value),
-            other => is_value(other),
-        },
-        _ => false,
-    };
+    let holds_values = |shape: &Shape| matches!(shape, Shape::Node(_, fields) if fields[field].all_items(is_value));
     match language.sorts.membership(values, con.kind) {
         Membership::Never => false,
         Membership::Always => true,

@@ -2,8 +2,8 @@
 
 use crate::language::code::ARITHMETIC;
 use crate::language::grammar::{Item, SortForm};
-use crate::language::{Language, Origin, Position};
-use crate::term::shape::{CALL, LOOKUP, OPERATION, SEQUENCE};
+use crate::language::{Language, Origin, Position, is_partial};
+use crate::term::shape::{OPERATION, SEQUENCE};
 use crate::term::{Kind, SortId, Term};
 
 pub fn calculate(language: &mut Language) {
@@ -34,7 +34,7 @@ fn in_field(language: &Language, term: &Term, sort: SortId) -> Term {
 fn arithmetic(language: &Language, term: &Term) -> Option<Term> {
     let grammar = &language.grammar;
     let is_number = term.as_meta().is_some_and(|meta| grammar.form(grammar.base(meta.sort)) == SortForm::Numbers);
-    if is_number || term.kind() == Kind::NUMBER || [CALL, LOOKUP, OPERATION].iter().any(|con| term.is(*con)) {
+    if is_number || term.kind() == Kind::NUMBER || is_partial(term) {
         return Some(term.clone());
     }
     let [left, right] = term.args() else { return None };
