@@ -49,3 +49,28 @@ define f([e1, ..., ek]) = n  where n ∈ e1 ... ek   n > 5\ndefine f([e1, ..., e
     );
     assert_eq!([rules.eval("", "[1, 7, 2]"), rules.eval("", "[1, 2]")], ["7", "1"]);
 }
+
+#[test]
+fn a_rule_that_steps_any_item_chooses_again_when_the_store_changes() {
+    let head = "names x\nnumbers n\nstores σ\nsyntax e\n  n\n  List = \"[e1, ..., en]\"\n  Wait = \"wait x\"\n  \
+        Set = \"set(x, n)\"\nsubset v of e = n | [v1, ..., vn]\n\
+        judgment step = \"e [| σ] ⟶ e' [| σ']\" output e', σ' until v\ntrace with step\n\
+        axiom Set set(x, n) | σ ⟶ n | σ[x ↦ n]\naxiom Wait wait x | σ ⟶ n | σ if σ(x) = n\n\n";
+    for (rule, program, value) in [
+        (
+            "e ⟶ e'\n--- Item\n[e1, ..., ek, e, e1', ..., em'] ⟶ [e1, ..., ek, e', e1', ..., em']\n",
+            "[[set(a, 1), set(a, 2)], wait a]",
+            "[[1, 2], 2]",
+        ),
+        (
+            "ej ⟶ ej'\n--- Item\n[e1, ..., ej, ..., ek] ⟶ [e1, ..., ej', ..., ek]\n",
+            "[wait a, [set(a, 1), set(a, 2)]]",
+            "[1, [1, 2]]",
+        ),
+    ] {
+        let rules = Rules::new(&format!("{head}{rule}"));
+        assert_eq!(rules.run("trace --format json", program).json()["result"], value);
+        let text = rules.run("trace", program).out;
+        assert!(text.ends_with(&format!("value {value} after 3 steps\n")), "{text}");
+    }
+}

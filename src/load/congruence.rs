@@ -73,6 +73,11 @@ fn resume(language: &Language, id: RuleId, hole: &Hole) -> Resume {
     for subject in rule.code.iter().map(|code| &code.subject) {
         let Some(known) = subject.con().and_then(|con| language.grammar.constructor(con)) else { return Resume::Never };
         let sort = known.fields[hole.field].sort;
+        if known.con.collection.is_some()
+            || has_a_choice_of_item(language, judgment, &subject.args()[hole.field], &stepped, sort)
+        {
+            return Resume::Never;
+        }
         resume = resume.min(steadiness(language, &sorts::shape(&language.grammar, &stepped, Some(sort))));
         for finished in finished(judgment) {
             resume = resume.min(unfinished(language, judgment, finished, known.con, hole));
@@ -108,6 +113,14 @@ fn cannot_step(language: &Language, judgment: &Judgment, pattern: &Term, sort: S
         finished(judgment).any(|sort| language.sorts.covers(sort, &shape))
     };
     is_finished(pattern) || (pattern.is(SEQUENCE) && pattern.args().iter().map(last_item).all(is_finished))
+}
+
+/// Whether the hole may be one of several items of a sequence, so that the rule is its own rival.
+fn has_a_choice_of_item(language: &Language, judgment: &Judgment, field: &Term, stepped: &Term, sort: SortId) -> bool {
+    let is_open = |items: &[Term]| {
+        items.iter().any(|item| item.is(ELLIPSIS) && !cannot_step(language, judgment, last_item(item), sort))
+    };
+    field.is(SEQUENCE) && field.args().split(|item| item == stepped).all(is_open)
 }
 
 /// How long the subject stays out of a sort. A closure, for one, is a value although the function in it could step.
